@@ -1,0 +1,44 @@
+"""Set up .venv with nothing but Python, then run the demo or the tests.
+
+python3 run.py demo
+python3 run.py test [PYTEST ARGUMENTS]
+"""
+
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts" if os.name == "nt" else "bin") / "python"
+
+
+def python(*arguments: str | Path) -> None:
+    if code := subprocess.call([PYTHON, *arguments], cwd=ROOT):
+        sys.exit(code)
+
+
+def install(*arguments: str | Path) -> None:
+    python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments)
+
+
+def main(job: str = "", *arguments: str) -> None:
+    if job not in ("demo", "test"):
+        sys.exit(__doc__)
+    if not PYTHON.parent.exists():
+        venv.create(VENV, with_pip=True)
+    print("Installing into .venv ...", file=sys.stderr)
+    install("--constraint", "constraints.txt", "--editable", ".[test]" if job == "test" else ".")
+    if job == "demo":
+        python("-m", "warehouse", "demo", *arguments)
+        return
+    # The tests open a warehouse with an old client too, as BI drivers would.
+    if not (VENV / "duckdb14").exists():
+        install("--target", VENV / "duckdb14", "duckdb==1.4.5")
+    python("-m", "pytest", "--numprocesses", "auto", *arguments)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,145 @@
+"""`Warehouse`: everything that the commands do, from Python."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import polars as pl
+
+from warehouse import notes
+from warehouse.analysis import kinds, scoring
+from warehouse.analysis.results import Data
+from warehouse.engine import DuckDB, plain_errors
+from warehouse.errors import unknown
+from warehouse.options import many
+from warehouse.query.inventory import read_inventory
+from warehouse.readers import formats
+from warehouse.readers.options import LoadOptions
+from warehouse.request import Request
+from warehouse.store import contents, database, definitions, loading
+from warehouse.store.report import LoadReport
+from warehouse.thresholds import Scheme, Threshold
+
+Names = str | Sequence[str] | None
+
+
+class Warehouse:
+    """One warehouse file. It is held only while a method runs, so an idle notebook blocks nobody.
+
+    Methods take the options of their commands as keyword arguments and return Polars frames. A mistake raises
+    `WarehouseError`; notes go to the logger `warehouse`.
+    """
+
+    def __init__(self, path: str | os.PathLike[str] | None = None, memory_limit: str | None = None) -> None:
+        self.path = Path(path or os.environ.get("WAREHOUSE_DB") or "warehouse.duckdb").expanduser()
+        self.memory_limit = memory_limit
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        """Nothing is open between calls."""
+
+    def __repr__(self) -> str:
+        return f"Warehouse({str(self.path)!r})"
+
+    def load(self, kind: str, files: Any, /, **options: Any) -> LoadReport:
+        """Load forecasts, observations, pairs, stations or labels from paths or frames, all or nothing."""
+        if kind not in loading.KINDS:
+            raise unknown("kind of load", kind, loading.KINDS)
+        how = LoadOptions.of(**options)
+        with plain_errors(), notes.each_once() as said:
+            sources = formats.expand(files)
+            try:
+                with database.writing(self.path, self.memory_limit, create=True, keep=not how.dry_run) as db:
+                    return loading.load(db, self.path, kind, sources, how)
+            except BaseException:
+                said[:] = [text for text in said if text.startswith("Assumed")]  # The rest did not come true.
+                raise
+
+    def define_threshold(self, variable: str, *thresholds: Any, remove: bool = False) -> list[str]:
+        """Keep these thresholds' counts in the rollup and the views."""
+        parsed = [Threshold.parse(text) for given in thresholds for text in many(given, commas=True)]
+        with self._writing(create=not remove) as db:
+            definitions.define_thresholds(db, variable, parsed, remove)
+        return [str(threshold) for threshold in parsed]
+
+    def define_categories(
+        self,
+        name: str,
+        edges: Names = None,
+        labels: Names = None,
+        variable: Names = None,
+        remove: bool = False,
+    ) -> Scheme | None:
+        """Name a scheme and keep its cells in the rollup: for some variables, or by default for all."""
+        names = many(labels, commas=isinstance(labels, str))
+        scheme = Scheme.parse(name, many(edges, commas=True), [str(n) for n in names]) if edges or labels else None
+        with self._writing(create=not remove) as db:
+            if remove:
+                definitions.remove(db, "categories", name)
+                return None
+            return definitions.define_categories(db, name, scheme, many(variable))
+
+    def define_stratum(self, name: str, expression: str = "", remove: bool = False) -> None:
+        """Name an expression, for --group-by, --where and the views."""
+        with self._writing(create=not remove) as db:
+            if remove:
+                definitions.remove(db, "stratum", name)
+            else:
+                definitions.define_stratum(db, name, expression)
+
+    def score(self, **options: Any) -> pl.DataFrame:
+        """Scores by model, variable and the strata of `group_by`."""
+        request = Request.of(**options)
+        with self._data() as data:
+            return scoring.score(data, request)
+
+    def explain(self, **options: Any) -> str:
+        """The SQL behind `score` with the same options."""
+        request = Request.of(**options)
+        with self._data() as data:
+            return scoring.explain(data, request)
+
+    def table(self, kind: str, /, **options: Any) -> pl.DataFrame:
+        """The numbers behind a diagram."""
+        request = Request.of(**options)
+        with self._data() as data:
+            return kinds.table(data, kind, request)
+
+    def sql(self, query: str) -> pl.DataFrame:
+        """Run one read-only query."""
+        with self._reading() as db:
+            return contents.run_query(db, query)
+
+    def info(self) -> pl.DataFrame:
+        """One row per model or source, and variable."""
+        with self._reading() as db:
+            return contents.series(db)
+
+    def definitions(self) -> pl.DataFrame:
+        """The thresholds, schemes and strata that requests can name."""
+        with self._reading() as db:
+            return contents.definitions(db)
+
+    @contextmanager
+    def _reading(self) -> Iterator[DuckDB]:
+        with plain_errors(), notes.each_once(), database.reading(self.path, self.memory_limit) as db:
+            yield db
+
+    @contextmanager
+    def _data(self) -> Iterator[Data]:
+        with self._reading() as db:
+            yield Data(db, read_inventory(db))
+
+    @contextmanager
+    def _writing(self, create: bool = False) -> Iterator[DuckDB]:
+        with (
+            plain_errors(),
+            notes.each_once(),
+            database.writing(self.path, self.memory_limit, create) as db,
+            database.transaction(db),
+        ):
+            yield db

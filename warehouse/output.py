@@ -1,0 +1,175 @@
+"""Results as files: full precision, and users' text kept as text."""
+
+import csv
+import io
+import json
+import math
+import os
+import re
+from datetime import date, datetime, time
+from pathlib import Path
+
+import polars as pl
+
+from warehouse.errors import WarehouseError, unknown
+
+FORMATS = ("table", "csv", "json", "markdown", "parquet", "xlsx")
+SUFFIXES = {".txt": "table", ".md": "markdown"} | {f".{name}": name for name in ("csv", "json", "parquet", "xlsx")}
+_XLSX_ROWS = 1_048_575
+
+
+def choose_format(format: str | None, path: Path | None) -> str:
+    if format is None and path is not None:
+        if path.suffix.lower() not in SUFFIXES:
+            raise WarehouseError(
+                f"Cannot tell a format from '{path.name}'. End it in {', '.join(SUFFIXES)}, or give --format."
+            )
+        return SUFFIXES[path.suffix.lower()]
+    if format not in (None, *FORMATS):
+        raise unknown("format", str(format), FORMATS)
+    if format in ("parquet", "xlsx") and path is None:
+        raise WarehouseError(f"--format {format} needs a file: give -o FILE.")
+    return format or "table"
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    >>> spreadsheet_safe("=1+1"), spreadsheet_safe(">=1")
+    ("'=1+1", '>=1')
+    """
+    runs = re.match(r"[\t\r]|\s*[=+\-@]", text) and not re.fullmatch(r"[-+]?\d+(\.\d+)?", text)
+    return "'" + text if runs else text
+
+
+def whole_leads(frame: pl.DataFrame) -> pl.DataFrame:
+    """Leads as 24, not 24.0, unless some are fractions of an hour."""
+    leads = [c for c in frame.get_columns() if c.name in ("lead", "min_lead", "max_lead") and c.dtype.is_float()]
+    return frame.with_columns(c.cast(pl.Int64) for c in leads if (c % 1 == 0).all())
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return value if value is None or isinstance(value, (str, int, float)) else str(value)
+
+
+def _cell(value: object) -> object:
+    value = _plain(value)
+    if isinstance(value, (bool, list, dict)):
+        return json.dumps(value, ensure_ascii=False)
+    return value
+
+
+def as_csv(frame: pl.DataFrame) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(spreadsheet_safe, frame.columns))
+    for row in frame.iter_rows():
+        writer.writerow(spreadsheet_safe(value) if isinstance(value, str) else _cell(value) for value in row)
+    return text.getvalue()
+
+
+def as_json(frame: pl.DataFrame) -> str:
+    rows = (json.dumps(_plain(row), ensure_ascii=False) for row in frame.iter_rows(named=True))
+    return "[\n" + ",\n".join(rows) + "\n]\n" if frame.height else "[]\n"
+
+
+def rounded(column: pl.Series) -> list[str]:
+    """A column for the eye: one number of decimals throughout, enough for three or four digits."""
+    if column.dtype.is_float():
+        finite = column.filter(column.is_finite()).abs()
+        largest, typical = (float(x or 0) for x in (finite.max(), finite.filter(finite > 1e-12).median()))  # type: ignore[arg-type]
+        decimals = min(
+            max(3 - math.floor(math.log10(typical)), 0)
+            if typical >= 10
+            else 3
+            if typical >= 0.01 or not typical
+            else 2 - math.floor(math.log10(typical)),
+            12,
+        )
+        style = ".6g" if largest >= 1e15 or decimals > 7 else f"z.{decimals}f"
+        style = "g" if column.name in ("lead", "min_lead", "max_lead") else style
+        return ["" if value is None else format(value, style) for value in column]
+    if column.dtype == pl.Datetime:
+        seconds = any(value.second for value in column if value)
+        return [value.isoformat(" ", "seconds" if seconds else "minutes") if value else "" for value in column]
+    # Control characters in a name could rewrite the terminal or break a table's line.
+    return [
+        "" if value is None else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(_cell(value))) for value in column.to_list()
+    ]
+
+
+def as_markdown(frame: pl.DataFrame) -> str:
+    def line(cells: list[str]) -> str:
+        escaped = (re.sub(r"([\\|*`\[\]&]|<(?![=\d-]))", r"\\\1", cell).replace("\\<", "&lt;") for cell in cells)
+        return "| " + " | ".join(escaped) + " |\n"
+
+    rule = "|" + "|".join("---:" if dtype.is_numeric() else "---" for dtype in frame.dtypes) + "|\n"
+    rows = zip(*(rounded(column) for column in frame.get_columns()), strict=True)
+    return line(frame.columns) + rule + "".join(line(list(row)) for row in rows)
+
+
+def _as_xlsx(frame: pl.DataFrame) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if frame.height > _XLSX_ROWS:
+        raise WarehouseError(
+            f"A sheet holds {_XLSX_ROWS:,} rows, and the result has {frame.height:,}. Use CSV or Parquet."
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("warehouse")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: object) -> object:
+        if isinstance(value, (date, time, bool)) and getattr(value, "tzinfo", None) is None:
+            return value
+        if not isinstance(value := _cell(value), str):
+            return value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        text.data_type = "s"  # openpyxl takes any text that starts with = for a formula.
+        return text
+
+    sheet.append([cell(name) for name in frame.columns])
+    for row in frame.iter_rows():
+        sheet.append([cell(value) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def as_bytes(frame: pl.DataFrame, format: str) -> bytes:
+    if format == "parquet":
+        buffer = io.BytesIO()
+        frame.write_parquet(buffer)
+        return buffer.getvalue()
+    if format == "xlsx":
+        return _as_xlsx(frame)
+    return {"csv": as_csv, "json": as_json, "markdown": as_markdown}[format](whole_leads(frame)).encode()
+
+
+def save(content: bytes, path: Path) -> None:
+    """Write a whole file or none, and never over a database."""
+    if not path.parent.is_dir():
+        raise WarehouseError(f"The folder {path.parent} does not exist.")
+    if path.exists() and not path.is_file():
+        path.write_bytes(content)
+        return
+    if path.exists():
+        with path.open("rb") as file:
+            if file.read(12)[8:] == b"DUCK":
+                raise WarehouseError(f"{path} is a database, and will not be overwritten.")
+    draft = path.resolve().with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path.resolve())
+    finally:
+        draft.unlink(missing_ok=True)
