@@ -1,0 +1,10 @@
+-- One row per series, place and valid time.
+CREATE TABLE _store.observation (
+    series_id INTEGER NOT NULL,
+    place_id INTEGER NOT NULL,
+    valid_time TIMESTAMP NOT NULL,
+    value DOUBLE NOT NULL,
+    shift_seconds INTEGER,  -- under --snap: the time of the report minus valid_time
+    kept VARCHAR,  -- JSON: the --keep columns
+    load_id INTEGER NOT NULL
+);

@@ -1,0 +1,10 @@
+-- One row per model and variable, and per observation source and variable.
+CREATE TABLE _store.series (
+    series_id INTEGER NOT NULL,
+    variable_id INTEGER NOT NULL,
+    side VARCHAR NOT NULL,  -- forecast or observation
+    name VARCHAR NOT NULL,  -- the model or the source
+    kind VARCHAR NOT NULL,  -- what `value` holds: value, category, yes/no, probability, or ensemble (its mean)
+    event VARCHAR,  -- for yes/no and probability: the threshold they refer to, where it was named
+    load_id INTEGER NOT NULL
+);

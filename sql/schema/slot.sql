@@ -1,0 +1,9 @@
+-- One row per named position in a series, numbered from 1.
+-- A member, an event or a quantile names an element of forecast.parts; a label names a code in `value`.
+CREATE TABLE _store.slot (
+    series_id INTEGER NOT NULL,
+    slot INTEGER NOT NULL,
+    kind VARCHAR NOT NULL,
+    name VARCHAR NOT NULL,
+    load_id INTEGER NOT NULL
+);

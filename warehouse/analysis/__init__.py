@@ -1,0 +1,1 @@
+"""Answering a request: run the planner's SQL, finish it in Polars, and label the result."""

@@ -1,0 +1,1 @@
+"""From a request to the SQL that reduces pairs to statistics."""

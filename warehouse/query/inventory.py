@@ -1,0 +1,130 @@
+"""What a warehouse holds, as far as planning a query needs to know."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from warehouse.engine import Engine
+from warehouse.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
+
+
+class Variable(NamedTuple):
+    id: int
+    name: str
+    units: str | None
+    period_seconds: int | None
+    direction: bool
+    scheme: str | None
+
+
+class Slot(NamedTuple):
+    number: int
+    kind: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """One model's forecasts, or one source's observations, of one variable."""
+
+    id: int
+    variable: Variable
+    side: str
+    name: str
+    kind: str
+    event: Threshold | None = None
+    slots: tuple[Slot, ...] = ()
+
+    def named(self, kind: str) -> dict[str, int]:
+        """The slot numbers of its labels, members, events or quantiles, by name."""
+        return {slot.name: slot.number for slot in self.slots if slot.kind == kind}
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.variable.name})"
+
+
+class Stream(NamedTuple):
+    """The pairs of one model with one source."""
+
+    model: Series
+    source: Series
+
+
+@dataclass
+class Inventory:
+    series: dict[int, Series]
+    streams: list[Stream] = field(default_factory=list)
+    thresholds: dict[str, list[Threshold]] = field(default_factory=dict)
+    schemes: dict[str, Scheme] = field(default_factory=lambda: dict(BUILT_IN_SCHEMES))
+    defined_schemes: list[tuple[str, str | None]] = field(default_factory=list)
+    """Name and variable; no variable means all of them."""
+    strata: dict[str, str] = field(default_factory=dict)
+    station_columns: dict[str, str] = field(default_factory=dict)
+    """Names and SQL types, like the next two."""
+    date_columns: dict[str, str] = field(default_factory=dict)
+    kept_columns: dict[str, str] = field(default_factory=dict)
+    has_rollups: bool = True
+
+    def of_variable(self, variable: Variable, side: str | None = None) -> list[Series]:
+        return [s for s in self.series.values() if s.variable.id == variable.id and side in (None, s.side)]
+
+    def own_scheme(self, series: Series) -> Scheme:
+        """The scheme that a series' labels come from: the one it was loaded with, else one that has them all."""
+        labels = list(series.named("label"))
+        loaded_with = [find_scheme(series.variable.scheme, self.schemes)] if series.variable.scheme else []
+        everyones = {label for other in self.of_variable(series.variable) for label in other.named("label")}
+        for wanted in (everyones, labels):
+            for scheme in [*loaded_with, *reversed(self.schemes.values())]:
+                if scheme.has(wanted):
+                    return scheme
+        return Scheme("labels", (), tuple(sorted(everyones, key=str.casefold)), ordered=len(everyones) <= 2)
+
+    def rolled_up_schemes(self, variable: Variable) -> list[Scheme]:
+        """The schemes whose cells the rollup keeps: those defined, and the one the variable was loaded with."""
+        names = [name for name, only in self.defined_schemes if only in (None, variable.name)]
+        names += [variable.scheme] if variable.scheme else []
+        return [find_scheme(name, self.schemes) for name in dict.fromkeys(names)]
+
+
+def read_inventory(engine: Engine) -> Inventory:
+    variables = {
+        row[0]: Variable(*row)
+        for row in engine.rows(
+            "SELECT variable_id, variable, units, period_seconds, direction, scheme FROM _store.variable"
+        )
+    }
+    slots = defaultdict(list)
+    for series_id, *slot in engine.rows("SELECT series_id, slot, kind, name FROM _store.slot ORDER BY slot"):
+        slots[series_id].append(Slot(*slot))
+    series = {
+        id_: Series(id_, variables[variable], side, name, kind, event and Threshold.parse(event), tuple(slots[id_]))
+        for id_, variable, side, name, kind, event in engine.rows(
+            "SELECT series_id, variable_id, side, name, kind, event FROM _store.series ORDER BY name"
+        )
+    }
+    inventory = Inventory(series)
+    paired = engine.rows("SELECT DISTINCT series_id, source_id FROM _store.moment_rollup ORDER BY ALL")
+    inventory.streams = [Stream(series[m], series[o]) for m, o in paired if m in series and o in series]
+    _read_definitions(engine, inventory)
+    for table, columns in (
+        ("station_detail", inventory.station_columns),
+        ("date_detail", inventory.date_columns),
+    ):
+        columns.update({row[0]: row[1] for row in engine.rows(f"DESCRIBE _store.{table}")[1:]})
+    kept = engine.rows("SELECT name, bool_and(is_numeric) FROM _store.kept_column GROUP BY name ORDER BY name")
+    inventory.kept_columns = {name: "DOUBLE" if numeric else "VARCHAR" for name, numeric in kept}
+    return inventory
+
+
+def _read_definitions(engine: Engine, inventory: Inventory) -> None:
+    rows = engine.rows("SELECT kind, name, variable, body, labels FROM _store.definition ORDER BY name, variable")
+    for kind, name, variable, body, labels in rows:
+        if kind == "threshold":
+            inventory.thresholds.setdefault(variable, []).append(Threshold.parse(name))
+        elif kind == "categories":
+            inventory.schemes[name] = Scheme.parse(name, body, labels)
+            inventory.defined_schemes.append((name, variable))
+        else:
+            inventory.strata[name] = body
+    for thresholds in inventory.thresholds.values():
+        thresholds.sort(key=lambda threshold: threshold.position)

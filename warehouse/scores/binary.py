@@ -1,0 +1,68 @@
+"""Scores of a yes/no table. The four counts are DOUBLE, so their products cannot overflow."""
+
+import math
+
+from warehouse.scores.score import NURMI, WILSON, Family, Score
+
+B = Family.BINARY
+COUNTS = ("hits", "false_alarms", "misses", "correct_negatives")
+
+TERMS = {
+    "cases": "hits + false_alarms + misses + correct_negatives",
+    "events": "hits + misses",
+    "non_events": "false_alarms + correct_negatives",
+    "warnings": "hits + false_alarms",
+    "determinant": "hits * correct_negatives - false_alarms * misses",
+}
+
+# fmt: off
+SCORES = (
+    Score("hits", B, "hits", "Events that were forecast.", "0 to n", None, NURMI),
+    Score("false_alarms", B, "false_alarms", "Forecast events that did not happen.", "0 to n", None, NURMI),
+    Score("misses", B, "misses", "Events that were not forecast.", "0 to n", None, NURMI),
+    Score("correct_negatives", B, "correct_negatives", "Non-events forecast as such.", "0 to n", None, NURMI,
+          ("correct_rejections",)),
+    Score("base_rate", B, "events / nullif(cases, 0)",
+          "How often the event happened.", "0 to 1", None, NURMI),
+    Score("fbi", B, "warnings / nullif(events, 0)",
+          "Frequency bias: is the event forecast too often or too seldom?", "0 to inf", 1, NURMI,
+          ("frequency_bias", "fbias", "bias")),
+    Score("pc", B, "(hits + correct_negatives) / nullif(cases, 0)",
+          "Proportion correct.", "0 to 1", 1, NURMI, ("accuracy",)),
+    Score("pod", B, "hits / nullif(events, 0)",
+          "Probability of detection: what share of events was forecast?", "0 to 1", 1, NURMI, ("hit_rate",)),
+    Score("miss_rate", B, "misses / nullif(events, 0)",
+          "What share of events was missed?", "0 to 1", 0, WILSON),
+    Score("far", B, "false_alarms / nullif(warnings, 0)",
+          "False alarm ratio: what share of forecast events did not happen?", "0 to 1", 0, NURMI,
+          ("false_alarm_ratio",)),
+    Score("pag", B, "hits / nullif(warnings, 0)",
+          "Post agreement: what share of forecast events happened?", "0 to 1", 1, NURMI, ("success_ratio",)),
+    Score("pofd", B, "false_alarms / nullif(non_events, 0)",
+          "False alarm rate: what share of non-events drew an alarm?", "0 to 1", 0, NURMI,
+          ("false_alarm_rate",)),
+    Score("csi", B, "hits / nullif(hits + false_alarms + misses, 0)",
+          "Critical success index: hits among the cases forecast or observed.", "0 to 1", 1, NURMI,
+          ("ts", "threat_score")),
+    # The usual (hits - chance) / (hits + false alarms + misses - chance), multiplied through by n so that an
+    # undefined score has a denominator of exactly 0.
+    Score("ets", B, "determinant / nullif(determinant + (false_alarms + misses) * cases, 0)",
+          "Equitable threat score: csi less the hits due to chance.", "-1/3 to 1", 1, NURMI, ("gss",)),
+    Score("kss", B, "pod - pofd",
+          "Hanssen-Kuipers score: how well are events told from non-events?", "-1 to 1", 1, NURMI,
+          ("tss", "pss", "hk")),
+    Score("hss", B,
+          "2 * determinant / nullif(events * (misses + correct_negatives) + warnings * non_events, 0)",
+          "Heidke skill score: proportion correct, measured against chance.", "-1 to 1", 1, NURMI, ("heidke",)),
+    Score("odds_ratio", B, "hits * correct_negatives / nullif(false_alarms * misses, 0)",
+          "Odds of a hit over odds of a false alarm.", "0 to inf", math.inf, NURMI, ("or",)),
+    Score("orss", B, "determinant / nullif(hits * correct_negatives + false_alarms * misses, 0)",
+          "Odds ratio skill score (Yule's Q).", "-1 to 1", 1, NURMI),
+    Score("sedi", B,
+          "CASE WHEN pod > 0 AND pod < 1 AND pofd > 0 AND pofd < 1 THEN "
+          "(ln(pofd) - ln(pod) - ln(1 - pofd) + ln(1 - pod)) "
+          "/ (ln(pofd) + ln(pod) + ln(1 - pofd) + ln(1 - pod)) END",
+          "Symmetric extremal dependence index: skill that holds up for rare events.", "-1 to 1", 1,
+          "Ferro and Stephenson (2011)"),
+)
+# fmt: on

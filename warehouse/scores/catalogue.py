@@ -1,0 +1,56 @@
+"""Every score, by name, and its formula in terms of statistics alone."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import polars as pl
+
+from warehouse.errors import unknown
+from warehouse.scores import binary, categories, continuous
+from warehouse.scores.score import Family, Score
+
+SCORES: tuple[Score, ...] = (*continuous.SCORES, *binary.SCORES, *categories.SCORES)
+TERMS = {Family.MOMENTS: continuous.TERMS, Family.BINARY: binary.TERMS}
+_NAME = re.compile(r"\b[a-z][a-z_0-9]*\b(?!\()")
+
+
+def find(name: str, prefer: Sequence[Family] = ()) -> Score:
+    """The entry for a name or alias. `prefer` settles names that several families use, such as hss."""
+    key = name.lower().replace("-", "_")
+    matches = [score for score in SCORES if key == score.name or key in score.aliases]
+    if not matches:
+        raise unknown("score", name, (score.name for score in SCORES))
+    return min(matches, key=lambda score: prefer.index(score.family) if score.family in prefer else len(prefer))
+
+
+@cache
+def expand(score: Score) -> str:
+    """The formula with every other score and shorthand written out.
+
+    >>> expand(find("rmse"))
+    'sqrt((mean_squared_error))'
+    """
+    known = {other.name: other.formula for other in SCORES if other.family == score.family}
+    known |= TERMS.get(score.family, {})
+
+    def write_out(formula: str) -> str:
+        return _NAME.sub(lambda m: m[0] if known.get(m[0], m[0]) == m[0] else f"({write_out(known[m[0]])})", formula)
+
+    return write_out(score.formula)
+
+
+def statistics(scores: Iterable[Score]) -> list[str]:
+    """The names of the statistics that these scores are made from."""
+    return list(dict.fromkeys(name for score in scores for name in _NAME.findall(expand(score))))
+
+
+def evaluate(frame: pl.DataFrame, scores: Iterable[Score], keep: Sequence[str]) -> pl.DataFrame:
+    """The `keep` columns of a frame of statistics, and a column per score. An undefined score is null."""
+    scores = list(scores)
+    values = frame.with_columns(pl.col(statistics(scores)).cast(pl.Float64)).select(
+        *keep, *(pl.sql_expr(expand(score)).cast(pl.Float64).alias(score.name) for score in scores)
+    )
+    return values.with_columns(
+        pl.when(pl.col(score.name).is_finite()).then(pl.col(score.name)).alias(score.name) for score in scores
+    )

@@ -1,0 +1,121 @@
+"""Scores of a K x K table, plain and weighted by climatology.
+
+A table is a frame of cells: `forecast_category` and `observed_category` (numbered from 0) and `total`, the
+number of cases in the cell. Cells that are empty may be left out.
+"""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from warehouse.scores.score import BISWAS, NURMI, Family, Score
+
+K = Family.CATEGORY
+FORECAST, OBSERVED, TOTAL = pl.col("forecast_category"), pl.col("observed_category"), pl.col("total")
+
+# fmt: off
+SCORES = (
+    Score("pc", K, "correct",
+          "Proportion of cases forecast in the right category.", "0 to 1", 1, NURMI, ("accuracy",)),
+    Score("hss", K, "(correct - chance) / nullif(1 - chance, 0)",
+          "Heidke skill score: proportion correct, measured against chance.", "-1 to 1", 1, NURMI, ("heidke",)),
+    Score("kss", K, "(correct - chance) / nullif(1 - unbiased_chance, 0)",
+          "Hanssen-Kuipers score: as hss, scaled by the observed frequencies.", "-1 to 1", 1, NURMI,
+          ("tss", "pss", "hk")),
+    Score("gerrity", K, "gerrity",
+          "Gerrity score: rewards rare categories and near misses. For ordered categories.", "-1 to 1", 1,
+          "Gerrity (1992)"),
+    Score("weighted_pc", K, "weighted_correct",
+          "pc once each observed category is weighted by its rarity.", "0 to 1", 1, BISWAS),
+    Score("weighted_hss", K, "(weighted_correct - weighted_chance) / nullif(1 - weighted_chance, 0)",
+          "hss of the weighted table: are the rare, costly categories caught too?", "-1 to 1", 1, BISWAS),
+    Score("weighted_kss", K, "(weighted_correct - weighted_chance) / nullif(1 - weighted_unbiased_chance, 0)",
+          "kss of the weighted table.", "-1 to 1", 1, BISWAS),
+    Score("weighted_csi", K, "weighted_hits / nullif(weighted_hits + weighted_false_alarms + weighted_misses, 0)",
+          "csi of one category in the weighted table.", "0 to 1", 1, BISWAS),
+)
+# fmt: on
+
+
+def weigh(cells: pl.DataFrame, keys: Sequence[str], frequencies: Sequence[float] | None) -> pl.DataFrame:
+    """Biswas's table: each observed category's cells over its climatological share.
+
+    Without `frequencies` the shares are the group's own. A group that observed a category whose share is 0
+    has no weighted table, and its cells become null.
+    """
+    if frequencies is None:
+        share = TOTAL.sum().over(*keys, OBSERVED) / TOTAL.sum().over(keys)
+    else:
+        shares = {index: value / sum(frequencies) for index, value in enumerate(frequencies)}
+        share = OBSERVED.replace_strict(shares, return_dtype=pl.Float64)
+    return (
+        cells.filter(TOTAL > 0)
+        .with_columns(share=share)
+        .with_columns(total=pl.when(pl.col("share").min().over(keys) > 0).then(TOTAL / pl.col("share")))
+        .drop("share")
+    )
+
+
+def _margins(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+    """For each category: its diagonal cell, its two marginal totals, and the table's total."""
+    known = pl.when(TOTAL.is_not_null().all())
+    parts = {"hit": FORECAST == OBSERVED, "forecast": pl.lit(True)}
+    by_forecast = cells.group_by(*keys, category=FORECAST.cast(pl.Int32)).agg(
+        **{name: pl.when(condition).then(TOTAL).sum() for name, condition in parts.items()}
+    )
+    by_observed = cells.group_by(*keys, category=OBSERVED.cast(pl.Int32)).agg(observed=TOTAL.sum())
+    on = [*keys, "category"]
+    return (
+        cells.group_by(keys)
+        .agg(all=known.then(TOTAL.sum()))
+        .join(pl.DataFrame({"category": range(size)}, schema={"category": pl.Int32}), how="cross")
+        .join(by_forecast, on=on, how="left", nulls_equal=True)
+        .join(by_observed, on=on, how="left", nulls_equal=True)
+        .with_columns(
+            pl.when(pl.col("all").is_not_null()).then(pl.col(name).fill_null(0)).alias(name)
+            for name in ("hit", "forecast", "observed")
+        )
+    )
+
+
+def agreement(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+    """Per group: the share on the diagonal, and the shares that chance would put there."""
+    forecast, observed = (pl.col(side) / pl.col(side).sum() for side in ("forecast", "observed"))
+    known = pl.when(pl.col("all").is_not_null().all())
+    return (
+        _margins(cells, keys, size)
+        .group_by(keys)
+        .agg(
+            correct=known.then(pl.col("hit").sum() / pl.col("observed").sum()),
+            chance=known.then((forecast * observed).sum()),
+            unbiased_chance=known.then((observed * observed).sum()),
+        )
+    )
+
+
+def one_against_rest(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+    """Per group and `category`: the four counts of that category against all the others."""
+    hit, forecast, observed = pl.col("hit"), pl.col("forecast"), pl.col("observed")
+    return _margins(cells, keys, size).select(
+        *keys,
+        "category",
+        hits=hit,
+        false_alarms=(forecast - hit).clip(0),
+        misses=(observed - hit).clip(0),
+        correct_negatives=(pl.col("all") - forecast - observed + hit).clip(0),
+    )
+
+
+def gerrity(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+    """Gerrity's score, which equals the mean of the K - 1 two-category kss at the edges.
+
+    It is undefined when the lowest or the highest category was never observed.
+    """
+    scores = []
+    for edge in range(1, size):
+        event, warned = edge <= OBSERVED, edge <= FORECAST
+        pod = TOTAL.filter(event & warned).sum() / TOTAL.filter(event).sum()
+        pofd = TOTAL.filter(~event & warned).sum() / TOTAL.filter(~event).sum()
+        scores.append((pod - pofd).alias(f"edge {edge}"))
+    mean = pl.sum_horizontal(f"edge {edge}" for edge in range(1, size)) / (size - 1) if scores else pl.lit(None)
+    return cells.group_by(keys).agg(scores).select(*keys, gerrity=mean.cast(pl.Float64).fill_nan(None))

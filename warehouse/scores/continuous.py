@@ -1,0 +1,54 @@
+"""Scores of amounts, from the means and covariances in sql/statistics/moments.sql."""
+
+from warehouse.scores.score import NURMI, STANDARD, Family, Score
+
+M = Family.MOMENTS
+
+# A variance at the level of rounding noise belongs to a constant series, whose correlation is undefined.
+TERMS = {
+    f"variance_{side}": f"CASE WHEN var_{side} <= 1e-28 * mean_{side} * mean_{side} THEN 0 ELSE var_{side} END"
+    for side in ("forecast", "observed", "error")
+} | {"pearson": "covariance / nullif(sd_forecast * sd_observed, 0)"}
+
+# fmt: off
+SCORES = (
+    Score("me", M, "mean_error",
+          "Mean error: is the forecast too high or too low on average?", "-inf to inf", 0, NURMI,
+          ("bias", "mean_error"), units=1),
+    Score("mae", M, "mean_abs_error",
+          "Mean absolute error: how large is a typical error?", "0 to inf", 0, NURMI, units=1),
+    Score("mse", M, "mean_squared_error",
+          "Mean squared error, which weighs large errors most.", "0 to inf", 0, NURMI, units=2),
+    Score("rmse", M, "sqrt(mse)",
+          "Root mean squared error.", "0 to inf", 0, NURMI, units=1),
+    Score("error_sd", M, "sqrt(variance_error)",
+          "Standard deviation of the error: the RMSE left once the bias is removed.", "0 to inf", 0, STANDARD,
+          ("stde", "bcrmse"), units=1),
+    Score("mean_forecast", M, "mean_forecast",
+          "Mean of the forecasts.", "-inf to inf", None, STANDARD, ("fbar",), units=1),
+    Score("mean_observed", M, "mean_observed",
+          "Mean of the observations.", "-inf to inf", None, STANDARD, ("obar",), units=1),
+    Score("sd_forecast", M, "sqrt(variance_forecast)",
+          "Standard deviation of the forecasts.", "0 to inf", None, STANDARD, units=1),
+    Score("sd_observed", M, "sqrt(variance_observed)",
+          "Standard deviation of the observations.", "0 to inf", None, STANDARD, units=1),
+    Score("multiplicative_bias", M, "mean_forecast / nullif(mean_observed, 0)",
+          "Mean forecast over mean observation.", "-inf to inf", 1, STANDARD, ("mbias",)),
+    Score("covariance", M, "covariance",
+          "Covariance of forecast and observation.", "-inf to inf", None, STANDARD, ("cov",), units=2),
+    Score("corr", M, "CASE WHEN abs(pearson) > 1 THEN sign(covariance) ELSE pearson END",
+          "Pearson correlation: do forecast and observation rise and fall together?", "-1 to 1", 1, STANDARD,
+          ("correlation", "pearson", "r")),
+    Score("slope", M, "covariance / nullif(variance_forecast, 0)",
+          "Slope of the observation regressed on the forecast.", "-inf to inf", 1, STANDARD),
+    Score("rv", M, "1 - mse / nullif(variance_observed, 0)",
+          "Reduction of variance: skill over always forecasting the sample's mean.", "-inf to 1", 1, NURMI,
+          ("nse",)),
+    Score("mse_bias", M, "me * me",
+          "The part of mse due to the mean error.", "0 to inf", 0, STANDARD, units=2),
+    Score("mse_amplitude", M, "power(sd_forecast - sd_observed, 2)",
+          "The part of mse due to too much or too little variability.", "0 to inf", 0, STANDARD, units=2),
+    Score("mse_phase", M, "2 * abs(sd_forecast * sd_observed - covariance)",
+          "The part of mse due to imperfect correlation.", "0 to inf", 0, STANDARD, units=2),
+)
+# fmt: on

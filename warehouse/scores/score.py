@@ -1,0 +1,34 @@
+"""What a catalogue entry holds."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Family(StrEnum):
+    """The kind of statistics that a score is made from."""
+
+    MOMENTS = "moments"  # means and covariances of per-case terms
+    BINARY = "binary"  # the four counts of a yes/no table
+    CATEGORY = "category"  # the cells of a K x K table
+
+
+@dataclass(frozen=True)
+class Score:
+    name: str
+    family: Family
+    formula: str
+    """A SQL expression over statistics and other entries of the family. Polars and DuckDB both run it."""
+    meaning: str
+    range: str
+    best: float | None
+    """None for a figure that describes the sample and cannot be better or worse."""
+    source: str
+    aliases: tuple[str, ...] = ()
+    units: int = 0
+    """The power of the variable's units that the score carries."""
+
+
+NURMI = "Nurmi (2003)"
+WILSON = "Wilson, survey of precipitation verification"
+BISWAS = "Biswas, multi-category verification"
+STANDARD = "standard statistic"
