@@ -1,0 +1,83 @@
+"""Tables that describe stations or dates. Every column beside the key becomes a stratum."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from warehouse.errors import WarehouseError, listing
+from warehouse.quoting import literal
+from warehouse.readers import fields, times
+from warehouse.readers.arrival import Arrival, Origin, each_table, understanding
+from warehouse.readers.columns import Columns
+from warehouse.readers.numbers import Numbers
+from warehouse.readers.options import LoadOptions
+from warehouse.readers.records import PLACE_FIELDS
+from warehouse.readers.table import Column, Workspace
+
+_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
+
+
+def read_attributes(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadOptions) -> Arrival:
+    """Records of origin, row, key, name, value and problem. A key without attributes has a NULL name."""
+    stored = workspace.store(
+        "SELECT 0 AS origin, 0::BIGINT AS row, '' AS key, '' AS name, '' AS value, '' AS problem LIMIT 0"
+    )
+    arrival = Arrival(stored)
+    for table, own_options in each_table(kind, sources, workspace, options, arrival):
+        columns = Columns(table, own_options)
+        key = _station(columns, own_options) if kind == "stations" else _date(columns, workspace, own_options)
+        named = {name: column for name in PLACE_FIELDS if kind == "stations" and (column := columns.one(name))}
+        for column in columns.unused():
+            if named.setdefault(name := fields.stratum_name(column.name), column) != column:
+                raise WarehouseError(f"{table.name} has two columns that would both be called '{name}'. Rename one.")
+        numbers = Numbers(table, list(named.values()), workspace, own_options)
+        cells = [("NULL", "NULL", "NULL")]
+        for name, column in named.items():
+            columns.use([column], f"stratum {name}")
+            cells.append((literal(name), *_cell(name, column, numbers)))
+        filled = " OR ".join(f"{column.text} IS NOT NULL" for column in table.columns)
+        for name, value, problem in cells:
+            workspace.db.run(
+                f"INSERT INTO {stored} SELECT {len(arrival.origins)}, _row, {key.value}, {name}, {value}, "
+                f"coalesce({table.flaw or 'NULL'}, CASE WHEN {key.value} IS NULL THEN {key.problem} END, {problem}) "
+                f"FROM {table.relation} AS raw {key.join} WHERE {filled}"
+            )
+        arrival.origins.append(Origin(table, ""))
+        arrival.understood.append(understanding(columns))
+    return arrival
+
+
+def _cell(name: str, column: Column, numbers: Numbers) -> tuple[str, str]:
+    if name not in _RANGES:
+        return numbers.as_text(column), "NULL"
+    value, (low, high) = numbers.value(column), _RANGES[name]
+    complaint = (
+        f"{literal(f'column {column.name!r}: ')} || '''' || {column.text} || ''' is not a number from {low} to {high}'"
+    )
+    return (
+        f"CASE WHEN NOT isnan({value}) THEN CAST({value} AS VARCHAR) END",
+        f"CASE WHEN isnan({value}) OR {value} BETWEEN {low} AND {high} THEN NULL ELSE {complaint} END",
+    )
+
+
+def _station(columns: Columns, options: LoadOptions) -> times.Reading:
+    if options.station:
+        return times.Reading(literal(options.station), "NULL")
+    if not (column := columns.one("station")):
+        raise _no_key(columns, "station")
+    return times.Reading(f"nfc_normalize({column.text})", literal(f"column {column.name!r}: the station is empty"))
+
+
+def _date(columns: Columns, workspace: Workspace, options: LoadOptions) -> times.Reading:
+    found = columns.take("valid_time", "date") or columns.use(columns.unnamed_time(workspace), "date")
+    if not found:
+        raise _no_key(columns, "date")
+    reading = times.read_times(columns.table, {"date": found}, workspace, options)["date"]
+    return reading._replace(value=f"CAST(CAST({reading.value} AS DATE) AS VARCHAR)")
+
+
+def _no_key(columns: Columns, name: str) -> WarehouseError:
+    table = columns.table
+    return WarehouseError(
+        f"{table.name} has no {name} column among {listing(c.name for c in table.columns)}. "
+        f"Name it with --map {name}=COLUMN."
+    )

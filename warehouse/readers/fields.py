@@ -1,0 +1,78 @@
+"""The standard fields, and the column names that people use for them."""
+
+import re
+import unicodedata
+
+# Within a field, an earlier name wins over a later one: `station_id` is a better key than `name`.
+_NAMES = {
+    "model": "model model_name model_id fcst_model mname forecast_model",
+    "variable": "variable variable_name var parameter param element",
+    "station": "station station_id sid stn stn_id stid station_no station_number station_code site_id location_id "
+    "gauge_id basin_id wmo wmo_id icao site location gauge sub_basin sub_basin_name basin catchment feature_name "
+    "area station_name site_name basin_name id name",
+    "source": "source obs_source observation_source",
+    "issue_time": "issue_time issue issued issued_at issue_date issue_datetime init init_time init_date "
+    "initial_time initialization_time fcst_dttm fcdate base_time base_date run run_time run_date reference_time "
+    "ref_time forecast_reference_time analysis_time",
+    "valid_time": "valid_time valid valid_at valid_date valid_datetime valid_dttm validity_time obs_time obs_date "
+    "observation_time observation_date target_time target_date verification_time",
+    "lead": "lead lead_time lead_duration step forecast_period forecast_hour fcst_lead fhr fhour horizon",
+    "units": "units unit",
+    "period": "accumulation_period",
+    "value": "value val amount",
+    "forecast": "forecast fcst fc fcast forecast_value forecasted predicted prediction pred qpf",
+    "observed": "observed obs observation observations observed_value obs_value ob actual measured truth",
+    "lat": "lat latitude",
+    "lon": "lon longitude long lng",
+    "elevation": "elevation elev altitude alt",
+    # A time that does not say whether it is the issue or the valid time, whole or in pieces.
+    "time": "datetime date_time timestamp dttm unixtime time",
+    "date": "date",
+    "year": "year yyyy yr",
+    "month": "month mm mon",
+    "day": "day dd",
+    "hour": "hour hh hr",
+    "minute": "minute",
+    "issue_hour": "issue_hour init_hour run_hour cycle",
+    "valid_hour": "valid_hour",
+    "shift": "",
+}
+ALIASES = {field: tuple(name.replace("_", "") for name in names.split()) for field, names in _NAMES.items()}
+_FIELD_OF = {alias: field for field, aliases in ALIASES.items() for alias in aliases}
+_LEAD_WITH_UNIT = re.compile(
+    r"(?:lead|leadtime|step|horizon)(?:in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours?|d|days?)"
+)
+
+
+def split_units(header: str) -> tuple[str, str | None]:
+    """
+    >>> split_units("obs(mm)"), split_units("wind [m/s]")
+    (('obs', 'mm'), ('wind', 'm/s'))
+    """
+    match = re.fullmatch(r"(.+?)\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]", header.strip())
+    return (match[1], match[2]) if match else (header.strip(), None)
+
+
+def key(header: str) -> str:
+    """What spellings of one column name share."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", split_units(header)[0]).casefold())
+
+
+def field_of(header: str) -> str | None:
+    name = key(header)
+    return "lead" if _LEAD_WITH_UNIT.fullmatch(name) else _FIELD_OF.get(name) or _FIELD_OF.get(name.removesuffix("utc"))
+
+
+def lead_unit_of(header: str) -> str | None:
+    match = _LEAD_WITH_UNIT.fullmatch(key(header))
+    return match[1] if match else split_units(header)[1]
+
+
+def stratum_name(header: str) -> str:
+    """A column's name as a stratum, which can be typed without quotes.
+
+    >>> stratum_name("Sub-basin Name")
+    'sub_basin_name'
+    """
+    name = re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", split_units(header)[0]).casefold()).strip("_")
+    return name if name[:1].isalpha() else f"column_{name}".rstrip("_")

@@ -1,0 +1,110 @@
+"""The lines of a text file, whatever its compression and encoding."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, cast
+
+from warehouse import limits
+from warehouse.errors import WarehouseError
+from warehouse.notes import note
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+UTF8 = "utf-8-sig"
+
+
+class NotUtf8(Exception):
+    """Raised for a file that was taken for UTF-8 and turns out to be in a code page."""
+
+
+def is_gzip(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
+
+
+def _open(path: Path) -> IO[bytes]:
+    return cast(IO[bytes], gzip.open(path)) if is_gzip(path) else path.open("rb")
+
+
+def _damaged(path: Path, error: Exception) -> WarehouseError:
+    return WarehouseError(f"{path} is a damaged or incomplete gzip file: {error}.")
+
+
+def head(path: Path, size: int = 4096) -> bytes:
+    try:
+        with _open(path) as file:
+            return file.read(size)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise _damaged(path, error) from None
+
+
+def check_gzip(path: Path) -> None:
+    """Read to the checksum at the end. DuckDB would take a download that was cut short for a whole file."""
+    try:
+        with gzip.open(path) as file:
+            while file.read(1 << 22):
+                pass
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise _damaged(path, error) from None
+
+
+def encoding_of(path: Path, given: str | None) -> str:
+    start = head(path)
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    if given:
+        try:
+            "".encode(given)
+            return UTF8 if codecs.lookup(given).name == "utf-8" else given
+        except LookupError:
+            raise WarehouseError(f"Unknown encoding '{given}'. Give a name such as cp1251 or latin-1.") from None
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes and high_bytes.count(0) > 0.7 * len(high_bytes):
+            return name
+    return UTF8
+
+
+def code_page(path: Path, given: str | None) -> str:
+    """The encoding to fall back on. Nothing in a file says which code page it is in, so the guess is shown."""
+    if given:
+        raise WarehouseError(f"{path} is not valid {given}. Give its real encoding with --encoding.")
+    sample = next((word for line in read(path, "cp1252") for word in line.split() if not word.isascii()), "")
+    note(
+        f"{path} is not UTF-8, so it was read as Windows-1252, which gives '{sample[:60]}'. "
+        "If that looks wrong, undo and give --encoding."
+    )
+    return "cp1252"
+
+
+def read(path: Path, encoding: str) -> Iterator[str]:
+    number = 0
+    try:
+        with io.TextIOWrapper(_open(path), encoding=encoding, newline="") as file:
+            while line := file.readline(limits.LINE_BYTES + 1):
+                number += 1
+                if len(line) > limits.LINE_BYTES:
+                    raise WarehouseError(
+                        f"{path}, line {number}: longer than the limit of {limits.LINE_BYTES:,} bytes."
+                    )
+                if "\0" in line:
+                    raise WarehouseError(
+                        f"{path}, line {number}: holds NUL bytes, so this is no text table or is damaged."
+                    )
+                # Files joined end to end leave byte-order marks inside; old DOS tools end a file with Ctrl-Z.
+                yield line.lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeError:
+        if encoding == UTF8:
+            raise NotUtf8 from None
+        raise WarehouseError(f"{path} is not text in {encoding}. If it is a table, give its --encoding.") from None
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise _damaged(path, error) from None

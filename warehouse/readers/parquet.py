@@ -1,0 +1,21 @@
+"""Parquet, read where it lies."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+
+from warehouse.engine import first_lines
+from warehouse.errors import WarehouseError
+from warehouse.readers.options import LoadOptions
+from warehouse.readers.table import Table, Workspace, path_literal, stem_of
+
+
+def read(path: Path, workspace: Workspace, options: LoadOptions) -> Iterator[Table]:
+    # Folders named like model=gfs give columns, as text: a station id must keep its leading zeros.
+    source = f"read_parquet({path_literal(path)}, hive_types_autocast = false)"
+    try:
+        table = workspace.table_over(str(path), source, "file_row_number", "Parquet", stem=stem_of(path))
+    except (duckdb.InvalidInputException, duckdb.IOException) as error:
+        raise WarehouseError(f"{path} is a damaged or incomplete Parquet file. ({first_lines(error)})") from None
+    yield table

@@ -1,0 +1,163 @@
+"""From a table and its layout to records: one row per forecast or observation, with the standard fields."""
+
+import zlib
+from collections.abc import Iterator
+
+from warehouse.quoting import literal, literals
+from warehouse.readers import fields, times
+from warehouse.readers.layout import Layout
+from warehouse.readers.measures import Measure
+from warehouse.readers.numbers import MISSING, Numbers
+from warehouse.readers.options import LoadOptions
+from warehouse.readers.table import Column, Workspace
+
+RECORD = {
+    "origin": "INTEGER",  # which measure of which table
+    "row": "BIGINT",
+    "side": "VARCHAR",
+    "owner": "VARCHAR",  # the model or the source
+    "variable": "VARCHAR",
+    "station": "VARCHAR",
+    "valid_time": "TIMESTAMP",
+    "lead_seconds": "INTEGER",
+    "shift_seconds": "INTEGER",  # when the report was made, relative to valid_time
+    "units": "VARCHAR",
+    "period_seconds": "INTEGER",
+    "value": "DOUBLE",  # NaN when missing
+    "text": "VARCHAR",  # the cell, when it is not a number
+    "kept": "VARCHAR",
+    "problem": "VARCHAR",
+}
+PLACE_FIELDS = ("lat", "lon", "elevation")
+
+
+class Records:
+    def __init__(self, layout: Layout, workspace: Workspace, options: LoadOptions) -> None:
+        self.layout, self.options, self.table = layout, options, layout.columns.table
+        numeric = [column for measure in layout.measures for column in measure.columns]
+        numeric += [layout.keys[name] for name in PLACE_FIELDS if name in layout.keys]
+        self.numbers = Numbers(self.table, [*numeric, *layout.kept], workspace, options)
+        self.readings = times.read_times(self.table, layout.times, workspace, options)
+        if "lead" in layout.keys:
+            self.readings["lead"] = times.read_lead(self.table, layout.keys["lead"], workspace, options)
+        if "period" in layout.keys:
+            in_hours = LoadOptions()
+            self.readings["period"] = times.read_lead(self.table, layout.keys["period"], workspace, in_hours, "period")
+
+    def select(self, measure: Measure, origin: int) -> str:
+        constants = self.layout.constants | measure.constants
+        owner = "model" if measure.side == "forecast" else "source"
+        key = {name: self._key(name, constants) for name in (owner, "variable", "station", "units")}
+        valid_time, lead = self._times(constants)
+        column = measure.columns[0]
+        period = self.readings["period"].value if "period" in self.readings else literal(constants.get("period"))
+        shift = self.layout.keys["shift"].sql if "shift" in self.layout.keys else "NULL"
+        parsed = (
+            f"SELECT raw.*, {key[owner]} AS owner, {key['variable']} AS variable, {key['station']} AS station, "
+            f"{key['units']} AS units, {period} AS period, {valid_time} AS valid, {lead} AS lead, "
+            f"{self._time_problem(lead)} AS time_problem, {self.numbers.parsed(column)} AS parsed "
+            f"FROM {self.table.relation} AS raw {' '.join(reading.join for reading in self.readings.values())}"
+        )
+        empty = [
+            f"WHEN {alias} IS NULL THEN {literal(f'column {self.layout.keys[name].name!r}: the {name} is empty')}"
+            for name, alias in ((owner, "owner"), ("variable", "variable"), ("station", "station"))
+            if name not in constants
+        ]
+        checked = (
+            f"SELECT *, {self.numbers.checked(column, 'parsed')} AS value, "
+            f"CASE {' '.join(empty)} WHEN true THEN time_problem END AS key_problem FROM ({parsed})"
+        )
+        valid_time = "valid"
+        if self.options.snap and measure.side == "observation":
+            step = self.options.snap * 1_000_000
+            valid_time = f"make_timestamp(CAST(floor((epoch_us(valid) + {step // 2}) / {step}) AS BIGINT) * {step})"
+            shift = f"epoch(valid) - epoch({valid_time})"
+        flaw = self.table.flaw or "NULL"
+        record = {
+            "origin": str(origin),
+            "row": "_row",
+            "side": literal(measure.side),
+            "owner": "owner",
+            "variable": "variable",
+            "station": "station",
+            "valid_time": valid_time,
+            "lead_seconds": "lead" if measure.side == "forecast" else "0",
+            "shift_seconds": shift,
+            "units": "units",
+            "period_seconds": "period",
+            "value": "value",
+            "text": f"CASE WHEN value IS NULL THEN {column.text} END",
+            "kept": self._kept() if measure.side == self.layout.measures[0].side else "NULL",
+            "problem": f"coalesce({flaw}, key_problem)",
+        }
+        # A row without a key loses nothing if it has no value either: an empty row, or a footnote.
+        worthless = f"value IS NOT DISTINCT FROM {MISSING} OR {self._repeats_header(column)}"
+        columns = ", ".join(f"CAST({record[name]} AS {type_}) AS {name}" for name, type_ in RECORD.items())
+        return (
+            f"SELECT {columns} FROM ({checked}) "
+            f"WHERE CASE WHEN key_problem IS NULL OR {flaw} IS NOT NULL THEN true ELSE NOT ({worthless}) END"
+        )
+
+    def _key(self, name: str, constants: dict[str, object]) -> str:
+        if name in constants or name not in self.layout.keys:
+            return literal(constants.get(name))
+        return f"nfc_normalize({self.layout.keys[name].text})"
+
+    def _times(self, constants: dict[str, object]) -> tuple[str, str]:
+        """Any two of issue time, lead and valid time give the third."""
+        issue, valid, lead = (self.readings.get(name) for name in ("issue_time", "valid_time", "lead"))
+        if issue and valid:
+            return valid.value, f"try_cast(epoch({valid.value}) - epoch({issue.value}) AS INTEGER)"
+        seconds = lead.value if lead else literal(constants.get("lead", 0))
+        if issue:
+            return f"make_timestamp(epoch_us({issue.value}) + CAST({seconds} AS BIGINT) * 1000000)", seconds
+        if valid:
+            return valid.value, seconds
+        # Each file gets its own stretch of the year 1, so that it cannot pair with another file's rows.
+        stretch = zlib.crc32(self.table.stem.encode()) % 3_000_000 * 10_000_000
+        return f"TIMESTAMP '0001-01-15' + to_microseconds({stretch} + _row)", seconds
+
+    def _time_problem(self, lead: str) -> str:
+        needed = {name: reading for name, reading in self.readings.items() if name != "period"}
+        checks = [f"WHEN {reading.value} IS NULL THEN {reading.problem}" for reading in needed.values()]
+        hours = f"CAST({lead} / 3600 AS VARCHAR)"
+        checks.append(f"WHEN {lead} IS NULL THEN 'the issue and valid times are too far apart'")
+        checks.append(
+            f"WHEN {lead} < 0 THEN 'the lead is negative (' || {hours} || ' h): it is valid before it is issued'"
+        )
+        if len(needed) == 3:
+            given = f"CAST({needed['lead'].value} / 3600 AS VARCHAR)"
+            checks.append(
+                f"WHEN abs(CAST({lead} AS BIGINT) - {needed['lead'].value}) > 30 THEN 'the lead is ' || {given} "
+                "|| ' h, but the valid time "
+                f"is ' || {hours} || ' h after the issue time. If leads are not in hours, give --lead-unit'"
+            )
+        return f"CASE {' '.join(checks)} END"
+
+    def _repeats_header(self, column: Column) -> str:
+        """Files joined end to end repeat their header."""
+        return f"{column.text} IS NOT DISTINCT FROM {literal(column.name)}"
+
+    def _kept(self) -> str:
+        if not self.layout.kept:
+            return "NULL"
+        items = ", ".join(f"{literal(name)}, {sql}" for name, sql in self.kept_columns().items())
+        return f"json_object({items})"
+
+    def kept_columns(self) -> dict[str, str]:
+        return {fields.stratum_name(column.name): self.numbers.as_text(column) for column in self.layout.kept}
+
+    def station_facts(self) -> Iterator[str]:
+        """Selects of station, name and value, for the coordinates that a data file carries along."""
+        station = self._key("station", self.layout.constants)
+        for name in PLACE_FIELDS:
+            if name in self.layout.keys and (column := self.layout.keys[name]):
+                distinct = (
+                    f"SELECT {station} AS station, {column.sql}, min(_row) AS _row FROM {self.table.relation} "
+                    "GROUP BY ALL"
+                )
+                value = self.numbers.value(column)
+                yield (
+                    f"SELECT station, {literals([name])} AS name, CAST(arg_min({value}, _row) AS VARCHAR) AS value "
+                    f"FROM ({distinct}) WHERE station IS NOT NULL AND NOT isnan({value}) GROUP BY station"
+                )

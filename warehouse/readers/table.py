@@ -1,0 +1,151 @@
+"""What every format is read into: a relation of raw cells, and a way back from a row to its place in the file."""
+
+import re
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from warehouse import limits
+from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError
+from warehouse.quoting import literal, quote
+
+
+class Column(NamedTuple):
+    name: str
+    sql: str
+    type: str = "VARCHAR"
+
+    @property
+    def is_text(self) -> bool:
+        return self.type == "VARCHAR"
+
+    @property
+    def is_number(self) -> bool:
+        return bool(re.fullmatch(r"DOUBLE|FLOAT|DECIMAL.*|U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?", self.type))
+
+    @property
+    def text(self) -> str:
+        """SQL for the cell as trimmed text, NULL when empty. A whole number has no `.0`."""
+        if self.is_text:
+            return f"nullif(trim({self.sql}), '')"
+        text = f"CAST({self.sql} AS VARCHAR)"
+        if self.type in ("DOUBLE", "FLOAT") or self.type.startswith("DECIMAL"):
+            return rf"nullif(regexp_replace({text}, '\.0+$', ''), 'nan')"
+        return f"nullif(trim({text}), '')"
+
+
+class Line(NamedTuple):
+    number: int
+    """As an editor or a spreadsheet shows it."""
+    content: str = ""
+
+
+def by_position(rows: Iterable[int]) -> Iterator[Line]:
+    return (Line(row + 1) for row in rows)
+
+
+@dataclass
+class Table:
+    name: str
+    relation: str
+    """SQL with a column `_row`, which counts from 0, and the `sql` names of the columns."""
+    columns: list[Column]
+    rows: int
+    format: str
+    locate: Callable[[Iterable[int]], Iterator[Line]] = by_position
+    """From rising row numbers to their lines."""
+    stem: str = "model"
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """Load options that the format itself supplies. The user's own take precedence."""
+    flaw: str | None = None
+    """SQL for what is wrong with a row's shape, such as too many cells."""
+    delimiter: str | None = None
+    comments: Sequence[str] = ()
+    stored_as: str | None = None
+
+
+def stem_of(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def path_literal(path: Path) -> str:
+    """DuckDB takes every path for a glob, so a bracket or a star in a real name is escaped."""
+    return literal(re.sub(r"([*?\[])", r"[\1]", str(path.resolve())))
+
+
+def check_width(name: str, width: int) -> None:
+    if width > limits.COLUMNS:
+        raise WarehouseError(f"{name} has {width:,} columns; the limit is {limits.COLUMNS:,}.")
+
+
+class Workspace:
+    """A scratch database on disk, where files wait until they are checked. It is removed afterwards."""
+
+    def __init__(self, db: DuckDB, folder: Path) -> None:
+        self.db, self.folder = db, folder
+        self._numbers = count()
+        folder.mkdir(parents=True)
+        db.run(f"ATTACH {literal(str(folder / 'scratch.duckdb'))} AS scratch (RECOVERY_MODE no_wal_writes)")
+
+    def close(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def new_name(self) -> str:
+        return f"scratch.main.t{next(self._numbers)}"
+
+    def store(self, select: str) -> str:
+        name = self.new_name()
+        self.db.run(f"CREATE TABLE {name} AS {select}")
+        return name
+
+    def store_frames(self, frames: Iterable[pl.DataFrame]) -> str | None:
+        """One table from frames that arrive one at a time; None if there were none."""
+        name = None
+        for frame in frames:
+            with self.db.reading(frame) as source:
+                if name is None:
+                    name = self.store(f"SELECT * FROM {source}")
+                else:
+                    self.db.run(f"INSERT INTO {name} SELECT * FROM {source}")
+        return name
+
+    def store_rows(self, width: int, rows: Iterator[Sequence[str | None]]) -> str:
+        """A table of text columns c0, c1... from a stream of rows."""
+        schema = {f"c{index}": pl.String for index in range(width)}
+
+        def batches() -> Iterator[pl.DataFrame]:
+            yield pl.DataFrame(schema=schema)
+            while batch := list(islice(rows, max(100, 500_000 // width))):
+                yield pl.DataFrame(batch, schema=schema, orient="row")
+
+        return str(self.store_frames(batches()))
+
+    def table(self, name: str, stored: str, format: str, header: Sequence[str] = (), **details: Any) -> Table:
+        """A Table over a stored one. `header` names its columns, if their own names do not."""
+        table = self.table_over(name, stored, "rowid", format, header, **details)
+        table.stored_as = stored
+        return table
+
+    def table_over(
+        self, name: str, source: str, row: str, format: str, header: Sequence[str] = (), **details: Any
+    ) -> Table:
+        types = self.db.columns(source)
+        check_width(name, len(types))
+        cells = "".join(f", {quote(own)} AS c{index}" for index, own in enumerate(types))
+        names = header or list(types)
+        columns = [Column(n.strip(), f"c{i}", t) for i, (n, t) in enumerate(zip(names, types.values(), strict=False))]
+        rows = self.db.value(f"SELECT count(*) FROM {source}")
+        return Table(name, f"(SELECT {row} AS _row{cells} FROM {source})", columns, rows, format, **details)
+
+    def sample(self, table: Table, sql: str, size: int = 500) -> list[Any]:
+        """The first values of an expression that are not NULL, from the start of the table."""
+        rows = self.db.rows(
+            f"SELECT x FROM (SELECT {sql} AS x FROM {table.relation} LIMIT 5000) WHERE x IS NOT NULL LIMIT {size}"
+        )
+        return [row[0] for row in rows]

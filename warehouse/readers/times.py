@@ -1,0 +1,176 @@
+"""SQL for a table's time and lead columns.
+
+A column holds far fewer spellings than rows. Each distinct one is read once, in Python, and joined back.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime
+from functools import partial
+from typing import NamedTuple
+
+import polars as pl
+
+from warehouse import durations
+from warehouse.errors import WarehouseError
+from warehouse.quoting import literal
+from warehouse.readers import dates, fields
+from warehouse.readers.options import LoadOptions, zone
+from warehouse.readers.table import Column, Table, Workspace
+
+_STYLES = ("unix", "unix-ms", "excel")
+
+
+class Reading(NamedTuple):
+    value: str
+    problem: str
+    """SQL for why `value` is NULL."""
+    join: str = ""
+
+
+def read_times(
+    table: Table, wanted: Mapping[str, Sequence[Column]], workspace: Workspace, options: LoadOptions
+) -> dict[str, Reading]:
+    """A reading per field. A field has one column, or pieces: date and hour, or year, month, day and so on."""
+    if options.date_format and "%" not in options.date_format and options.date_format not in _STYLES:
+        raise WarehouseError(f"--date-format takes a pattern such as %d/%m/%Y, or one of {', '.join(_STYLES)}.")
+    readings, spelled = {}, {}
+    for name, columns in wanted.items():
+        column = columns[0]
+        typed = len(columns) == 1 and (column.type == "DATE" or column.type.startswith("TIMESTAMP"))
+        if typed and (not options.timezone or "ZONE" in column.type):
+            value = f"CAST({column.sql} AS TIMESTAMP)"
+            readings[name] = Reading(f"CASE WHEN isfinite({value}) THEN {value} END", _about(columns, "'is empty'"))
+        else:
+            spelled[name] = _spellings(table, _joined(columns), workspace)
+    day_first = _day_first(table, wanted, spelled, workspace, options)
+    for name, spellings in spelled.items():
+        columns = wanted[name]
+        style = options.date_format
+        if not style or "%" in style:
+            found = dates.number_style(_texts(workspace, spellings))
+            unix = fields.key(columns[0].name) == "unixtime"
+            style = (style if not _misses_numbers(style, workspace, spellings) else None) or ("unix" if unix else found)
+        read = partial(_instant, style=style, day_first=day_first, options=options)
+        readings[name] = _looked_up(name, columns, _joined(columns), spellings, read, pl.Datetime("us"), workspace)
+    return readings
+
+
+def read_lead(table: Table, column: Column, workspace: Workspace, options: LoadOptions, name: str = "lead") -> Reading:
+    """A length of time in whole seconds."""
+    unit = options.lead_unit or durations.unit_seconds(fields.lead_unit_of(column.name) or "") or 3600
+    if column.is_number or column.type == "INTERVAL":
+        seconds = f"epoch({column.sql})" if column.type == "INTERVAL" else f"CAST({column.sql} AS DOUBLE) * {unit}"
+        shown = f"coalesce('''' || {column.text} || ''' is not a usable {name}', 'is empty')"
+        return Reading(f"try_cast({seconds} AS INTEGER)", _about([column], shown))
+
+    def read(text: str) -> int:
+        seconds = durations.seconds(text, unit)
+        if seconds is None or abs(seconds) > durations.LONGEST:
+            raise LookupError(f"is not a {name}; write it like 24, 24h, 90min or Day-1")
+        return seconds
+
+    spellings = _spellings(table, _joined([column]), workspace)
+    return _looked_up(name, [column], _joined([column]), spellings, read, pl.Int32(), workspace)
+
+
+def _joined(columns: Sequence[Column]) -> str:
+    """One text for the pieces of a time."""
+    first = columns[0]
+    if len(columns) == 1:
+        return first.sql if first.is_text else first.text
+    texts = [column.text for column in columns]
+    if len(columns) == 2:
+        # A spreadsheet's date has a time of its own, 00:00, which the hour column replaces.
+        return rf"regexp_replace({texts[0]}, '[T ]00:00(:00)?$', '') || ' ' || {texts[1]}"
+    clock = [f" || ' ' || {texts[3]}"] if len(texts) > 3 else []
+    clock += [f" || ':' || lpad({text}, greatest(2, length({text}))::INTEGER, '0')" for text in texts[4:]]
+    return " || '-' || ".join(texts[:3]) + "".join(clock)
+
+
+def _spellings(table: Table, text: str, workspace: Workspace) -> str:
+    return workspace.store(f"SELECT DISTINCT {text} AS text FROM {table.relation} WHERE trim({text}) <> ''")
+
+
+def _texts(workspace: Workspace, spellings: str) -> Iterator[str]:
+    return (row[0].strip() for batch in workspace.db.batches(f"SELECT text FROM {spellings}") for row in batch)
+
+
+def _misses_numbers(style: str | None, workspace: Workspace, spellings: str) -> bool:
+    """Whether a --date-format with separators meets a column of plain digits, which it cannot be meant for."""
+    separated = style is not None and any(mark in style for mark in "-/. ")
+    return separated and bool(
+        workspace.db.value(f"SELECT bool_and(regexp_full_match(trim(text), '[0-9]+')) FROM {spellings}")
+    )
+
+
+def _day_first(
+    table: Table,
+    wanted: Mapping[str, Sequence[Column]],
+    spelled: Mapping[str, str],
+    workspace: Workspace,
+    options: LoadOptions,
+) -> bool:
+    if options.date_format:
+        return True
+    order = dates.DayOrder()
+    for spellings in spelled.values():
+        for text in _texts(workspace, spellings):
+            order.see(text)
+    try:
+        return order.day_first()
+    except dates.Ambiguous as doubt:
+        for name in spelled:
+            matching = f"trim({_joined(wanted[name])}) = {literal(doubt.example)}"
+            if (row := workspace.db.value(f"SELECT min(_row) FROM {table.relation} WHERE {matching}")) is not None:
+                break
+        mark = next((character for character in doubt.example if character in "-/."), " ")
+        raise WarehouseError(
+            f"{table.name}, row {next(table.locate([row or 0])).number}, column '{wanted[name][0].name}': "
+            f"'{doubt.example}' {doubt}. Give --date-format, such as '{mark.join(['%d', '%m', '%Y'])}' or "
+            f"'{mark.join(['%m', '%d', '%Y'])}'."
+        ) from None
+
+
+def _instant(text: str, style: str | None, day_first: bool, options: LoadOptions) -> datetime:
+    try:
+        moment = dates.to_utc(dates.parse(text, style, day_first), zone(options.timezone) if options.timezone else None)
+    except (ValueError, OverflowError):
+        how = (
+            f"in the format {options.date_format}" if options.date_format else "in a known spelling (see --date-format)"
+        )
+        raise LookupError(f"is not a time {how}") from None
+    if not 1500 <= moment.year <= 2500:
+        raise LookupError(f"would be a time in the year {moment.year}; if that is wrong, give --date-format")
+    return moment
+
+
+def _looked_up(
+    name: str,
+    columns: Sequence[Column],
+    text: str,
+    spellings: str,
+    read: Callable[[str], object],
+    dtype: pl.DataType,
+    workspace: Workspace,
+) -> Reading:
+    schema = {"text": pl.String(), "value": dtype, "problem": pl.String()}
+
+    def one(spelling: str) -> tuple[str, object, str | None]:
+        try:
+            return spelling, read(spelling.strip()), None
+        except LookupError as error:
+            return spelling, None, f"'{spelling.strip()[:80]}' {error}"
+
+    def frames() -> Iterator[pl.DataFrame]:
+        yield pl.DataFrame(schema=schema)
+        for batch in workspace.db.batches(f"SELECT text FROM {spellings}"):
+            yield pl.DataFrame([one(row[0]) for row in batch], schema=schema, orient="row")
+
+    alias = f"{name}_text"
+    join = f"LEFT JOIN {workspace.store_frames(frames())} AS {alias} ON {alias}.text = {text}"
+    return Reading(f"{alias}.value", _about(columns, f"coalesce({alias}.problem, 'is empty')"), join)
+
+
+def _about(columns: Sequence[Column], problem: str) -> str:
+    names = ", ".join(column.name for column in columns)
+    return f"{literal(f'column {names!r}: ')} || {problem}"

@@ -1,0 +1,155 @@
+"""Opening a warehouse file: for reading, for writing, or for the first time."""
+
+import glob
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from warehouse.engine import DuckDB, first_lines, work_path
+from warehouse.errors import WarehouseError
+from warehouse.quoting import literal
+from warehouse.store import schema
+
+LOCK_WAIT_SECONDS = 5.0
+
+
+@contextmanager
+def reading(path: Path, memory_limit: str | None) -> Iterator[DuckDB]:
+    if not path.exists():
+        raise WarehouseError(
+            f"There is no warehouse at {path}. `warehouse load` makes one; --db or WAREHOUSE_DB names another."
+        )
+    db = DuckDB(memory_limit, path)
+    try:
+        _attach_checked(db, path)
+        yield db
+    finally:
+        db.close()
+
+
+@contextmanager
+def writing(path: Path, memory_limit: str | None, create: bool = False, keep: bool = True) -> Iterator[DuckDB]:
+    """A connection that can write. A new file takes its name only once the block has succeeded, and if `keep`."""
+    if create and not path.exists():
+        with new_file(path, memory_limit, keep) as db:
+            schema.create(db)
+            yield db
+        return
+    # Read-only first: opening for writing would alter a file that then proves not to be ours.
+    with reading(path, memory_limit) as db:
+        db.run("USE memory; DETACH warehouse")
+        _attach(db, path, "READ_WRITE")
+        _remove_leftovers(path)
+        yield db
+
+
+@contextmanager
+def new_file(path: Path, memory_limit: str | None, keep: bool = True, replace: bool = False) -> Iterator[DuckDB]:
+    """An empty database that appears at `path` whole, or not at all."""
+    if not path.parent.is_dir():
+        raise WarehouseError(f"The folder {path.parent} does not exist.")
+    _remove_leftovers(path)
+    draft = path.with_name(work_path(path).name)
+    draft.mkdir()
+    db = DuckDB(memory_limit, path)
+    try:
+        # DuckDB 2 writes by default what no 1.x client opens, and BI drivers lag behind.
+        _attach(db, draft / "new.duckdb", "STORAGE_VERSION 'v1.4.0'")
+        yield db
+        if keep:
+            db.run("CHECKPOINT warehouse; USE memory; DETACH warehouse")
+            _install(draft / "new.duckdb", path, replace)
+    finally:
+        db.close()
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextmanager
+def transaction(db: DuckDB) -> Iterator[None]:
+    db.run("BEGIN")
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            db.run("ROLLBACK")
+        raise
+    db.run("COMMIT")
+
+
+def _install(draft: Path, path: Path, replace: bool) -> None:
+    if not replace and path.exists():
+        raise WarehouseError(f"Another process made {path} in the meantime. Nothing was loaded; run this again.")
+    # A log left by an earlier file of this name would be replayed into the new one.
+    Path(f"{path}.wal").unlink(missing_ok=True)
+    if not replace:
+        try:
+            return os.link(draft, path)  # Unlike a rename, this fails if the name has just been taken.
+        except FileExistsError:
+            return _install(draft, path, replace)
+        except OSError:
+            pass  # The file system has no hard links.
+    os.replace(draft, path)
+
+
+def _remove_leftovers(path: Path) -> None:
+    """Delete the working folders of processes that were killed."""
+    if os.name != "posix":
+        return
+    for parent in {path.parent, work_path(path).parent}:
+        for folder in parent.glob(f"{glob.escape(path.name)}.work-*"):
+            if match := re.search(r"\.work-(\d{1,9})-[0-9a-f]{8}$", folder.name):
+                try:
+                    os.kill(int(match[1]), 0)
+                except ProcessLookupError:
+                    shutil.rmtree(folder, ignore_errors=True)
+                except PermissionError:
+                    pass
+
+
+def _attach(db: DuckDB, path: Path, options: str) -> None:
+    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+    while True:
+        try:
+            db.run(f"ATTACH {literal(str(path.resolve()))} AS warehouse (TYPE duckdb, {options}); USE warehouse")
+            return
+        except duckdb.Error as error:
+            if not re.search(r"Could not set lock|already attached|being used by another|already open", str(error)):
+                raise
+            if time.monotonic() > deadline:
+                raise _in_use(path, str(error)) from None
+        time.sleep(0.2)
+
+
+def _in_use(path: Path, details: str) -> WarehouseError:
+    holder = re.search(r"held in (.+? \(PID \d+\))", details)
+    who = "another connection in this process" if "already attached" in details else "another process"
+    return WarehouseError(
+        f"{path} is in use by {who}{f', {holder[1]}' if holder else ''}; waited {LOCK_WAIT_SECONDS:g} s. "
+        "One process can write, or many can read. Close it or let it finish, then try again. "
+        "Connect dashboards to a copy made with `warehouse publish`, so that they never block a load."
+    )
+
+
+def _attach_checked(db: DuckDB, path: Path) -> None:
+    foreign = f"{path} is not a warehouse, and was left untouched"
+    if not path.is_file() or not path.stat().st_size:
+        raise WarehouseError(f"{foreign}: it is {'an empty file' if path.is_file() else 'not a file'}.")
+    try:
+        _attach(db, path, "READ_ONLY")
+    except duckdb.Error as error:
+        raise WarehouseError(f"{foreign}. ({first_lines(error)})") from None
+    try:
+        version = int(db.value("SELECT value FROM _store.meta WHERE key = 'format_version'"))
+    except (duckdb.CatalogException, duckdb.BinderException, TypeError, ValueError):
+        raise WarehouseError(f"{foreign}: it is a DuckDB file of some other kind.") from None
+    if version > schema.FORMAT_VERSION:
+        raise WarehouseError(
+            f"{path} has format version {version}, which is newer than this release reads "
+            f"({schema.FORMAT_VERSION}). It was left untouched. Upgrade warehouse to open it."
+        )

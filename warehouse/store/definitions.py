@@ -1,0 +1,102 @@
+"""`warehouse define`: thresholds, schemes and strata stored in the file."""
+
+import re
+from collections.abc import Sequence
+
+import duckdb
+
+from warehouse.engine import DuckDB, first_lines
+from warehouse.errors import WarehouseError, unknown
+from warehouse.notes import note
+from warehouse.query import expressions, strata
+from warehouse.query.cases import Cases
+from warehouse.query.inventory import Inventory, Series, Stream, Variable, read_inventory
+from warehouse.quoting import literal, literals
+from warehouse.store import derived
+from warehouse.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
+
+
+def define_thresholds(db: DuckDB, variable: str, thresholds: Sequence[Threshold], remove: bool = False) -> None:
+    if not thresholds:
+        raise WarehouseError("Give at least one threshold, such as '>=1'.")
+    _note_if_absent(read_inventory(db), variable)
+    for threshold in thresholds:
+        _delete(db, "threshold", str(threshold), f"variable = {literal(variable)}", must_exist=remove)
+        if not remove:
+            db.insert("_store.definition", ("threshold", str(threshold), variable, None, None))
+    derived.refresh(db)
+
+
+def define_categories(db: DuckDB, name: str, scheme: Scheme | None, variables: Sequence[str]) -> Scheme:
+    """Without `scheme`, the name must be known already, and is added to the rollup as it is."""
+    inventory = read_inventory(db)
+    if not re.fullmatch(r"[^\W\d][\w.-]*", name):
+        raise WarehouseError(f"'{name}' cannot name a scheme. Start with a letter, and use no blanks or commas.")
+    if scheme and scheme != BUILT_IN_SCHEMES.get(name, scheme):
+        raise WarehouseError(f"'{name}' is a built-in scheme. Give yours another name.")
+    scheme = scheme or find_scheme(name, inventory.schemes)
+    for series in _loaded_with(inventory, name):
+        if not scheme.has(series.named("label")):
+            raise WarehouseError(f"{series} was loaded with labels of '{name}' that the new definition lacks.")
+    _delete(db, "categories", name)
+    for variable in (*variables,) or (None,):
+        _note_if_absent(inventory, variable)
+        edges = ",".join(map(str, scheme.edges))
+        db.run(
+            f"INSERT INTO _store.definition VALUES ('categories', {literals([name, variable, edges])}, "
+            f"[{literals(scheme.labels)}])"
+        )
+    derived.refresh(db)
+    return scheme
+
+
+def define_stratum(db: DuckDB, name: str, text: str) -> None:
+    inventory, name = read_inventory(db), name.lower()
+    if not re.fullmatch(r"[^\W\d]\w*", name):
+        raise WarehouseError(f"'{name}' cannot name a stratum. Use letters, digits and underscores.")
+    if name in {*strata.built_in_names(), *strata.loaded_strata(inventory)}:
+        raise WarehouseError(f"'{name}' is a column already. Give the stratum another name.")
+    inventory.strata[name] = text
+    _try_out(db, inventory, name)
+    _delete(db, "stratum", name)
+    db.insert("_store.definition", ("stratum", name, None, text, None))
+    derived.refresh(db)
+
+
+def remove(db: DuckDB, kind: str, name: str) -> None:
+    inventory = read_inventory(db)
+    if kind == "categories" and name not in BUILT_IN_SCHEMES and (users := _loaded_with(inventory, name)):
+        raise WarehouseError(f"{users[0]} was loaded with '{name}', so the scheme must stay.")
+    _delete(db, kind, name, must_exist=True)
+    derived.refresh(db)
+
+
+def _loaded_with(inventory: Inventory, scheme: str) -> list[Series]:
+    return [series for series in inventory.series.values() if series.variable.scheme == scheme]
+
+
+def _try_out(db: DuckDB, inventory: Inventory, name: str) -> None:
+    """Evaluate a stratum on the pairs now, since one that fails would break the views for everyone."""
+    variable = Variable(0, "", None, None, False, None)
+    nobody = Stream(Series(0, variable, "forecast", "", "value"), Series(0, variable, "observation", "", "value"))
+    for model, source in inventory.streams or [nobody]:
+        cases = Cases(inventory, (model,), source)
+        sql = expressions.parse_one(inventory.strata[name], f"the stratum '{name}'").bind(
+            cases.columns, inventory.strata, (name,)
+        )
+        try:
+            db.run(f"SELECT count(stratum) FROM ({cases.rows(stratum=sql)} LIMIT 100000)")
+        except duckdb.Error as error:
+            raise WarehouseError(f"The stratum '{name}' cannot be computed: {first_lines(error)}") from None
+
+
+def _note_if_absent(inventory: Inventory, variable: str | None) -> None:
+    names = {series.variable.name for series in inventory.series.values()}
+    if variable is not None and names and variable not in names:
+        note(f"{unknown('variable', variable, names)} The definition is stored, and applies once it is loaded.")
+
+
+def _delete(db: DuckDB, kind: str, name: str, condition: str = "true", must_exist: bool = False) -> None:
+    rows = f"FROM _store.definition WHERE kind = '{kind}' AND {condition}"
+    if not db.value(f"DELETE {rows} AND name = {literal(name)}") and must_exist:
+        raise unknown(f"defined {kind}", name, (row[0] for row in db.rows(f"SELECT name {rows}")))

@@ -1,0 +1,74 @@
+"""A load from end to end: read and check everything first, then store it in one transaction."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from warehouse import progress
+from warehouse.engine import DuckDB, work_path
+from warehouse.errors import counted
+from warehouse.notes import note
+from warehouse.query.inventory import read_inventory
+from warehouse.readers.arrival import Arrival, read_values
+from warehouse.readers.attributes import read_attributes
+from warehouse.readers.options import LoadOptions
+from warehouse.readers.table import Workspace
+from warehouse.store import attributes, diagnosis, registry, survey, writing
+from warehouse.store.change import Change, changing
+from warehouse.store.rejects import Rejects
+from warehouse.store.report import LoadReport
+from warehouse.store.survey import Feed
+
+KINDS = ("forecasts", "observations", "pairs", "stations", "labels")
+
+
+def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
+    workspace = Workspace(db, work_path(path))
+    try:
+        describes = kind in ("stations", "labels")
+        arrival = (read_attributes if describes else read_values)(kind, sources, workspace, options)
+        rejects = Rejects(arrival, workspace, options)
+        progress.report("Checking", 0.4)
+        if describes:
+            rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
+        feeds = [] if describes else _checked(db, arrival, rejects, options)
+        report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.understood)
+        with changing(db, report, options.given()) as change:
+            if describes:
+                report.counts[kind] = attributes.write_attributes(change, arrival, options)
+            else:
+                store_values(change, arrival, feeds, options)
+            rejects.write(path)
+        return report
+    finally:
+        workspace.close()
+
+
+def _checked(db: DuckDB, arrival: Arrival, rejects: Rejects, options: LoadOptions) -> list[Feed]:
+    """The feeds of the load, once no bad row is left in it."""
+    inventory = read_inventory(db)
+    while True:
+        feeds, flawed = survey.survey(db, arrival)
+        for feed in feeds:
+            survey.classify(db, arrival, feed, inventory, options)
+        bad = survey.bad_records(arrival, feeds, flawed)
+        if bad is None or not rejects.reject(bad):
+            return feeds
+
+
+def store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadOptions) -> None:
+    diagnosis.note_outlying_codes(change.db, arrival, feeds)
+    targets = registry.register(change, arrival, feeds, options)
+    attributes.register_kept(change, arrival)
+    for side in ("forecast", "observation"):
+        if own := [target for target in targets if target.series.side == side]:
+            counts = change.report.counts[f"{side}s"] = writing.write(change, arrival, own, options)
+            if counts.removed:
+                note(
+                    f"Removed {counted(counts.removed, f'stored {side}')} that this load gives as missing. "
+                    "`warehouse undo` reverses it."
+                )
+    attributes.fill_station_facts(change, arrival)
+    if change.report.changed:
+        change.repair()
+        diagnosis.note_pairing(change, targets)

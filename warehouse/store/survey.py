@@ -1,0 +1,225 @@
+"""A first pass over a load's records: which series it has, and whether each holds amounts, labels or yes/no."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from warehouse import limits
+from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError, listing
+from warehouse.query.inventory import Inventory, Series
+from warehouse.quoting import literal, literals, lookup
+from warehouse.readers.arrival import Arrival
+from warehouse.readers.options import LoadOptions
+from warehouse.thresholds import Scheme, Threshold, find_scheme, label_key
+
+TRACES = ("t", "tr", "trace")
+YES_NO = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}
+_RANGE = re.compile(r"[<>]=?\d+(\.\d+)?|\d+(\.\d+)?(\+|(-|to)\d+(\.\d+)?)")
+
+
+@dataclass
+class Feed:
+    """One model's or source's share of a load, for one variable."""
+
+    side: str
+    owner: str
+    variable: str
+    first: datetime
+    last: datetime
+    rows: int = 0
+    missing: int = 0
+    numbers: int = 0
+    low: float = float("inf")
+    high: float = float("-inf")
+    shifted: bool = False
+    units: set[str | None] = field(default_factory=set)
+    periods: set[int] = field(default_factory=set)
+    texts: Counter[str] = field(default_factory=Counter)
+    """The cells that are not numbers; only the commonest, if there are very many."""
+    kind: str = "value"
+    event: Threshold | None = None
+    scheme: Scheme | None = None
+    words: dict[str, str] = field(default_factory=dict)
+    """The acceptable texts, each with the label, trace or yes/no that it stands for."""
+    why_not: str = "is not a number. If it stands for a missing value, name it with --missing"
+
+    @property
+    def condition(self) -> str:
+        return f"side = '{self.side}' AND owner = {literal(self.owner)} AND variable = {literal(self.variable)}"
+
+    @property
+    def word(self) -> str:
+        """SQL for the cell as a word. A label may look like a number, as imd-qpf's `0` does."""
+        return (
+            "coalesce(text, CASE WHEN NOT isnan(value) THEN CAST(value AS VARCHAR) END)"
+            if self.kind == "category"
+            else "text"
+        )
+
+    def stored(self, inventory: Inventory) -> Series | None:
+        key = (self.side, self.owner, self.variable)
+        return next((s for s in inventory.series.values() if (s.side, s.name, s.variable.name) == key), None)
+
+    def __str__(self) -> str:
+        return f"{self.owner} ({self.variable})"
+
+
+def survey(db: DuckDB, arrival: Arrival) -> tuple[list[Feed], bool]:
+    """The feeds, and whether any record has a problem. Leaves the temporary table `survey`, by station."""
+    db.run(
+        f"""
+        CREATE OR REPLACE TEMP TABLE survey AS
+        SELECT
+            side, owner, variable, units, period_seconds, text, station, problem IS NOT NULL AS bad,
+            count(*) AS rows, count(value) AS valued, count(number) AS numbers, min(number) AS low, max(number) AS high,
+            min(valid_time) AS first, max(valid_time) AS last, count(shift_seconds) AS shifted
+        FROM (SELECT *, CASE WHEN NOT isnan(value) THEN value END AS number FROM {arrival.relation})
+        GROUP BY ALL
+        """
+    )
+    feeds: dict[tuple[str, ...], Feed] = {}
+    for *key, units, period, text, rows, valued, numbers, low, high, first, last, shifted in db.rows(
+        f"""
+        SELECT
+            side, owner, variable, units, period_seconds, text, sum(rows), sum(valued), sum(numbers), min(low),
+            max(high),
+            min(first), max(last), sum(shifted)
+        FROM survey WHERE NOT bad GROUP BY side, owner, variable, units, period_seconds, text
+        QUALIFY row_number() OVER (PARTITION BY side, owner, variable ORDER BY text IS NULL DESC,
+        sum(rows) DESC) <= {10 * limits.CATEGORIES}
+        ORDER BY side DESC, owner, variable, units, text
+        """
+    ):
+        feed = feeds.setdefault(tuple(key), Feed(key[0], key[1], key[2], first, last))
+        feed.first, feed.last = min(feed.first, first), max(feed.last, last)
+        feed.rows, feed.numbers, feed.missing = (
+            feed.rows + rows,
+            feed.numbers + numbers,
+            feed.missing + valued - numbers,
+        )
+        feed.shifted |= bool(shifted)
+        feed.units.add(units)
+        feed.periods |= {period} - {None}
+        if numbers:
+            feed.low, feed.high = min(feed.low, low), max(feed.high, high)
+        if text is not None:
+            feed.texts[text] += rows
+    return list(feeds.values()), bool(db.value("SELECT bool_or(bad) FROM survey"))
+
+
+def classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, options: LoadOptions) -> None:
+    """Settle a feed's kind and its acceptable words. A stray word among numbers is an error, not a label."""
+    stored = feed.stored(inventory)
+    named = options.categories or next(
+        (s.variable.scheme for s in inventory.series.values() if s.variable.name == feed.variable), None
+    )
+    scheme = find_scheme(named, inventory.schemes) if named else None
+    lowered = {text.lower() for text in feed.texts}
+    said_yes_no = YES_NO.keys() & lowered or (stored and stored.kind == "yes/no") or lowered == {"t", "f"}
+    if said_yes_no and _mostly_yes_no(feed) and not (scheme and scheme.has(feed.texts) and feed.texts):
+        answers = YES_NO | {"t": 1.0, "f": 0.0}
+        feed.kind, feed.why_not = "yes/no", "is neither yes nor no"
+        feed.words = {text: "yes" if answers[text.lower()] else "no" for text in feed.texts if text.lower() in answers}
+    elif _holds_labels(feed, stored, scheme, inventory):
+        feed.kind = "category"
+        _accept_labels(feed, scheme or _likely_scheme(feed, inventory), _numbers(db, arrival, feed))
+    elif (
+        scheme
+        and not feed.texts
+        and _numbered_labels(db, arrival, feed, scheme, bool(options.categories) and not stored)
+    ):
+        feed.kind = "category"
+        _accept_labels(feed, scheme, _numbers(db, arrival, feed))
+    else:
+        feed.words = {text: "trace" for text in feed.texts if text.lower() in TRACES}
+        if any(_RANGE.fullmatch(label_key(text)) for text in feed.texts):
+            feed.why_not = "is not a number. If such ranges are categories, name their scheme with --categories"
+    if stored and not feed.texts and not feed.numbers:
+        feed.kind = stored.kind
+    feed.scheme = feed.scheme if options.categories else None
+
+
+def _mostly_yes_no(feed: Feed) -> bool:
+    others = sum(n for text, n in feed.texts.items() if text.lower() not in (*YES_NO, "t", "f"))
+    return (not feed.numbers or {feed.low, feed.high} <= {0, 1}) and others <= 0.05 * feed.rows
+
+
+def _holds_labels(feed: Feed, stored: Series | None, scheme: Scheme | None, inventory: Inventory) -> bool:
+    if stored and stored.kind == "category":
+        return True
+    words = [text for text in feed.texts if text.lower() not in TRACES]
+    scheme = scheme or _likely_scheme(feed, inventory)
+    if scheme and any(scheme.index(text) is not None for text in words):
+        # One range among many amounts is a slip in a column of amounts.
+        return not feed.numbers or scheme.has([repr(feed.low), repr(feed.high)]) or feed.numbers < feed.texts.total()
+    garbled = any(
+        re.match(r"[-+.]?\d|[-+]?inf", text, re.I) and not _RANGE.fullmatch(label_key(text)) for text in words
+    )
+    ranges = bool(words) and all(_RANGE.fullmatch(label_key(text)) for text in words)
+    only_words = not feed.numbers or (ranges and feed.low == feed.high and len(words) > 1)
+    return bool(words) and only_words and not garbled and not stored
+
+
+def _likely_scheme(feed: Feed, inventory: Inventory) -> Scheme | None:
+    """A known scheme that has the labels, but for a few slips."""
+
+    def matches(scheme: Scheme) -> int:
+        return sum(n for text, n in feed.texts.items() if scheme.index(text) is not None)
+
+    if not feed.texts:
+        return None
+    best = max(reversed(inventory.schemes.values()), key=matches)
+    return best if matches(best) >= 0.95 * feed.texts.total() else None
+
+
+def _numbered_labels(db: DuckDB, arrival: Arrival, feed: Feed, scheme: Scheme, asked: bool) -> bool:
+    """Whether bare numbers are labels: a dry day's forecasts of `0`, or classes that are numbered."""
+    numbered = all(re.fullmatch(r"\d+", label) for label in scheme.labels) and not scheme.edges
+    if not (asked and feed.numbers and (feed.side == "forecast" or numbered)):
+        return False
+    return scheme.has([repr(feed.low), repr(feed.high)]) and scheme.has(_numbers(db, arrival, feed))
+
+
+def _numbers(db: DuckDB, arrival: Arrival, feed: Feed) -> list[str]:
+    sql = f"SELECT DISTINCT CAST(value AS VARCHAR) FROM {arrival.relation} WHERE {feed.condition} AND NOT isnan(value)"
+    return [row[0] for row in db.rows(f"{sql} LIMIT {10 * limits.CATEGORIES}")] if feed.numbers else []
+
+
+def _accept_labels(feed: Feed, scheme: Scheme | None, numbers: list[str]) -> None:
+    feed.scheme, words = scheme, [text for text, _ in feed.texts.most_common()]
+    if scheme:
+        feed.words = {
+            word: scheme.labels[index] for word in [*words, *numbers] if (index := scheme.index(word)) is not None
+        }
+        feed.why_not = (
+            f"is not a label of '{scheme.name}' ({listing(scheme.labels)}); for other labels, give --categories"
+        )
+        return
+    spellings: dict[str, str] = {}
+    whole = [number for number in numbers if number.endswith(".0") and len(numbers) == 1]
+    feed.words = {word: spellings.setdefault(label_key(word), word.removesuffix(".0")) for word in [*words, *whole]}
+    feed.why_not = f"is an amount, but {feed} holds category labels"
+    if len(spellings) > limits.CATEGORIES:
+        raise WarehouseError(
+            f"The values of {feed} are not numbers, and with more than {limits.CATEGORIES} different ones "
+            f"({listing(words, 3)}) they are no category labels either. Is the right column mapped?"
+        )
+    feed.texts.update(numbers)
+
+
+def bad_records(arrival: Arrival, feeds: list[Feed], flawed: bool) -> str | None:
+    """A select of origin, row and problem; None when the survey shows that there are none."""
+    column = lookup("origin", ((i, f"column {origin.column!r}: '") for i, origin in enumerate(arrival.origins)))
+    cases = [
+        f"WHEN {feed.condition} AND {feed.word} IS NOT NULL AND NOT coalesce({feed.word} IN "
+        f"({literals(feed.words)}), false) "
+        f"THEN {column} || left({feed.word}, 80) || {literal(chr(39) + ' ' + feed.why_not)}"
+        for feed in feeds
+        if feed.texts.keys() - feed.words.keys() or (feed.kind == "category" and feed.numbers)
+    ]
+    if not (cases or flawed):
+        return None
+    problem = f"coalesce(problem, CASE {' '.join(cases)} END)" if cases else "problem"
+    return f"SELECT * FROM (SELECT origin, row, {problem} AS problem FROM {arrival.relation}) WHERE problem IS NOT NULL"
