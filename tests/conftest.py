@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from warehouse import Warehouse
+from warehouse import Warehouse, demo
 from warehouse.cli import main
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
@@ -117,3 +117,10 @@ def archive_pairs():
         .merge(pd.read_csv(FIXTURES / "stations.csv"))
     )
     return pairs.assign(season=pairs.valid_time.dt.month.map({1: "DJF", 2: "DJF", 3: "MAM"}))
+
+
+@pytest.fixture(scope="session")
+def demo_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "demo.duckdb"
+    demo.build(Warehouse(path))
+    return path

@@ -110,9 +110,7 @@ def wetness(values):
 
 def assert_scores(row, expected, names=None, tolerance=1e-6):
     names = names or list(expected)
-    assert {name: row[name] for name in names} == pytest.approx(
-        {name: expected[name] for name in names}, abs=tolerance
-    )
+    assert {name: row[name] for name in names} == pytest.approx({name: expected[name] for name in names}, abs=tolerance)
 
 
 def assert_groups(frame, pairs, keys, score, names):

@@ -37,9 +37,7 @@ def test_several_mapped_columns_are_several_models(cli, write):
     ("suffix", "read"),
     [("csv", pl.read_csv), ("json", pl.read_json), ("parquet", pl.read_parquet), ("xlsx", pl.read_excel)],
 )
-def test_the_suffix_picks_a_format_that_keeps_full_precision(
-    archive, archive_pairs, cli, tmp_path, suffix, read
-):
+def test_the_suffix_picks_a_format_that_keeps_full_precision(archive, archive_pairs, cli, tmp_path, suffix, read):
     path = tmp_path / f"scores.{suffix}"
     assert cli.ok("score", "-o", path).out == ""
     frame = read(path)
@@ -105,7 +103,7 @@ def test_definitions_are_stored(archive, cli):
 
 
 def test_explain_prints_sql_that_runs(archive, cli):
-    sql = cli.ok("score", "--group-by", "season", "--explain").out
+    sql = cli.ok("score", "--group-by", "season", "--explain", "--variable", "t2m").out
     assert "-- route: rollup" in sql
     assert {row["season"] for row in cli.json("sql", sql)} == {"DJF", "MAM"}
 
@@ -118,7 +116,7 @@ def test_explain_prints_sql_that_runs(archive, cli):
         (["score", "--scores", "rsme"], ["rsme", "rmse"]),
         (["score", "--categories", "imd-qfp"], ["imd-qfp", "imd-qpf"]),
         (["score", "--model", "globl"], ["globl", "global"]),
-        (["score", "--scores", "pod"], ["pod", "threshold"]),
+        (["score", "--variable", "t2m", "--scores", "pod"], ["pod", "threshold"]),
         (["score", "--threshold", "lots"], ["lots"]),
         (["score", "--where", "lead = 999"], ["No pairs match"]),
         (["define", "stratum", "high", "elevaton > 5"], ["elevaton", "elevation"]),

@@ -78,9 +78,7 @@ def assert_routes_agree(w, pairs):
         frames = [w.score(group_by=KEYS[1:], scores=names, scan=scan, **options) for scan in (False, True)]
         if arguments:
             macros = ", ".join(f"{name}({arguments}) AS {name}" for name in names)
-            frames.append(
-                w.sql(f"SELECT model, season, lead, count(*) AS n, {macros} FROM pairs GROUP BY ALL")
-            )
+            frames.append(w.sql(f"SELECT model, season, lead, count(*) AS n, {macros} FROM pairs GROUP BY ALL"))
         for frame in frames:
             oracle.assert_groups(frame, pairs, KEYS, expected, names)
 
@@ -90,9 +88,7 @@ LOADS = st.tuples(st.sampled_from(["forecasts", "observations", "pairs"]), st.in
 
 @settings(max_examples=8, deadline=None, derandomize=True, phases=[Phase.explicit, Phase.generate])
 @given(loads=st.lists(LOADS, min_size=3, max_size=6), define_after=st.integers(0, 2))
-@example(
-    loads=[("forecasts", 4), ("observations", 7), ("observations", 5), ("forecasts", 13)], define_after=0
-)
+@example(loads=[("forecasts", 4), ("observations", 7), ("observations", 5), ("forecasts", 13)], define_after=0)
 @example(loads=[("observations", 7), ("pairs", 4), ("forecasts", 5), ("pairs", 4)], define_after=2)
 def test_every_route_agrees_after_any_loads(loads, define_after):
     with TemporaryDirectory() as folder, Warehouse(Path(folder) / "w.duckdb") as w:

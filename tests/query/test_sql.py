@@ -22,7 +22,8 @@ VIEWS = {
 OLD_CLIENT = """
 import duckdb, json, sys
 assert duckdb.__version__.startswith("1.4."), duckdb.__version__
-result = duckdb.connect(sys.argv[1], read_only=True).sql(sys.argv[2])
+connection = duckdb.connect(sys.argv[1], read_only=True)
+result = connection.sql(sys.argv[2])
 print(json.dumps([dict(zip(result.columns, row)) for row in result.fetchall()], default=float))
 """
 
@@ -135,9 +136,7 @@ def test_every_public_view_and_column_has_a_comment(archive, current):
     assert [(view, column) for view, column, comment in columns.rows() if not comment] == []
 
 
-@pytest.mark.parametrize(
-    "statement", ["DROP VIEW pairs", "CREATE TABLE t (x INT)", "FROM pairs; DROP VIEW pairs"]
-)
+@pytest.mark.parametrize("statement", ["DROP VIEW pairs", "CREATE TABLE t (x INT)", "FROM pairs; DROP VIEW pairs"])
 def test_sql_is_read_only(archive, statement):
     with pytest.raises(WarehouseError):
         archive.sql(statement)

@@ -28,9 +28,7 @@ def test_time_strata_follow_the_valid_time(w, write, scan):
 
 
 def test_december_counts_to_the_next_season_year(w, write):
-    w.load(
-        "pairs", write("p.csv", "date,forecast,observed\n2023-12-15,1,1\n2024-01-15,1,1\n2024-12-15,1,1\n")
-    )
+    w.load("pairs", write("p.csv", "date,forecast,observed\n2023-12-15,1,1\n2024-01-15,1,1\n2024-12-15,1,1\n"))
     assert w.score(group_by=["season_year"]).select("season_year", "n").rows() == [(2024, 2), (2025, 1)]
 
 
@@ -113,9 +111,7 @@ def test_route(archive, options, route):
 def test_a_threshold_defined_for_one_variable_still_scores_the_other(archive, archive_pairs):
     scored = archive.score(threshold=">=1", scores=oracle.CELLS)
     keys = ["model", "variable"]
-    oracle.assert_groups(
-        scored, archive_pairs, keys, lambda f, o: oracle.binary(f >= 1, o >= 1), oracle.CELLS
-    )
+    oracle.assert_groups(scored, archive_pairs, keys, lambda f, o: oracle.binary(f >= 1, o >= 1), oracle.CELLS)
 
 
 @pytest.mark.parametrize("option", ["where", "group_by"])

@@ -94,9 +94,7 @@ def test_one_key_twice_collapses_or_is_refused(w, observe):
     assert w.sql("SELECT station, value FROM observations").rows() == [("oslo", 1)]
 
 
-@pytest.mark.parametrize(
-    ("row", "culprit"), [("b,2024-01-02,1.2.3", "1.2.3"), ("b,2024-13-45,1", "2024-13-45")]
-)
+@pytest.mark.parametrize(("row", "culprit"), [("b,2024-01-02,1.2.3", "1.2.3"), ("b,2024-13-45,1", "2024-13-45")])
 def test_a_failed_load_names_the_cause_and_changes_nothing(w, write, forecast, observe, row, culprit):
     forecast("a,2024-01-01,24,5")
     observe("a,2024-01-02,1")

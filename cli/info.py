@@ -1,0 +1,31 @@
+from typing import TYPE_CHECKING
+
+from warehouse.cli.options import command
+
+if TYPE_CHECKING:
+    from warehouse.api import Warehouse
+    from warehouse.cli.printing import Output
+
+
+@command()
+def info(warehouse: "Warehouse", output: "Output") -> None:
+    """Show what the warehouse holds.
+
+    \b
+    warehouse info
+    """
+    series = warehouse.info()
+    if not output.for_reading:
+        output.show(series, 3)
+        return
+    print(f"{warehouse.path}: {warehouse.path.stat().st_size / 1e6:,.1f} MB\n")
+    if series.is_empty():
+        print("No forecasts or observations yet.")
+    else:
+        output.show(series[[column.name for column in series if column.null_count() < series.height]], 3)
+    defined = warehouse.definitions()
+    named = defined["definition"].str.contains("^(from |built in$)").fill_null(False)
+    print("\nStrata:", ", ".join(defined.filter(defined["kind"] == "stratum")["name"]))
+    if not named.all():
+        print()
+        output.show(defined.filter(~named), 2)

@@ -1,0 +1,49 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from warehouse.cli.options import Options, command, option
+
+if TYPE_CHECKING:
+    from warehouse.api import Warehouse
+
+READING = (
+    option("map", list[str], "Which column holds a field, such as value=t2m. Repeats.", "FIELD=COLUMN"),
+    option("model", str, "The model, for every row. Default: the file's name.", "NAME"),
+    option("variable", str, "The variable, for every row.", "NAME"),
+    option("station", str, "The station, for every row.", "ID"),
+    option("source", str, "The source of the observations, such as gauge or radar.", "NAME"),
+    option("lead", str, "The lead, for every row, such as 24 or 90min.", "LEAD"),
+    option("units", str, "The units that the values are in.", "UNITS"),
+    option("period", str, "The period of an accumulation, such as 24h; or run, for run totals.", "PERIOD"),
+    option("direction", bool, "The variable is a direction in degrees."),
+    option("categories", str, "The scheme that the labels belong to.", "SCHEME"),
+    option("missing", list[str], "One more code for a missing value. Repeats.", "CODE"),
+    option("timezone", str, "The zone of times that have no offset. Default: UTC.", "ZONE"),
+    option("date_format", str, "Such as %d/%m/%Y; or unix, unix-ms or excel.", "FORMAT"),
+    option("lead_unit", str, "seconds, minutes, hours (default) or days.", "UNIT"),
+    option("encoding", str, "Of a text file that is not Unicode, such as cp1251.", "NAME"),
+    option("decimal", str, "The decimal mark, where the file leaves it in doubt.", "MARK"),
+    option("snap", str, "Move observations to the nearest such step, such as 1h.", "STEP"),
+    option("keep", list[str], "Keep this column as a stratum. Repeats.", "COLUMN"),
+    option("on_duplicate", str, "For one key with two values: error (default), first, last or mean.", "RULE"),
+    option("skip_bad_rows", bool, "Load the good rows, and write the others to a file."),
+    option("rejects", str, "The file for skipped rows. Default: beside the warehouse.", "FILE"),
+    option("dry_run", bool, "Show how the files are read and what would change; change nothing."),
+)
+
+
+@command(reading=READING)
+def load(
+    warehouse: "Warehouse",
+    reading: Options,
+    kind: Annotated[str, typer.Argument(help="forecasts, observations, pairs, stations or labels.")],
+    files: Annotated[list[str], typer.Argument(help="Files, globs or folders.")],
+) -> None:
+    """Load files, all or nothing. A key that is stored already is replaced.
+
+    \b
+    warehouse load forecasts fixtures/forecasts.csv
+    warehouse load pairs fixtures/nurmi_example_6.csv --variable cloud
+    """
+    print(warehouse.load(kind, files, **reading))

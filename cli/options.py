@@ -1,0 +1,93 @@
+"""Options that several commands share, declared once.
+
+A command asks for a set of them with a parameter: `warehouse` for the file, `output` for the format, and any
+other name for a dictionary of the set's values.
+"""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from warehouse.api import Warehouse
+
+Options = dict[str, Any]
+Command = Callable[..., None]
+
+
+def option(name: str, type_: Any, help: str, metavar: str | None = None, *flags: str) -> inspect.Parameter:
+    """One option. It is a flag if `type_` is bool, and can be repeated if it is a list."""
+    declared = typer.Option(f"--{name.replace('_', '-')}", *flags, help=help, metavar=metavar, show_default=False)
+    annotation, default = (bool, False) if type_ is bool else (type_ | None, None)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[annotation, declared]
+    )
+
+
+FILE = (
+    option("db", Path, "The warehouse file. Default: WAREHOUSE_DB, else ./warehouse.duckdb.", "PATH"),
+    option("memory_limit", str, "Memory for DuckDB. Default: WAREHOUSE_MEMORY_LIMIT, else 2GB.", "SIZE"),
+)
+OUTPUT = (
+    option("format", str, "table, csv, json, markdown, parquet or xlsx.", "FORMAT"),
+    option("output", Path, "Write to this file; its suffix implies the format.", "FILE", "-o"),
+)
+WHICH = (
+    option("group_by", list[str], "Strata or expressions, such as season,lead.", "STRATA"),
+    option("where", list[str], "Only the pairs that meet this SQL condition.", "EXPR"),
+    option("model", list[str], "Only this model. Repeats.", "NAME"),
+    option("variable", list[str], "Only this variable. Repeats.", "NAME"),
+    option("source", list[str], "Only this source of observations. Repeats.", "NAME"),
+    option("threshold", list[str], "An event, such as '>=1'. Repeats.", "EVENT"),
+)
+SELECTION = (
+    *WHICH,
+    option("scores", list[str], "Scores, such as me,rmse. Default: a few that suit the data.", "NAMES"),
+    option("categories", str, "A scheme: its name, or edges such as '>=0.1,>10'.", "SCHEME"),
+    option("per_category", bool, "Score each category against the rest."),
+    option("frequencies", str, "For weighted skill: archive (default), sample, or percentages.", "WHICH"),
+)
+
+
+def _warehouse(values: Options) -> "Warehouse":
+    from warehouse.api import Warehouse
+
+    return Warehouse(values["db"], values["memory_limit"])
+
+
+def _output(values: Options) -> object:
+    from warehouse.cli.printing import Output
+
+    return Output(values["format"], values["output"])
+
+
+def command(**own: tuple[inspect.Parameter, ...]) -> Callable[[Command], Command]:
+    """Replace a function's set parameters by the options in each set, for Typer to see."""
+    builders: dict[str, Callable[[Options], object]] = {"warehouse": _warehouse, "output": _output}
+
+    def decorate(function: Command) -> Command:
+        parameters = inspect.signature(function).parameters
+        sets = {
+            name: options
+            for name, options in {**own, "output": own.get("output", OUTPUT), "warehouse": FILE}.items()
+            if name in parameters
+        }
+
+        def wrapper(**values: Any) -> None:
+            gathered = {name: {p.name: values.pop(p.name) for p in options} for name, options in sets.items()}
+            function(
+                **values,
+                **{name: dict(given) if name in own else builders[name](given) for name, given in gathered.items()},
+            )
+
+        plain = [parameter for name, parameter in parameters.items() if name not in sets]
+        signature = inspect.Signature([*plain, *(parameter for options in sets.values() for parameter in options)])
+        wrapper.__dict__["__signature__"] = signature
+        wrapper.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
+        wrapper.__name__, wrapper.__doc__ = function.__name__, function.__doc__
+        return wrapper
+
+    return decorate

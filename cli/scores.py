@@ -1,0 +1,39 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from warehouse.cli.options import command
+
+if TYPE_CHECKING:
+    from warehouse.cli.printing import Output
+
+
+@command()
+def scores(
+    output: "Output", name: Annotated[str | None, typer.Argument(help="One score, to see in full.")] = None
+) -> None:
+    """List the scores that --scores accepts.
+
+    \b
+    warehouse scores
+    warehouse scores ets
+    """
+    from warehouse.scores import catalogue
+    from warehouse.scores.reference import reference
+
+    table = reference()
+    table = table.filter(table["score"] == catalogue.find(name).name) if name else table
+    if not output.for_reading:
+        output.show(table)
+    elif name:
+        entries = (
+            "\n".join(f"{key:8} {value}" for key, value in row.items() if value) for row in table.iter_rows(named=True)
+        )
+        print("\n\n".join(entries))
+    else:
+        for (family,), members in table.group_by("family", maintain_order=True):
+            print(
+                f"{family}:",
+                *(f"  {score:20} {meaning}" for score, meaning in members["score", "meaning"].rows()),
+                sep="\n",
+            )

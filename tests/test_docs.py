@@ -1,0 +1,92 @@
+"""Everything that the docs and --help show is run, page by page, in the order shown.
+
+A page starts in an empty folder with the fixtures. `<!-- on the demo -->` starts it on the demo's warehouse.
+A block marked `file=NAME` is saved under that name. A block marked `output` is the last command's output.
+"""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import duckdb
+import pytest
+import typer
+
+import warehouse
+from tests import score_reference
+from warehouse.cli import app, main
+from warehouse.scores import catalogue
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)([^\n]*)\n(.*?)^```", re.M | re.S)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "fixtures", tmp_path / "fixtures")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("WAREHOUSE_DB", raising=False)
+    monkeypatch.delenv("COLUMNS", raising=False)
+    return tmp_path
+
+
+def run(line, capsys):
+    status = main(shlex.split(line, comments=True)[1:])
+    out, err = capsys.readouterr()
+    assert status == 0, f"{line}\n{err}"
+    return out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, folder, demo_file, capsys):
+    text, out, names = page.read_text(encoding="utf-8"), "", {}
+    if "<!-- on the demo -->" in text:
+        shutil.copy(demo_file, "warehouse.duckdb")
+    for language, marks, body in BLOCK.findall(text):
+        if saved := re.search(r"file=(\S+)", marks):
+            Path(saved[1]).write_text(body, encoding="utf-8")
+        elif "output" in marks:
+            assert out.strip() == body.strip()
+        elif language == "sh":
+            for line in body.replace("\\\n", " ").splitlines():
+                out = run(line, capsys) if line.startswith("warehouse ") else out
+        elif language == "sql":
+            with duckdb.connect("warehouse.duckdb", read_only=True) as client:
+                assert client.execute(body).fetchall(), body
+        elif language == "python":
+            exec(body, names)
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+def commands(group):
+    for command in group.commands.values():
+        yield from commands(command) if hasattr(command, "commands") else [command]
+
+
+@pytest.mark.parametrize("command", list(commands(typer.main.get_command(app))), ids=lambda command: command.name)
+def test_help_examples(command, folder, demo_file, capsys):
+    shutil.copy(demo_file, "warehouse.duckdb")
+    examples = re.findall(r"^\s*(warehouse .*)$", command.help, re.M)
+    assert examples
+    for line in examples:
+        run(line, capsys)
+
+
+def test_the_score_reference_is_current():
+    text = score_reference.PAGE.read_text(encoding="utf-8")
+    assert text == score_reference.current(text), "run: python -m tests.score_reference"
+    assert all(f"| `{score.name}`" in text for score in catalogue.SCORES)
+
+
+def test_docstring_examples():
+    folder = [str(ROOT / "warehouse")]
+    names = [module.name for module in pkgutil.walk_packages(folder, f"{warehouse.__name__}.")]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names if "__main__" not in name]
+    assert sum(result.attempted for result in results) > 5
+    assert sum(result.failed for result in results) == 0
