@@ -9,6 +9,8 @@ from warehouse.analysis.jobs import Job
 from warehouse.analysis.results import Data, for_each
 from warehouse.query import selection
 from warehouse.query.cases import Cases
+from warehouse.query.coding import Unsuited
+from warehouse.quoting import quote
 from warehouse.request import Request
 from warehouse.scores.binary import COUNTS
 
@@ -33,18 +35,25 @@ def score(data: Data, request: Request) -> pl.DataFrame:
 
 
 def explain(data: Data, request: Request) -> str:
-    """The SQL that `score` would run."""
-    statements = []
+    """The SQL that gives the statistics behind `score`, ready to run in any client."""
+    statements, unsuited = [], []
     for cases in selection.select(data.inventory, request):
-        cases, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
-        models = ", ".join(f"{model.id} = {model.name!r}" for model in cases.models)
-        for job in planned:
-            query = job.query(cases)
-            statements.append(
-                f"-- route: {query.route}\n-- variable: {cases.variable.name!r}; series_id {models}\n"
-                f"-- scores: {', '.join(score.name for score in job.scores)}\n{query};"
-            )
+        try:
+            cases, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
+            statements += [_explained(job, cases) for job in planned]
+        except Unsuited as error:
+            unsuited.append(error)
+    if not statements:
+        raise unsuited[0]
     return "\n\n".join(statements)
+
+
+def _explained(job: Job, cases: Cases) -> str:
+    names = {name: cases.columns[name].sql for name in ("model", "variable")}
+    names |= {name.removeprefix("by_"): quote(name) for name in cases.groups}
+    columns = ", ".join(f"{sql} AS {quote(name)}" for name, sql in names.items())
+    query = job.query(cases).then("result", f"SELECT {columns}, * EXCLUDE ({cases.key_list})\nFROM result AS p")
+    return f"-- route: {query.route}\n-- for: {', '.join(score.name for score in job.scores)}\n{query};"
 
 
 def combine(results: Sequence[pl.DataFrame], planned: Sequence[Job], keys: Sequence[str]) -> pl.DataFrame:
