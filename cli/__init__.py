@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from warehouse.cli import define, demo, info, load, score, scores, sql, table
+from warehouse.cli import check, define, demo, derive, drop, info, load, loads, score, scores, sql, table, undo
 from warehouse.errors import WarehouseError
 
 app = typer.Typer(
@@ -21,11 +21,16 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.command()(load.load)
 app.add_typer(define.app, name="define")
+app.add_typer(derive.app, name="derive")
 app.command()(score.score)
 app.command()(table.table)
 app.command()(scores.scores)
 app.command(context_settings={"ignore_unknown_options": True})(sql.sql)  # A query may open with a -- comment.
 app.command()(info.info)
+app.command()(loads.loads)
+app.command()(undo.undo)
+app.command()(drop.drop)
+app.command()(check.check)
 
 
 def _print_version(wanted: bool) -> None:

@@ -3,9 +3,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from warehouse.cli.options import Options, command, option
+from warehouse.cli.waiting import progress_bar
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
+    from warehouse.store.report import LoadReport
 
 READING = (
     option("map", list[str], "Which column holds a field, such as value=t2m. Repeats.", "FIELD=COLUMN"),
@@ -24,6 +26,8 @@ READING = (
     option("lead_unit", str, "seconds, minutes, hours (default) or days.", "UNIT"),
     option("encoding", str, "Of a text file that is not Unicode, such as cp1251.", "NAME"),
     option("decimal", str, "The decimal mark, where the file leaves it in doubt.", "MARK"),
+    option("sheet", list[str], "The sheet of a workbook. Repeats.", "NAME"),
+    option("all_reports", bool, "MET: take every report as a case, not only a station's nearest in time."),
     option("snap", str, "Move observations to the nearest such step, such as 1h.", "STEP"),
     option("keep", list[str], "Keep this column as a stratum. Repeats.", "COLUMN"),
     option("on_duplicate", str, "For one key with two values: error (default), first, last or mean.", "RULE"),
@@ -46,4 +50,19 @@ def load(
     warehouse load forecasts fixtures/forecasts.csv
     warehouse load pairs fixtures/nurmi_example_6.csv --variable cloud
     """
-    print(warehouse.load(kind, files, **reading))
+    with progress_bar():
+        report = warehouse.load(kind, files, **reading)
+    if report.dry_run:
+        _show_columns(report)
+    print(report)
+
+
+def _show_columns(report: "LoadReport") -> None:
+    """Each table's columns; in a batch, each layout once."""
+    shown = None
+    for table in report.files:
+        same = ", read like the one above" if table.columns and table.columns == shown else ""
+        print(f"{table.name}: {table.format}, {table.rows:,} rows{same}")
+        width, shown = max((len(name) for name, _ in table.columns), default=0), table.columns
+        for name, role in () if same else table.columns:
+            print(f"  {name:{width}}  {role}")

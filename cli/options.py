@@ -16,11 +16,14 @@ if TYPE_CHECKING:
 
 Options = dict[str, Any]
 Command = Callable[..., None]
+_FLAGS = {"start": "--from", "end": "--to"}  # `from` cannot name a Python argument.
 
 
 def option(name: str, type_: Any, help: str, metavar: str | None = None, *flags: str) -> inspect.Parameter:
     """One option. It is a flag if `type_` is bool, and can be repeated if it is a list."""
-    declared = typer.Option(f"--{name.replace('_', '-')}", *flags, help=help, metavar=metavar, show_default=False)
+    declared = typer.Option(
+        _FLAGS.get(name, f"--{name.replace('_', '-')}"), *flags, help=help, metavar=metavar, show_default=False
+    )
     annotation, default = (bool, False) if type_ is bool else (type_ | None, None)
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[annotation, declared]
@@ -34,6 +37,10 @@ FILE = (
 OUTPUT = (
     option("format", str, "table, csv, json, markdown, parquet or xlsx.", "FORMAT"),
     option("output", Path, "Write to this file; its suffix implies the format.", "FILE", "-o"),
+)
+SPAN = (
+    option("start", str, "From this valid time or date on.", "TIME"),
+    option("end", str, "Up to and including this valid time or date.", "TIME"),
 )
 WHICH = (
     option("group_by", list[str], "Strata or expressions, such as season,lead.", "STRATA"),

@@ -1,8 +1,9 @@
 """`Warehouse`: everything that the commands do, from Python."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,14 +12,16 @@ import polars as pl
 from warehouse import notes
 from warehouse.analysis import kinds, scoring
 from warehouse.analysis.results import Data
+from warehouse.derive import derivations
+from warehouse.derive.storing import deriving
 from warehouse.engine import DuckDB, plain_errors
-from warehouse.errors import unknown
-from warehouse.options import many
+from warehouse.errors import WarehouseError, unknown
+from warehouse.options import many, span
 from warehouse.query.inventory import read_inventory
 from warehouse.readers import formats
 from warehouse.readers.options import LoadOptions
 from warehouse.request import Request
-from warehouse.store import contents, database, definitions, loading
+from warehouse.store import check, contents, database, definitions, history, loading
 from warehouse.store.report import LoadReport
 from warehouse.thresholds import Scheme, Threshold
 
@@ -50,14 +53,53 @@ class Warehouse:
         if kind not in loading.KINDS:
             raise unknown("kind of load", kind, loading.KINDS)
         how = LoadOptions.of(**options)
-        with plain_errors(), notes.each_once() as said:
+        with plain_errors():
             sources = formats.expand(files)
-            try:
-                with database.writing(self.path, self.memory_limit, create=True, keep=not how.dry_run) as db:
-                    return loading.load(db, self.path, kind, sources, how)
-            except BaseException:
-                said[:] = [text for text in said if text.startswith("Assumed")]  # The rest did not come true.
-                raise
+        with self._opened_for_writing(create=True, keep=not how.dry_run) as db:
+            return loading.load(db, self.path, kind, sources, how)
+
+    def derive(self, what: str, variable: str, /, **options: Any) -> LoadReport:
+        """Compute an accumulation from what is stored. It counts as a load, so `undo` takes it back."""
+        run = derivations.prepare(what, variable, options)
+        with self._opened_for_writing() as db, deriving(db, self.path) as derivation:
+            return run(derivation)
+
+    def loads(self) -> pl.DataFrame:
+        """One row per load that changed something, oldest first."""
+        with self._reading() as db:
+            return history.loads(db)
+
+    def undo(self) -> pl.DataFrame:
+        """Restore the state before the latest load, and return that load's row of `loads`."""
+        with self._writing() as db:
+            return history.undo(db)
+
+    def drop(
+        self,
+        model: Names = None,
+        source: Names = None,
+        variable: Names = None,
+        start: date | str | None = None,
+        end: date | str | None = None,
+        confirm: Callable[[str], bool] | None = None,
+    ) -> LoadReport:
+        """Remove models, sources, variables or a span of valid times. `confirm` is told what would go."""
+        what = history.Drop(many(model), many(source), many(variable), *span(start, end))
+        if confirm:
+            with self._reading() as db:
+                description = history.describe(history.count(db, what))
+            if not confirm(description):
+                raise WarehouseError("Nothing was dropped.")
+        with self._opened_for_writing() as db:
+            return history.drop(db, what)
+
+    def check(self, repair: bool = False) -> pl.DataFrame:
+        """Recompute pairs and rollups, and count the differences from what is stored. `repair` rebuilds first."""
+        if repair:
+            with self._writing() as db:
+                check.repair(db)
+        with self._reading() as db:
+            return check.check(db)
 
     def define_threshold(self, variable: str, *thresholds: Any, remove: bool = False) -> list[str]:
         """Keep these thresholds' counts in the rollup and the views."""
@@ -135,11 +177,16 @@ class Warehouse:
             yield Data(db, read_inventory(db))
 
     @contextmanager
+    def _opened_for_writing(self, create: bool = False, keep: bool = True) -> Iterator[DuckDB]:
+        with plain_errors(), notes.each_once() as said:
+            try:
+                with database.writing(self.path, self.memory_limit, create, keep) as db:
+                    yield db
+            except BaseException:
+                said[:] = [text for text in said if text.startswith("Assumed")]  # The rest did not come true.
+                raise
+
+    @contextmanager
     def _writing(self, create: bool = False) -> Iterator[DuckDB]:
-        with (
-            plain_errors(),
-            notes.each_once(),
-            database.writing(self.path, self.memory_limit, create) as db,
-            database.transaction(db),
-        ):
+        with self._opened_for_writing(create) as db, database.transaction(db):
             yield db

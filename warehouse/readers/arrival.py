@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from warehouse import progress
-from warehouse.errors import listing
+from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.readers import formats
 from warehouse.readers.columns import Columns
@@ -58,20 +58,25 @@ def each_table(
     kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadOptions, arrival: Arrival
 ) -> Iterator[tuple[Table, LoadOptions]]:
     """The tables that have rows, each with the options that apply to it."""
+    mistakes = []
     for source in progress.over(sources, "Reading", 0, 0.4):
         for table in formats.tables(source, kind, workspace, options):
             if table.rows:
                 yield table, _with_defaults(options, table)
             else:
-                note(f"{table.name} has no rows.")
+                note(f"{table.name} {table.empty_because or 'has no rows'}.")
+                mistakes += [f"{table.name} {table.empty_because}."] if table.empty_because else []
                 arrival.understood.append(Understanding(table.name, table.format, 0, []))
+    if mistakes and not any(table.rows for table in arrival.understood):
+        raise WarehouseError(mistakes[0])
 
 
 def _with_defaults(options: LoadOptions, table: Table) -> LoadOptions:
     given = options.given()
     defaults = {name: value for name, value in table.defaults.items() if name not in given and name not in options.map}
     defaults["map"] = {**table.defaults.get("map", {}), **options.map}
-    return replace(options, **defaults)
+    defaults["keep"] = tuple(dict.fromkeys((*table.defaults.get("keep", ()), *options.keep)))
+    return replace(options, **{**defaults, **table.overrides})
 
 
 def understanding(columns: Columns, remark: str = "") -> Understanding:
@@ -98,8 +103,9 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
                 selects.append(select)
             else:
                 db.run(f"INSERT INTO {copied} {select}")
-        if table.stored_as and table.rows <= _COPIED_ROWS:
-            db.run(f"DROP TABLE {table.stored_as}")
+        arrival.directions |= table.directions
+        if own_options.direction and own_options.variable:
+            arrival.directions.add(own_options.variable)
         arrival.kept |= set(records.kept_columns())
         arrival.understood.append(understanding(layout.columns, ", decimal commas" * records.numbers.decimal_comma))
         assumed += layout.assumed

@@ -18,6 +18,7 @@ _NAMES = {
     "observation_time observation_date target_time target_date verification_time",
     "lead": "lead lead_time lead_duration step forecast_period forecast_hour fcst_lead fhr fhour horizon",
     "units": "units unit",
+    "observed_units": "observed_units obs_units",
     "period": "accumulation_period",
     "value": "value val amount",
     "forecast": "forecast fcst fc fcast forecast_value forecasted predicted prediction pred qpf",
@@ -35,7 +36,6 @@ _NAMES = {
     "minute": "minute",
     "issue_hour": "issue_hour init_hour run_hour cycle",
     "valid_hour": "valid_hour",
-    "shift": "",
 }
 ALIASES = {field: tuple(name.replace("_", "") for name in names.split()) for field, names in _NAMES.items()}
 _FIELD_OF = {alias: field for field, aliases in ALIASES.items() for alias in aliases}

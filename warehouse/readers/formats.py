@@ -2,17 +2,27 @@
 
 import glob
 import os
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
-from warehouse.readers import delimited, frames, lines, parquet
+from warehouse.readers import delimited, frames, harp, jsontext, lines, met, netcdf, parquet, verif, workbook
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Table, Workspace
 
-_IN_FOLDERS = {".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq"}
+_IN_FOLDERS = {
+    *(".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".json", ".jsonl", ".ndjson", ".xlsx", ".xlsm", ".xls"),
+    *(".sqlite", ".stat", ".nc", ".nc4"),
+}
+_UNREAD = {
+    rb"\xd0\xcf\x11\xe0": "an old or a password-protected Excel workbook. Save it as xlsx or CSV",
+    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed with something other than gzip. Unpack it first",
+    rb".{8}DUCK": "a DuckDB database. Copy its table to Parquet, and load that",
+    rb"%PDF-": "a PDF document, not a table",
+}
 
 
 def expand(sources: Any) -> list[Any]:
@@ -63,8 +73,25 @@ def _is_data(file: Path) -> bool:
 
 def tables(source: Any, kind: str, workspace: Workspace, options: LoadOptions) -> Iterator[Table]:
     if not isinstance(source, Path):
-        yield from frames.read(source, workspace)
-    elif lines.head(source).startswith(b"PAR1"):
-        yield from parquet.read(source, workspace, options)
-    else:
-        yield from delimited.read(source, workspace, options)
+        return frames.read(source, workspace)
+    start = lines.head(source)
+    if start.startswith((b"PAR1", b"PK\x03\x04", harp.MAGIC, *netcdf.MAGIC)) and lines.is_gzip(source):
+        raise WarehouseError(
+            f"{source} is a binary format inside gzip. Unpack it first; only text is read through gzip."
+        )
+    if start.startswith(b"PAR1"):
+        return parquet.read(source, workspace, options)
+    if start.startswith(b"PK\x03\x04"):
+        return workbook.read(source, kind, workspace, options)
+    if start.startswith(harp.MAGIC):
+        return harp.read(source, kind, workspace, options)
+    if start.startswith(netcdf.MAGIC):
+        return netcdf.read(source, workspace)
+    for magic, what in _UNREAD.items():
+        if re.match(magic, start, re.DOTALL):
+            raise WarehouseError(f"{source} is {what}.")
+    if met.looks_like_met(start):
+        return met.read(source, workspace, options)
+    if jsontext.looks_like_json(source, options):
+        return jsontext.read(source, workspace, options)
+    return map(verif.recognised, delimited.read(source, workspace, options))

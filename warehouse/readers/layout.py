@@ -41,7 +41,7 @@ def interpret(table: Table, kind: str, workspace: Workspace, options: LoadOption
             columns.take(name, f"{name}, overridden by --{name}")
         elif column := columns.one(name):
             layout.keys[name] = column
-    for name in ("lat", "lon", "elevation", "shift"):
+    for name in ("lat", "lon", "elevation", "observed_units"):
         if column := columns.one(name):
             layout.keys[name] = column
     unnamed = _named_times(layout, kind, workspace)

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import shutil
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -108,3 +109,20 @@ def read(path: Path, encoding: str) -> Iterator[str]:
         raise WarehouseError(f"{path} is not text in {encoding}. If it is a table, give its --encoding.") from None
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise _damaged(path, error) from None
+
+
+def transcode(path: Path, target: Path, given: str | None) -> None:
+    """Copy a text file as plain UTF-8, in pieces: it may be one very long line."""
+    first = encoding_of(path, given)
+    for encoding in (first, "cp1252") if first == UTF8 and not given else (first,):
+        try:
+            with io.TextIOWrapper(_open(path), encoding=encoding) as file, target.open("w", encoding="utf-8") as copy:
+                shutil.copyfileobj(file, copy)
+        except UnicodeError:
+            continue
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise _damaged(path, error) from None
+        if encoding != first:
+            note(f"{path} is not UTF-8, so it was read as Windows-1252. If names look wrong, undo and give --encoding.")
+        return
+    raise WarehouseError(f"{path} is not text in {given or 'UTF-8'}. Give its --encoding.")

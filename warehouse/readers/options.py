@@ -35,6 +35,8 @@ class LoadOptions:
     date_format: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    sheet: tuple[str, ...] = ()
+    all_reports: bool = False
     keep: tuple[str, ...] = ()
     on_duplicate: str = "error"
     skip_bad_rows: bool = False
@@ -55,6 +57,7 @@ class LoadOptions:
                 raise unknown(f"value for --{name.replace('_', '-')}", str(options[name]), choices)
         options["map"] = _mapping(options.get("map"))
         options["missing"] = tuple(str(code).strip() for code in many(options.get("missing")))
+        options["sheet"] = many(options.get("sheet"))
         options["keep"] = many(options.get("keep"), commas=True)
         options["categories"] = ",".join(map(str, many(options.get("categories")))) or None
         if "event" in options:

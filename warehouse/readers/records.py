@@ -51,7 +51,8 @@ class Records:
         valid_time, lead = self._times(constants)
         column = measure.columns[0]
         period = self.readings["period"].value if "period" in self.readings else literal(constants.get("period"))
-        shift = self.layout.keys["shift"].sql if "shift" in self.layout.keys else "NULL"
+        if measure.side == "observation" and "observed_units" in self.layout.keys and not self.options.units:
+            key["units"] = self._key("observed_units", constants)
         parsed = (
             f"SELECT raw.*, {key[owner]} AS owner, {key['variable']} AS variable, {key['station']} AS station, "
             f"{key['units']} AS units, {period} AS period, {valid_time} AS valid, {lead} AS lead, "
@@ -67,7 +68,7 @@ class Records:
             f"SELECT *, {self.numbers.checked(column, 'parsed')} AS value, "
             f"CASE {' '.join(empty)} WHEN true THEN time_problem END AS key_problem FROM ({parsed})"
         )
-        valid_time = "valid"
+        valid_time, shift = "valid", "NULL"
         if self.options.snap and measure.side == "observation":
             step = self.options.snap * 1_000_000
             valid_time = f"make_timestamp(CAST(floor((epoch_us(valid) + {step // 2}) / {step}) AS BIGINT) * {step})"

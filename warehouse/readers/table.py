@@ -13,7 +13,7 @@ import polars as pl
 from warehouse import limits
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
-from warehouse.quoting import literal, quote
+from warehouse.quoting import literal, literals, quote
 
 
 class Column(NamedTuple):
@@ -67,7 +67,12 @@ class Table:
     """SQL for what is wrong with a row's shape, such as too many cells."""
     delimiter: str | None = None
     comments: Sequence[str] = ()
-    stored_as: str | None = None
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    """Options that the reader has acted on already, as they stand for this table."""
+    directions: set[str] = field(default_factory=set)
+    """The variables in it that are directions."""
+    empty_because: str | None = None
+    """Why it has no rows, when that is likely to be a mistake."""
 
 
 def stem_of(path: Path) -> str:
@@ -128,9 +133,7 @@ class Workspace:
 
     def table(self, name: str, stored: str, format: str, header: Sequence[str] = (), **details: Any) -> Table:
         """A Table over a stored one. `header` names its columns, if their own names do not."""
-        table = self.table_over(name, stored, "rowid", format, header, **details)
-        table.stored_as = stored
-        return table
+        return self.table_over(name, stored, "rowid", format, header, **details)
 
     def table_over(
         self, name: str, source: str, row: str, format: str, header: Sequence[str] = (), **details: Any
@@ -142,6 +145,18 @@ class Workspace:
         columns = [Column(n.strip(), f"c{i}", t) for i, (n, t) in enumerate(zip(names, types.values(), strict=False))]
         rows = self.db.value(f"SELECT count(*) FROM {source}")
         return Table(name, f"(SELECT {row} AS _row{cells} FROM {source})", columns, rows, format, **details)
+
+    def locator(self, stored: str, line: str, cells: Sequence[str]) -> Callable[[Iterable[int]], Iterator[Line]]:
+        """For a stored table that has its line numbers in a column."""
+        content = " || ',' || ".join(f"coalesce({cell}, '')" for cell in cells)
+
+        def locate(rows: Iterable[int]) -> Iterator[Line]:
+            remaining = iter(rows)
+            while batch := list(islice(remaining, 5000)):
+                sql = f"SELECT {line}, {content} FROM {stored} WHERE rowid IN ({literals(batch)}) ORDER BY rowid"
+                yield from (Line(int(n), text) for found in self.db.batches(sql) for n, text in found)
+
+        return locate
 
     def sample(self, table: Table, sql: str, size: int = 500) -> list[Any]:
         """The first values of an expression that are not NULL, from the start of the table."""

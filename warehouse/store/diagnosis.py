@@ -64,7 +64,7 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
         others = inventory.of_variable(variable, _OTHER[side])
         if not others:
             _note_no_partner(inventory, variable.name, side)
-        elif change.report.kind != "pairs":
+        elif change.report.kind in ("forecasts", "observations"):
             ids = {side: [target.series.id for target in own], _OTHER[side]: [series.id for series in others]}
             rows = {name: f"_store.{name} WHERE series_id IN ({literals(ids[name])})" for name in ids}
             span = Window(min(t.feed.first for t in own), max(t.feed.last for t in own))

@@ -1,6 +1,6 @@
 """A load from end to end: read and check everything first, then store it in one transaction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,28 +20,35 @@ from warehouse.store.report import LoadReport
 from warehouse.store.survey import Feed
 
 KINDS = ("forecasts", "observations", "pairs", "stations", "labels")
+_DESCRIPTIONS = ("stations", "labels")
 
 
 def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
     workspace = Workspace(db, work_path(path))
     try:
-        describes = kind in ("stations", "labels")
-        arrival = (read_attributes if describes else read_values)(kind, sources, workspace, options)
-        rejects = Rejects(arrival, workspace, options)
-        progress.report("Checking", 0.4)
-        if describes:
-            rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
-        feeds = [] if describes else _checked(db, arrival, rejects, options)
-        report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.understood)
-        with changing(db, report, options.given()) as change:
-            if describes:
-                report.counts[kind] = attributes.write_attributes(change, arrival, options)
-            else:
-                store_values(change, arrival, feeds, options)
-            rejects.write(path)
-        return report
+        arrival = (read_attributes if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
+        return store(workspace, path, kind, arrival, options, options.given())
     finally:
         workspace.close()
+
+
+def store(
+    workspace: Workspace, path: Path, kind: str, arrival: Arrival, options: LoadOptions, given: Mapping[str, object]
+) -> LoadReport:
+    """Check what has arrived, then store it. `given` goes into the list of loads."""
+    db, rejects = workspace.db, Rejects(arrival, workspace, options)
+    progress.report("Checking", 0.4)
+    if kind in _DESCRIPTIONS:
+        rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
+    feeds = [] if kind in _DESCRIPTIONS else _checked(db, arrival, rejects, options)
+    report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.understood)
+    with changing(db, report, given) as change:
+        if kind in _DESCRIPTIONS:
+            report.counts[kind] = attributes.write_attributes(change, arrival, options)
+        else:
+            _store_values(change, arrival, feeds, options)
+        rejects.write(path)
+    return report
 
 
 def _checked(db: DuckDB, arrival: Arrival, rejects: Rejects, options: LoadOptions) -> list[Feed]:
@@ -56,7 +63,7 @@ def _checked(db: DuckDB, arrival: Arrival, rejects: Rejects, options: LoadOption
             return feeds
 
 
-def store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadOptions) -> None:
+def _store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadOptions) -> None:
     diagnosis.note_outlying_codes(change.db, arrival, feeds)
     targets = registry.register(change, arrival, feeds, options)
     attributes.register_kept(change, arrival)
@@ -68,7 +75,8 @@ def store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], option
                     f"Removed {counted(counts.removed, f'stored {side}')} that this load gives as missing. "
                     "`warehouse undo` reverses it."
                 )
-    attributes.fill_station_facts(change, arrival)
+    if arrival.station_facts:
+        attributes.fill_station_facts(change, arrival)
     if change.report.changed:
         change.repair()
         diagnosis.note_pairing(change, targets)

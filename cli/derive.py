@@ -1,0 +1,37 @@
+from typing import TYPE_CHECKING
+
+import typer
+
+from warehouse.cli.options import Options, command, option
+from warehouse.cli.waiting import progress_bar
+
+if TYPE_CHECKING:
+    from warehouse.api import Warehouse
+
+app = typer.Typer(help="Compute new variables and references from what is stored.", no_args_is_help=True)
+INTO = option("into", str, "The name of the new variable.", "NAME")
+
+
+def _run(warehouse: "Warehouse", what: str, variable: str, options: Options) -> None:
+    with progress_bar():
+        report = warehouse.derive(what, variable, **options)
+    print(report)
+
+
+@app.command()
+@command(
+    options=(
+        option("period", str, "The period of the totals, such as 24h.", "PERIOD"),
+        option("from_period", str, "The period of the stored values, if they were loaded without one.", "PERIOD"),
+        option("run_totals", bool, "The forecasts are totals since the start of their run."),
+        option("at", str, "Only totals that end at these hours UTC, such as 0,12.", "HOURS"),
+        INTO,
+    )
+)
+def accumulation(warehouse: "Warehouse", variable: str, options: Options) -> None:
+    """Sum totals to a longer period, or undo run totals. The result is the variable VARIABLE_PERIOD.
+
+    \b
+    warehouse derive accumulation rain --period 48h --from-period 24h
+    """
+    _run(warehouse, "accumulation", variable, options)

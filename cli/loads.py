@@ -1,0 +1,27 @@
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from warehouse.cli.options import command
+from warehouse.errors import listing
+
+if TYPE_CHECKING:
+    from warehouse.api import Warehouse
+    from warehouse.cli.printing import Output
+
+
+@command()
+def loads(warehouse: "Warehouse", output: "Output") -> None:
+    """List the loads, with their files and counts. CSV and JSON have full paths, and the options too.
+
+    \b
+    warehouse loads
+    """
+    frame = warehouse.loads()
+    if output.format == "table":
+        short = [_shortened(files.split(", ")) for files in frame["files"]]
+        frame = frame.drop("options").with_columns(frame["files"].scatter(range(frame.height), short))
+    output.show(frame, 1)
+
+
+def _shortened(files: list[str]) -> str:
+    return listing((Path(name).name for name in files), 3)

@@ -1,0 +1,29 @@
+"""The things that can be derived, and their options."""
+
+from collections.abc import Callable
+from typing import Any
+
+from warehouse import durations
+from warehouse.derive.accumulation import Accumulation, accumulate
+from warehouse.derive.storing import Derivation
+from warehouse.errors import unknown
+from warehouse.options import build, many
+from warehouse.store.report import LoadReport
+
+_KINDS: dict[str, tuple[type, Callable[[Derivation, Any], LoadReport]]] = {"accumulation": (Accumulation, accumulate)}
+
+
+def prepare(what: str, variable: str, given: dict[str, Any]) -> Callable[[Derivation], LoadReport]:
+    """Check the options before the warehouse is opened, and return the work to do."""
+    if what not in _KINDS:
+        raise unknown("thing to derive", what, _KINDS)
+    options = {name: value for name, value in given.items() if value is not None}
+    for name in options.keys() & {"period", "from_period"}:
+        options[name] = durations.parse(options[name], f"--{name.replace('_', '-')}")
+    if "at" in options:
+        options["at"] = tuple(
+            durations.parse(hour, "--at", least=0) % 86400 for hour in many(options["at"], commas=True)
+        )
+    cls, run = _KINDS[what]
+    asked: object = build(cls, options | {"variable": variable})
+    return lambda derivation: run(derivation, asked)

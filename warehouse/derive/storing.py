@@ -1,0 +1,59 @@
+"""Passing derived values through the same checks and transaction as a load of files."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from warehouse.engine import DuckDB, work_path
+from warehouse.errors import WarehouseError, unknown
+from warehouse.query.inventory import Inventory, Series
+from warehouse.quoting import literal
+from warehouse.readers.arrival import Arrival, Origin
+from warehouse.readers.options import LoadOptions
+from warehouse.readers.records import RECORD
+from warehouse.readers.table import Table, Workspace
+from warehouse.store import loading
+from warehouse.store.report import LoadReport
+
+
+def series_of(inventory: Inventory, variable: str) -> list[Series]:
+    found = [series for series in inventory.series.values() if series.variable.name == variable]
+    if not found:
+        raise unknown("variable", variable, (series.variable.name for series in inventory.series.values()))
+    return found
+
+
+class Derivation:
+    """Collects derived records, then stores them."""
+
+    def __init__(self, db: DuckDB, path: Path, workspace: Workspace) -> None:
+        self.db, self.path, self.workspace = db, path, workspace
+        self.records = workspace.store(
+            "SELECT " + ", ".join(f"NULL::{t} AS {n}" for n, t in RECORD.items()) + " LIMIT 0"
+        )
+
+    def add(self, series: Series, rows: str, **constants: object) -> None:
+        """`rows` has some fields of a record. The rest come from `constants`, or else from the series."""
+        variable = series.variable
+        defaults = {"origin": 0, "row": 0, "side": series.side, "owner": series.name, "lead_seconds": 0}
+        defaults |= {"variable": variable.name, "units": variable.units, "period_seconds": variable.period_seconds}
+        own = self.db.columns(f"({rows})")
+        columns = (name if name in own else literal((defaults | constants).get(name)) for name in RECORD)
+        self.db.run(f"INSERT INTO {self.records} SELECT {', '.join(columns)} FROM ({rows})")
+
+    def store(self, kind: str, given: Mapping[str, object], directions: Sequence[str] = ()) -> LoadReport:
+        origin = Origin(Table(f"the derived {kind}", self.records, [], 0, kind), "value")
+        arrival = Arrival(self.records, [origin], directions=set(directions))
+        report = loading.store(self.workspace, self.path, kind, arrival, LoadOptions(), given)
+        if not report.changed and not report.unchanged:
+            raise WarehouseError(f"No {kind} could be derived: every one lacks some of the values it needs.")
+        return report
+
+
+@contextmanager
+def deriving(db: DuckDB, path: Path) -> Iterator[Derivation]:
+    workspace = Workspace(db, work_path(path))
+    try:
+        yield Derivation(db, path, workspace)
+    finally:
+        workspace.close()

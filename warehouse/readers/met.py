@@ -1,0 +1,157 @@
+"""The matched pairs (MPR lines) in a .stat file of NCAR's Model Evaluation Tools."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from warehouse.errors import WarehouseError, counted, listing
+from warehouse.notes import note
+from warehouse.quoting import literal
+from warehouse.readers import lines
+from warehouse.readers.options import LoadOptions
+from warehouse.readers.table import Table, Workspace, stem_of
+
+_COMMON = (
+    "version model desc lead valid valid_end obs_lead obs_valid obs_valid_end var units level obs_var obs_units "
+    "obs_level obtype mask method points thresh obs_thresh cov_thresh alpha line_type"
+)
+_PAIR = ("total", "index", "sid", "lat", "lon", "lvl", "elv")
+_STAGED = (
+    *("line", "model", "experiment", "method", "mask", "variable", "source", "station", "valid_time", "reported"),
+    *("lead", "units", "observed_units", "period", "lat", "lon", "elevation", "forecast", "observed", "flaw"),
+)
+_SHOWN = (
+    *("model", "variable", "source", "station", "valid_time", "lead", "units", "observed_units"),
+    *("accumulation_period", "lat", "lon", "elevation", "forecast", "observed", "mask"),
+)
+
+
+def looks_like_met(start: bytes) -> bool:
+    return bool(re.match(rb"(\xef\xbb\xbf)?\s*(VERSION\s+MODEL\s|V\d+\.\d\S*\s+(\S+\s+){2,3}\d{8}_\d{6}\s)", start))
+
+
+def read(path: Path, workspace: Workspace, options: LoadOptions) -> Iterator[Table]:
+    others: Counter[str] = Counter()
+    raw = workspace.store_rows(len(_STAGED), _pairs(path, others))
+    if others["ORANK"] or others["PROB"]:
+        note(f"{path}: left out {counted(others['ORANK'] + others['PROB'], 'ensemble or probability line')}.")
+    named = f"(SELECT {', '.join(f'c{i} AS {name}' for i, name in enumerate(_STAGED))} FROM {raw})"
+    ranked = workspace.store(_ranked(named))
+    if further := workspace.db.value(f"SELECT count(*) FROM {ranked} WHERE report > 1"):
+        note(
+            f"{path}: {counted(further, 'further report')} of a station became stations of their own, named like ID#2."
+            if options.all_reports
+            else f"{path}: dropped {counted(further, 'report')}, keeping each station's nearest to the valid time. "
+            "MET's own n counts them all; --all-reports does too."
+        )
+    shown = {
+        "station": "station || CASE WHEN report > 1 THEN '#' || report ELSE '' END",
+        "accumulation_period": "period",
+    }
+    stored = workspace.store(
+        f"SELECT {', '.join(f'{shown.get(name, name)} AS {name}' for name in _SHOWN)}, flaw, line FROM {ranked} "
+        f"WHERE {options.all_reports} OR report = 1 OR flaw IS NOT NULL ORDER BY line"
+    )
+    table = workspace.table(str(path), stored, "MET MPR lines", _SHOWN, stem=stem_of(path), flaw=f"c{len(_SHOWN)}")
+    table.locate = workspace.locator(stored, "line", _SHOWN)
+    table.defaults = {"keep": ("mask",), "lead_unit": 1}
+    variables = [row[0] for row in workspace.db.rows(f"SELECT DISTINCT variable FROM {stored}")]
+    table.directions = {name for name in variables if name and name.startswith("WDIR")}
+    table.empty_because = (
+        f"has no matched pairs (MPR lines), only {listing(others) or 'a header'}. Have MET write its MPR output"
+    )
+    if options.variable in variables:
+        table.relation = f"(SELECT * FROM {table.relation} WHERE c1 = {literal(options.variable)})"
+    yield table
+
+
+def _pairs(path: Path, others: Counter[str]) -> Iterator[list[str | None]]:
+    for number, line in enumerate(lines.read(path, "latin-1"), 1):
+        cells = line.removeprefix("\xef\xbb\xbf").split()
+        if not cells or cells[0] == "VERSION":
+            continue
+        if not (version := re.match(r"V(\d+)\.(\d+)", cells[0])):
+            raise WarehouseError(f"{path}, row {number}: a line of MET's starts with its version, such as V12.0.")
+        names = _columns((int(version[1]), int(version[2])))
+        row = dict(zip(names, cells, strict=False))
+        kind = (
+            "PROB" if row.get("var", "").startswith("PROB") and row.get("line_type") == "MPR" else row.get("line_type")
+        )
+        if kind not in ("MPR", None):
+            others[kind] += 1
+        elif len(cells) < len(names) + len(_PAIR) + 2:
+            yield [str(number), *[None] * (len(_STAGED) - 2), "the line is cut short"]
+        else:
+            row |= dict(zip((*_PAIR, "forecast", "observed"), cells[len(names) :], strict=False))
+            yield [str(number), *_staged({name: text for name, text in row.items() if text != "NA"}), None]
+
+
+def _columns(version: tuple[int, int]) -> list[str]:
+    """DESC came with version 6.0, and the two units with 8.1."""
+    absent = ["desc"] * (version < (6, 0)) + ["units", "obs_units"] * (version < (8, 1))
+    return [name for name in _COMMON.split() if name not in absent]
+
+
+def _seconds(text: str) -> str:
+    """From HHMMSS, whose hours are unbounded. Anything else is passed on, to be refused as a lead."""
+    match = re.fullmatch(r"(\d+)([0-5]\d)([0-5]\d)", text)
+    return str(3600 * int(match[1]) + 60 * int(match[2]) + int(match[3])) if match else f"?{text}"
+
+
+def _staged(row: dict[str, str]) -> list[str | None]:
+    level, place = row.get("level", ""), row.get("sid") or f"{row.get('lat')},{row.get('lon')}"
+    accumulated = re.fullmatch(r"A(\d+)", level)
+    period = accumulated and (_seconds(accumulated[1]) if len(accumulated[1]) > 4 else str(3600 * int(accumulated[1])))
+    return [
+        row.get("model", "NA"),
+        row.get("desc", "NA"),
+        f"{row.get('method')}_{row.get('points')}",
+        row.get("mask"),
+        row.get("var", "") + (f"_{level}" if level and "*" not in level else ""),
+        row.get("obtype", "observed"),
+        # In a layer such as P850-700, one station reports at several levels.
+        place + (f"@{row['lvl']}" if re.fullmatch(r"P\d+-\d+", level) and "lvl" in row else ""),
+        row.get("valid"),
+        row.get("obs_valid") or row.get("valid"),
+        _seconds(row.get("lead", "")),
+        row.get("units"),
+        row.get("obs_units") or row.get("units"),
+        f"{period}s" if period else None,
+        *(row.get(name) for name in ("lat", "lon", "elv", "forecast", "observed")),
+    ]
+
+
+def _ranked(lines: str) -> str:
+    """One row per report, numbered within its key from the nearest to the valid time.
+
+    A pair that several masks repeat is one report. Methods, or experiments, that disagree are separate models.
+    """
+    case = "variable, source, station, valid_time, lead"
+    report = f"{case}, reported, lat, lon, observed"
+    shift = " - ".join(f"epoch(try_strptime({name}, '%Y%m%d_%H%M%S'))" for name in ("reported", "valid_time"))
+    return f"""
+        WITH lines AS (
+            SELECT * REPLACE (CAST(line AS BIGINT) AS line),
+                row_number() OVER (PARTITION BY model, experiment, method, mask, {report}, forecast) AS copy
+            FROM {lines}
+        ),
+        disagreeing AS (
+            SELECT DISTINCT model FROM lines GROUP BY model, method, {report}
+            HAVING count(DISTINCT experiment) > 1 AND count(DISTINCT forecast) > 1
+        ),
+        methods AS (
+            SELECT DISTINCT model, variable FROM lines GROUP BY model, variable HAVING count(DISTINCT method) > 1
+        ),
+        reports AS (
+            SELECT
+                model || CASE WHEN model IN (FROM disagreeing) THEN '_' || experiment ELSE '' END
+                    || CASE WHEN (model, variable) IN (FROM methods) THEN '_' || method ELSE '' END AS name,
+                {report}, forecast, copy, units, observed_units, period, flaw, {shift} AS shift, min(line) AS line,
+                max(elevation) AS elevation, string_agg(DISTINCT mask, ',' ORDER BY mask) AS mask
+            FROM lines GROUP BY ALL
+        )
+        SELECT name AS model, * EXCLUDE (name), row_number() OVER (
+            PARTITION BY name, {case} ORDER BY observed IS NULL, abs(shift), shift, line
+        ) AS report
+        FROM reports"""
