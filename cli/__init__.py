@@ -1,5 +1,6 @@
 """The `warehouse` command. Each module parses one command's options, calls the library and prints."""
 
+import io
 import logging
 import os
 import sys
@@ -70,6 +71,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Piped results are UTF-8 whatever the locale; a terminal shows what it can.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     status = main()
     try:
         sys.stdout.flush()

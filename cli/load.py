@@ -4,6 +4,7 @@ import typer
 
 from warehouse.cli.options import Options, command, option
 from warehouse.cli.waiting import progress_bar
+from warehouse.errors import counted
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
@@ -62,7 +63,7 @@ def _show_columns(report: "LoadReport") -> None:
     shown = None
     for table in report.files:
         same = ", read like the one above" if table.columns and table.columns == shown else ""
-        print(f"{table.name}: {table.format}, {table.rows:,} rows{same}")
+        print(f"{table.name}: {table.format}, {counted(table.rows, 'row')}{same}")
         width, shown = max((len(name) for name, _ in table.columns), default=0), table.columns
         for name, role in () if same else table.columns:
             print(f"  {name:{width}}  {role}")

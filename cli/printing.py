@@ -33,15 +33,10 @@ class Output:
         else:
             content = output.as_bytes(frame, self.format)
         if self.path is None:
-            write(content.decode())
+            sys.stdout.write(content.decode())
         else:
             with plain_errors():
                 output.save(content, self.path)
-
-
-def write(text: str) -> None:
-    encoding = sys.stdout.encoding or "utf-8"
-    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def window_width() -> int:

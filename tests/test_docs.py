@@ -17,7 +17,8 @@ import pytest
 import typer
 
 import warehouse
-from tests import score_reference
+from tests import samples, score_reference
+from warehouse import limits
 from warehouse.cli import app, main
 from warehouse.scores import catalogue
 
@@ -29,6 +30,7 @@ BLOCK = re.compile(r"^```(\w*)([^\n]*)\n(.*?)^```", re.M | re.S)
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "fixtures", tmp_path / "fixtures")
+    samples.write_all(tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("WAREHOUSE_DB", raising=False)
     monkeypatch.delenv("COLUMNS", raising=False)
@@ -82,6 +84,11 @@ def test_the_score_reference_is_current():
     text = score_reference.PAGE.read_text(encoding="utf-8")
     assert text == score_reference.current(text), "run: python -m tests.score_reference"
     assert all(f"| `{score.name}`" in text for score in catalogue.SCORES)
+
+
+def test_every_limit_is_documented():
+    text = (ROOT / "docs" / "loading.md").read_text(encoding="utf-8").partition("## Limits")[2]
+    assert all(f" {value:,} " in text for name, value in vars(limits).items() if name.isupper())
 
 
 def test_docstring_examples():

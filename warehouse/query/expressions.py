@@ -1,7 +1,9 @@
 """The expressions that users write in --group-by, --where and `define stratum`: parsed, checked and bound."""
 
 import re
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -67,7 +69,8 @@ class Expression:
                 return _in_utc(node)
             return node
 
-        return self.tree.transform(rewrite).sql("duckdb", comments=False)
+        with _room_to_recurse():
+            return self.tree.transform(rewrite).sql("duckdb", comments=False)
 
 
 def parse(text: str, option: str) -> list[Expression]:
@@ -76,10 +79,11 @@ def parse(text: str, option: str) -> list[Expression]:
         raise WarehouseError(f"{option} is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters.")
     too_deep = WarehouseError(f"{option} is nested deeper than the limit of {limits.EXPRESSION_DEPTH} levels.")
     try:
-        statements = sqlglot.parse(f"SELECT {text}", dialect="duckdb")
-    except RecursionError:
-        raise too_deep from None
-    except sqlglot.errors.SqlglotError as error:
+        with _room_to_recurse():
+            statements = sqlglot.parse(f"SELECT {text}", dialect="duckdb")
+    except (RecursionError, sqlglot.errors.SqlglotError) as error:
+        if isinstance(error.__cause__ or error.__context__ or error, RecursionError):
+            raise too_deep from None
         details = getattr(error, "errors", None)
         near = f" near '{details[0]['highlight']}'" if details else ""
         raise WarehouseError(f'Cannot read {option} "{text[:200]}"{near}. It must be a SQL expression.') from None
@@ -98,7 +102,19 @@ def parse(text: str, option: str) -> list[Expression]:
         level = [child for node in level for child in node.iter_expressions()]
     if level:
         raise too_deep
-    return [Expression(_name(node), node.unalias().copy(), option) for node in select.expressions]
+    with _room_to_recurse():
+        return [Expression(_name(node), node.unalias().copy(), option) for node in select.expressions]
+
+
+@contextmanager
+def _room_to_recurse() -> Iterator[None]:
+    """sqlglot takes about 30 stack frames for each level of an expression."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(before + 40 * limits.EXPRESSION_DEPTH)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
 
 
 def parse_one(text: str, option: str) -> Expression:

@@ -90,8 +90,9 @@ def tables(source: Any, kind: str, workspace: Workspace, options: LoadOptions) -
     for magic, what in _UNREAD.items():
         if re.match(magic, start, re.DOTALL):
             raise WarehouseError(f"{source} is {what}.")
-    if met.looks_like_met(start):
+    text = start.decode(lines.encoding_of(source, options.encoding), "ignore")
+    if met.looks_like_met(text):
         return met.read(source, workspace, options)
-    if jsontext.looks_like_json(source, options):
+    if jsontext.looks_like_json(text):
         return jsontext.read(source, workspace, options)
     return map(verif.recognised, delimited.read(source, workspace, options))

@@ -16,9 +16,8 @@ from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Table, Workspace, check_width, path_literal, stem_of
 
 
-def looks_like_json(path: Path, options: LoadOptions) -> bool:
-    text = "".join(lines.head(path).decode(lines.encoding_of(path, options.encoding), "ignore").split())
-    return text.startswith(('{"', '[{"', "[]", "{}"))
+def looks_like_json(start: str) -> bool:
+    return "".join(start.split()).startswith(('{"', '[{"', "[]", "{}"))
 
 
 def read(path: Path, workspace: Workspace, options: LoadOptions) -> Iterator[Table]:

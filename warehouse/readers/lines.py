@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import shutil
 import zlib
 from collections.abc import Iterator
@@ -79,7 +80,17 @@ def code_page(path: Path, given: str | None) -> str:
     """The encoding to fall back on. Nothing in a file says which code page it is in, so the guess is shown."""
     if given:
         raise WarehouseError(f"{path} is not valid {given}. Give its real encoding with --encoding.")
-    sample = next((word for line in read(path, "cp1252") for word in line.split() if not word.isascii()), "")
+    first: dict[bool, tuple[int, str]] = {}
+    for number, line in enumerate(read(path, "latin-1"), 1):
+        for word in () if line.isascii() else re.findall(r"[^ \t\r\n,;]*[\x80-\xff][^ \t\r\n,;]*", line):
+            raw = word.encode("latin-1")
+            first.setdefault(raw.decode("utf-8", "ignore").encode() == raw, (number, raw.decode("cp1252", "replace")))
+    if len(first) == 2:
+        raise WarehouseError(
+            f"{path} mixes encodings: line {first[True][0]} is UTF-8, and line {first[False][0]} is not. "
+            "Save it in one encoding, or give --encoding."
+        )
+    sample = first[False][1] if False in first else ""
     note(
         f"{path} is not UTF-8, so it was read as Windows-1252, which gives '{sample[:60]}'. "
         "If that looks wrong, undo and give --encoding."

@@ -33,7 +33,7 @@ def find_measures(
         measures = _forecasts(columns, known, kind, options) + measures
     for measure in measures:
         said = [f"{name} {durations.text(v) if isinstance(v, int) else v}" for name, v in measure.constants.items()]
-        columns.use(measure.columns, ", ".join([measure.side, *said]))
+        columns.use(measure.columns, ", ".join(["forecast" if measure.side == "forecast" else "observed", *said]))
     return measures
 
 

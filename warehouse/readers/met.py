@@ -27,13 +27,17 @@ _SHOWN = (
 )
 
 
-def looks_like_met(start: bytes) -> bool:
-    return bool(re.match(rb"(\xef\xbb\xbf)?\s*(VERSION\s+MODEL\s|V\d+\.\d\S*\s+(\S+\s+){2,3}\d{8}_\d{6}\s)", start))
+def looks_like_met(start: str) -> bool:
+    return bool(re.match(r"\s*(VERSION\s+MODEL\s|V\d+\.\d\S*\s+(\S+\s+){2,3}\d{8}_\d{6}\s)", start))
 
 
 def read(path: Path, workspace: Workspace, options: LoadOptions) -> Iterator[Table]:
     others: Counter[str] = Counter()
-    raw = workspace.store_rows(len(_STAGED), _pairs(path, others))
+    try:
+        raw = workspace.store_rows(len(_STAGED), _pairs(path, lines.encoding_of(path, options.encoding), others))
+    except lines.NotUtf8:
+        others.clear()
+        raw = workspace.store_rows(len(_STAGED), _pairs(path, lines.code_page(path, options.encoding), others))
     if others["ORANK"] or others["PROB"]:
         note(f"{path}: left out {counted(others['ORANK'] + others['PROB'], 'ensemble or probability line')}.")
     named = f"(SELECT {', '.join(f'c{i} AS {name}' for i, name in enumerate(_STAGED))} FROM {raw})"
@@ -66,9 +70,9 @@ def read(path: Path, workspace: Workspace, options: LoadOptions) -> Iterator[Tab
     yield table
 
 
-def _pairs(path: Path, others: Counter[str]) -> Iterator[list[str | None]]:
-    for number, line in enumerate(lines.read(path, "latin-1"), 1):
-        cells = line.removeprefix("\xef\xbb\xbf").split()
+def _pairs(path: Path, encoding: str, others: Counter[str]) -> Iterator[list[str | None]]:
+    for number, line in enumerate(lines.read(path, encoding), 1):
+        cells = line.split()
         if not cells or cells[0] == "VERSION":
             continue
         if not (version := re.match(r"V(\d+)\.(\d+)", cells[0])):
@@ -78,10 +82,10 @@ def _pairs(path: Path, others: Counter[str]) -> Iterator[list[str | None]]:
         kind = (
             "PROB" if row.get("var", "").startswith("PROB") and row.get("line_type") == "MPR" else row.get("line_type")
         )
-        if kind not in ("MPR", None):
+        if kind and kind not in ("MPR", "NA") and re.fullmatch(r"[A-Z][A-Z0-9_]+", kind):
             others[kind] += 1
-        elif len(cells) < len(names) + len(_PAIR) + 2:
-            yield [str(number), *[None] * (len(_STAGED) - 2), "the line is cut short"]
+        elif kind != "MPR" or len(cells) < len(names) + len(_PAIR) + 2:
+            yield [str(number), *[None] * (len(_STAGED) - 2), f"the line lacks columns that MET {cells[0]} writes"]
         else:
             row |= dict(zip((*_PAIR, "forecast", "observed"), cells[len(names) :], strict=False))
             yield [str(number), *_staged({name: text for name, text in row.items() if text != "NA"}), None]

@@ -55,6 +55,23 @@ def note_outlying_codes(db: DuckDB, arrival: Arrival, feeds: Sequence[Feed]) -> 
                 )
 
 
+def note_near_twins(change: Change) -> None:
+    """Point out new names that differ from others only in case or punctuation, as GFS does from gfs."""
+    for what, rows in {
+        "models": "SELECT name, load_id FROM _store.series WHERE side = 'forecast'",
+        "variables": "SELECT variable AS name, load_id FROM _store.variable",
+        "stations": "SELECT station AS name, load_id FROM _store.place WHERE grid_id IS NULL",
+    }.items():
+        for (names,) in change.db.rows(
+            f"SELECT list(DISTINCT name ORDER BY name) FROM ({rows}) GROUP BY rtrim(lower(name), '.') "
+            f"HAVING count(DISTINCT name) > 1 AND max(load_id) = {change.load_id} ORDER BY ALL LIMIT 1"
+        ):
+            note(
+                f"{' and '.join(map(repr, names))} are stored as different {what}. If they are one, "
+                "undo and correct the file."
+            )
+
+
 def note_pairing(change: Change, targets: Sequence[Target]) -> None:
     """When little or nothing paired, say whether the variable, the stations or the times are to blame."""
     inventory = read_inventory(change.db)

@@ -79,4 +79,5 @@ def _store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], optio
         attributes.fill_station_facts(change, arrival)
     if change.report.changed:
         change.repair()
+        diagnosis.note_near_twins(change)
         diagnosis.note_pairing(change, targets)
