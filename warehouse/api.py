@@ -49,7 +49,9 @@ class Warehouse:
         return f"Warehouse({str(self.path)!r})"
 
     def load(self, kind: str, files: Any, /, **options: Any) -> LoadReport:
-        """Load forecasts, observations, pairs, stations or labels from paths or frames, all or nothing."""
+        """Load forecasts, observations, pairs, stations, labels or a climatology from paths or frames,
+        all or nothing.
+        """
         if kind not in loading.KINDS:
             raise unknown("kind of load", kind, loading.KINDS)
         how = LoadOptions.of(**options)
@@ -59,7 +61,9 @@ class Warehouse:
             return loading.load(db, self.path, kind, sources, how)
 
     def derive(self, what: str, variable: str, /, **options: Any) -> LoadReport:
-        """Compute an accumulation from what is stored. It counts as a load, so `undo` takes it back."""
+        """Compute an accumulation or a climatology from what is stored. It counts as a load,
+        so `undo` takes it back.
+        """
         run = derivations.prepare(what, variable, options)
         with self._opened_for_writing() as db, deriving(db, self.path) as derivation:
             return run(derivation)
@@ -135,19 +139,27 @@ class Warehouse:
 
     def score(self, **options: Any) -> pl.DataFrame:
         """Scores by model, variable and the strata of `group_by`."""
-        request = Request.of(**options)
+        request = Request.parse(**options)
         with self._data() as data:
             return scoring.score(data, request)
 
     def explain(self, **options: Any) -> str:
         """The SQL behind `score` with the same options."""
-        request = Request.of(**options)
+        request = Request.parse(**options)
         with self._data() as data:
             return scoring.explain(data, request)
 
+    def compare(self, models: Names = None, *, baseline: str, fdr: float | None = None, **options: Any) -> pl.DataFrame:
+        """Each model against the baseline: one row per group and score, with an interval and a verdict."""
+        from warehouse.analysis.comparison import compare  # NumPy and SciPy are slow to import.
+
+        request = Request.parse(**options | {"model": (*many(models), *many(options.get("model")))})
+        with self._data() as data:
+            return compare(data, request, baseline, fdr)
+
     def table(self, kind: str, /, **options: Any) -> pl.DataFrame:
         """The numbers behind a diagram."""
-        request = Request.of(**options)
+        request = Request.parse(**options)
         with self._data() as data:
             return kinds.table(data, kind, request)
 

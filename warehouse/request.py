@@ -22,11 +22,23 @@ class Request:
     categories: str | None = None
     per_category: bool = False
     frequencies: str | tuple[float, ...] = "archive"
-    weighted: bool = False
+    reference: str | None = None
+    common: bool = False
+    ci: float | None = None
+    seed: int = 0
+    block_days: int | None = None
+    resamples: int = 1000
     scan: bool = False
+    # For tables and plots:
+    weighted: bool = False
+    of: tuple[str, ...] = ()
+    given: str | None = None
+    bins: int | tuple[float, ...] | None = None
+    quantiles: tuple[float, ...] = ()
+    top: int = 20
 
     @classmethod
-    def of(cls, **options: Any) -> Self:
+    def parse(cls, **options: Any) -> Self:
         """A request from loosely typed options: a list or a single item, text or numbers."""
         for name in ("group_by", "where", "model", "variable", "source"):
             options[name] = tuple(str(item) for item in many(options.get(name)) if str(item).strip())
@@ -35,17 +47,46 @@ class Request:
         options["threshold"] = tuple(dict.fromkeys(thresholds))
         options["categories"] = ",".join(map(str, many(options.get("categories")))) or None
         options["frequencies"] = _frequencies(options.get("frequencies"))
+        options["of"] = many(options.get("of"), commas=True)
+        options["quantiles"] = _numbers(options.get("quantiles"), "--quantiles", 0, 1)
+        bins = _numbers(options.get("bins"), "--bins")
+        options["bins"] = int(bins[0]) if len(bins) == 1 else tuple(sorted(set(bins))) or None
         return build(cls, options)
+
+    @property
+    def level(self) -> float:
+        """The confidence level, where an interval is given whether or not one was asked for."""
+        return self.ci or 0.95
 
     def __post_init__(self) -> None:
         if self.threshold and self.categories:
             raise WarehouseError("Give --threshold or --categories, not both.")
         if self.threshold and self.per_category:
             raise WarehouseError("--per-category goes with --categories, not with --threshold.")
+        if self.ci is not None and not 0 < self.ci < 1:
+            raise WarehouseError(f"--ci is a level between 0 and 1, such as 0.95; got {self.ci:g}.")
+        for name, low, high in (
+            ("seed", 0, 2**63),
+            ("block_days", 1, 10**5),
+            ("resamples", 100, 10**5),
+            ("bins", 1, 1000),
+        ):
+            if isinstance(value := getattr(self, name), (int, float)) and not low <= value <= high:
+                raise WarehouseError(f"--{name.replace('_', '-')} must be from {low} to {high:,}.")
+
+
+def _numbers(value: Any, option: str, low: float = -1e300, high: float = 1e300) -> tuple[float, ...]:
+    try:
+        numbers = tuple(float(item) for item in many(value, commas=True))
+    except ValueError:
+        raise WarehouseError(f"{option} takes numbers, with commas between them; got '{value}'.") from None
+    if not all(low <= number <= high for number in numbers):
+        raise WarehouseError(f"{option} takes numbers from {low:g} to {high:g}.")
+    return numbers
 
 
 def _frequencies(value: Any) -> str | tuple[float, ...] | None:
-    if value is None or (isinstance(value, str) and value in ("archive", "sample")):
+    if value is None or (isinstance(value, str) and value in ("archive", "sample", "climatology")):
         return value
     try:
         shares = tuple(float(item) for item in many(value, commas=True))
@@ -53,6 +94,7 @@ def _frequencies(value: Any) -> str | tuple[float, ...] | None:
         shares = ()
     if not shares or not all(0 <= share < float("inf") for share in shares) or not sum(shares):
         raise WarehouseError(
-            f"--frequencies takes archive, sample, or a percentage per category such as 70,20,10; got '{value}'."
+            "--frequencies takes archive, sample, climatology, or a percentage per category such as 70,20,10; "
+            f"got '{value}'."
         )
     return shares

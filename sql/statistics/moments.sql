@@ -10,5 +10,23 @@ SELECT
     var_pop(forecast) AS var_forecast,
     var_pop(observed) AS var_observed,
     var_pop(error) AS var_error,
-    covar_pop(forecast, observed) AS covariance
+    covar_pop(forecast, observed) AS covariance,
+
+    -- The reference forecast's error.
+    avg(abs(reference_error)) AS reference_abs_error,
+    avg(reference_error * reference_error) AS reference_squared_error,
+
+    -- Anomalies from the climatological mean.
+    favg(forecast_anomaly) AS mean_forecast_anomaly,
+    favg(observed_anomaly) AS mean_observed_anomaly,
+    var_pop(forecast_anomaly) AS var_forecast_anomaly,
+    var_pop(observed_anomaly) AS var_observed_anomaly,
+    covar_pop(forecast_anomaly, observed_anomaly) AS anomaly_covariance,
+
+    -- A rank is the share of climatological observations at or below a value.
+    avg(abs(forecast_rank - observed_rank)) AS rank_error,
+    avg(abs(reference_rank - observed_rank)) AS reference_rank_error,
+    avg(forecast_rank * (1 - forecast_rank) + observed_rank * (1 - observed_rank)) AS rank_centrality,
+
+    avg(seeps_penalty) AS mean_seeps_penalty
 FROM cases;

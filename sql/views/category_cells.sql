@@ -17,7 +17,9 @@ JOIN _store.series AS m ON m.series_id = p.series_id
 JOIN _store.series AS o ON o.series_id = p.source_id
 JOIN _store.variable AS v ON v.variable_id = m.variable_id
 JOIN _store.scheme_label AS forecast_label
-    ON forecast_label.scheme = p.scheme AND forecast_label.category = p.forecast_category
+    ON forecast_label.variable_id = m.variable_id AND forecast_label.scheme = p.scheme
+    AND forecast_label.category = p.forecast_category
 JOIN _store.scheme_label AS observed_label
-    ON observed_label.scheme = p.scheme AND observed_label.category = p.observed_category
+    ON observed_label.variable_id = m.variable_id AND observed_label.scheme = p.scheme
+    AND observed_label.category = p.observed_category
 LEFT JOIN _store.date_detail AS lb ON lb.date = CAST(p.valid_time AS DATE);

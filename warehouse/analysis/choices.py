@@ -29,8 +29,15 @@ def scores(cases: Cases, request: Request) -> list[Score]:
         default, prefer = EVENTS, [Family.BINARY]
     else:
         default, prefer = AMOUNTS, [Family.MOMENTS, Family.BINARY]
+    if request.reference and not request.per_category:
+        default = (*AMOUNTS[:3], "mae_ss", "mse_ss") if default == AMOUNTS else (*default, "pc_ss")
     names = [name for name in request.scores if name.lower() != "n"] if request.scores else default
     return list(dict.fromkeys(catalogue.find(name, prefer) for name in names))
+
+
+def shared_scores(cases: Cases, other: Cases, request: Request) -> list[Score]:
+    """The scores to compare two models by: those of the one that can give fewer kinds."""
+    return scores(other if cases.has_amounts and not other.has_amounts else cases, request)
 
 
 def thresholds(cases: Cases, request: Request, wanted_for: str) -> tuple[Threshold, ...]:

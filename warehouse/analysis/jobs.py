@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import polars as pl
 
 from warehouse.analysis import choices
 from warehouse.analysis.results import Data
-from warehouse.errors import listing
+from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
-from warehouse.query import moments, tables
+from warehouse.query import moments, order, reduction, tables, terms
 from warehouse.query.cases import Cases
 from warehouse.query.coding import Unsuited
 from warehouse.query.reduction import Query
 from warehouse.request import Request
 from warehouse.scores import catalogue, frames
+from warehouse.scores.order import QUANTILES
 from warehouse.scores.score import Family, Score
 from warehouse.thresholds import Scheme
 
@@ -29,6 +31,10 @@ class Job:
     """Columns that split a group's result further, each with its values in order and their printed names."""
     cells: tuple[str, ...] = ()
     """Columns that split a group's statistics."""
+    merges: bool = True
+    """Whether statistics of days add up to those of the whole, so that they can be resampled."""
+    terms: frozenset[str] = frozenset()
+    """The per-case terms that its statistics are made of."""
 
 
 def plan(data: Data, cases: Cases, request: Request, scores: Sequence[Score]) -> tuple[Cases, list[Job]]:
@@ -36,43 +42,71 @@ def plan(data: Data, cases: Cases, request: Request, scores: Sequence[Score]) ->
     by_family: dict[Family, list[Score]] = {}
     for score in scores:
         per_category = score.family == Family.BINARY and choices.is_categorical(cases, request)
+        score = catalogue.find("pc_ss", [Family.CATEGORY]) if per_category and score.name == "pc_ss" else score
         by_family.setdefault(Family.CATEGORY if per_category else score.family, []).append(score)
-    jobs, unsuited = [], []
+    jobs: list[Job] = []
+    unsuited = []
     for family, members in (by_family or {Family.MOMENTS: []}).items():
         try:
-            jobs.append(_PLANNERS[family](data, cases, request, members))
+            jobs += _PLANNERS[family](data, cases, request, members)
         except Unsuited as error:
             unsuited.append(error)
     if not jobs:
         raise unsuited[0]
     for reason in unsuited:
         note(str(reason))
-    return cases.single_valued(), jobs
+    needed = {term for job in jobs for term in job.terms}
+    return terms.complete(terms.restrict(cases.single_valued(), needed), needed, request.reference), jobs
 
 
-def _moments(data: Data, cases: Cases, request: Request, scores: list[Score]) -> Job:
+def _require_amounts(cases: Cases, scores: Sequence[Score]) -> None:
     if scores and not cases.has_amounts:
         labelled = cases.model if cases.model.kind == "category" else cases.source
         raise Unsuited(f"{labelled} holds category labels, which have no {listing(s.name for s in scores)}.")
-    return Job(
-        scores,
-        lambda cases: moments.moments(cases, catalogue.statistics(scores)),
-        lambda frame, keys: catalogue.evaluate(frame, scores, [*keys, "n"]),
-    )
 
 
-def _binary(data: Data, cases: Cases, request: Request, scores: list[Score]) -> Job:
+def _evaluated(scores: Sequence[Score], *rows: str) -> Callable[[pl.DataFrame, list[str]], pl.DataFrame]:
+    return lambda frame, keys: catalogue.evaluate(frame, scores, [*keys, *rows, "n"])
+
+
+def _reference(scores: Sequence[Score]) -> frozenset[str]:
+    return frozenset(["reference"] if any(map(catalogue.uses_reference, scores)) else [])
+
+
+def _moments(data: Data, cases: Cases, request: Request, scores: list[Score]) -> list[Job]:
+    _require_amounts(cases, scores)
+    names = catalogue.statistics(scores)
+    needed = reduction.columns_of([moments.definitions()[name] for name in names])
+    return [Job(scores, lambda cases: moments.moments(cases, names), _evaluated(scores), terms=frozenset(needed))]
+
+
+def _order(data: Data, cases: Cases, request: Request, scores: list[Score]) -> list[Job]:
+    """One job for each sort that the scores need."""
+    _require_amounts(cases, scores)
+    if cases.weight:
+        raise WarehouseError(f"{listing(score.name for score in scores)} cannot be weighted by area.")
+    by_sort: dict[str, list[Score]] = {}
+    for score in scores:
+        statistic = catalogue.statistics([score])[0]
+        by_sort.setdefault(QUANTILES[statistic][0] if statistic in QUANTILES else statistic, []).append(score)
+
+    def query(sort: str, cases: Cases) -> Query:
+        if sort in ("rank_products", "error_deviation"):
+            return order.rank_covariances(cases) if sort == "rank_products" else order.deviations(cases)
+        term = f"abs({cases.terms['error']})" if sort == "abs_error" else cases.terms[sort]
+        return order.quantiles(cases, term, {name: level for name, (of, level) in QUANTILES.items() if of == sort})
+
+    return [Job(own, partial(query, sort), _evaluated(own), merges=False) for sort, own in by_sort.items()]
+
+
+def _binary(data: Data, cases: Cases, request: Request, scores: list[Score]) -> list[Job]:
     thresholds = choices.thresholds(cases, request, scores[0].name)
-    return Job(
-        scores,
-        lambda cases: tables.counts(cases, thresholds),
-        lambda frame, keys: catalogue.evaluate(frame, scores, [*keys, "threshold", "n"]),
-        rows={"threshold": {str(threshold): str(threshold) for threshold in thresholds}},
-        cells=("threshold",),
-    )
+    rows: dict[str, dict[object, object]] = {"threshold": {str(threshold): str(threshold) for threshold in thresholds}}
+    query = partial(tables.counts, thresholds=thresholds)
+    return [Job(scores, query, _evaluated(scores, "threshold"), rows, ("threshold",), terms=_reference(scores))]
 
 
-def _category(data: Data, cases: Cases, request: Request, scores: list[Score]) -> Job:
+def _category(data: Data, cases: Cases, request: Request, scores: list[Score]) -> list[Job]:
     scheme = choices.scheme(cases, request, scores[0].name)
     weighted = any(score.name.startswith("weighted_") for score in scores)
     shares = frequencies(data, cases, request, scheme) if weighted else None
@@ -87,7 +121,7 @@ def _category(data: Data, cases: Cases, request: Request, scores: list[Score]) -
         return result
 
     rows: dict[str, dict[object, object]] = {"category": dict(enumerate(scheme.labels))} if split else {}
-    return Job(scores, lambda cases: tables.cells(cases, scheme), finish, rows, tables.CELL)
+    return [Job(scores, partial(tables.cells, scheme=scheme), finish, rows, tables.CELL, terms=_reference(scores))]
 
 
 def frequencies(data: Data, cases: Cases, request: Request, scheme: Scheme) -> Sequence[float] | None:
@@ -98,7 +132,10 @@ def frequencies(data: Data, cases: Cases, request: Request, scheme: Scheme) -> S
     if request.frequencies == "sample":
         return None
     tables.cells(cases, scheme)  # Raises Unsuited, with its reason, if the scheme does not fit.
-    counts = dict(data.engine.rows(tables.observed_frequencies(cases, scheme)))
+    from_climatology = request.frequencies == "climatology"
+    counts = dict(data.engine.rows(tables.observed_frequencies(cases, scheme, from_climatology)))
+    if not counts:
+        raise Unsuited(f"--frequencies climatology needs `warehouse derive climatology {cases.variable.name}` first.")
     return [counts.get(index, 0) for index in range(len(scheme.labels))]
 
 
@@ -111,4 +148,4 @@ def note_zero_shares(cells: pl.DataFrame, shares: Sequence[float] | None, scheme
         )
 
 
-_PLANNERS = {Family.MOMENTS: _moments, Family.BINARY: _binary, Family.CATEGORY: _category}
+_PLANNERS = {Family.MOMENTS: _moments, Family.ORDER: _order, Family.BINARY: _binary, Family.CATEGORY: _category}

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -27,29 +27,45 @@ class Data:
 
     engine: Engine
     inventory: Inventory
+    _extents: dict[object, tuple[float, float]] = field(default_factory=dict)
 
-    def fetch(self, query: Query | str) -> pl.DataFrame:
-        frame = self.engine.frame(f"{query}\nLIMIT {limits.RESULT_ROWS + 1}")
-        if frame.height > limits.RESULT_ROWS:
+    def fetch(self, query: Query | str, daily: bool = False) -> pl.DataFrame:
+        most = limits.DAILY_ROWS if daily else limits.RESULT_ROWS
+        frame = self.engine.frame(f"{query}\nLIMIT {most + 1}")
+        if frame.height > most:
+            what = "days of statistics to resample" if daily else "groups"
             raise WarehouseError(
-                f"The request makes more than the limit of {limits.RESULT_ROWS:,} groups. "
-                "Group by less, or narrow it with --where."
+                f"The request makes more than the limit of {most:,} {what}. Group by less, or narrow it with --where."
             )
         return frame
+
+    def extent(self, cases: Cases, quantities: Sequence[str]) -> tuple[float, float]:
+        """The lowest and highest of some quantities, over every model of the variable that passes the filters."""
+        key = (cases.source, tuple(quantities), cases.filters)
+        if key not in self._extents:
+            models = [
+                s.model for s in self.inventory.streams if s.source == cases.source and s.model.kind != "category"
+            ]
+            everyone = replace(cases, models=tuple(dict.fromkeys([*cases.models, *models])), groups={})
+            rows = everyone.rows(**{name: cases.columns[name].sql for name in quantities})
+            ends = ", ".join(f"min({name}), max({name})" for name in quantities)
+            found = self.engine.rows(str(Query(cases.steps, rows).then("cases", f"SELECT {ends} FROM cases")))[0]
+            values = [value for value in found if value is not None] or [0.0]
+            self._extents[key] = min(values), max(values)
+        return self._extents[key]
 
 
 def for_each(
     data: Data,
     request: Request,
     compute: Callable[[Cases], pl.DataFrame],
-    selected: Sequence[Cases] | None = None,
+    selected: Sequence[Cases],
 ) -> pl.DataFrame:
     """Apply `compute` to each set of the request's cases, and put the results together under their names.
 
     `compute` returns the cases' keys and its own columns. Its rows keep their order within a group.
     """
     frames, unsuited = [], []
-    selected = selection.select(data.inventory, request) if selected is None else selected
     for cases in selected:
         try:
             frames.append(_labelled(compute(cases), cases))

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from warehouse import durations
+from warehouse import durations, units
 from warehouse.derive.storing import Derivation, series_of
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted
 from warehouse.notes import note
 from warehouse.query.inventory import Series, read_inventory
 from warehouse.quoting import literals
-from warehouse.readers import units
 from warehouse.readers.numbers import MISSING
 from warehouse.store.report import LoadReport
 

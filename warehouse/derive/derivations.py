@@ -5,12 +5,16 @@ from typing import Any
 
 from warehouse import durations
 from warehouse.derive.accumulation import Accumulation, accumulate
+from warehouse.derive.climatology import Climatology, derive_climatology
 from warehouse.derive.storing import Derivation
 from warehouse.errors import unknown
-from warehouse.options import build, many
+from warehouse.options import build, many, span
 from warehouse.store.report import LoadReport
 
-_KINDS: dict[str, tuple[type, Callable[[Derivation, Any], LoadReport]]] = {"accumulation": (Accumulation, accumulate)}
+_KINDS: dict[str, tuple[type, Callable[[Derivation, Any], LoadReport]]] = {
+    "accumulation": (Accumulation, accumulate),
+    "climatology": (Climatology, derive_climatology),
+}
 
 
 def prepare(what: str, variable: str, given: dict[str, Any]) -> Callable[[Derivation], LoadReport]:
@@ -24,6 +28,10 @@ def prepare(what: str, variable: str, given: dict[str, Any]) -> Callable[[Deriva
         options["at"] = tuple(
             durations.parse(hour, "--at", least=0) % 86400 for hour in many(options["at"], commas=True)
         )
+    if "by" in options:
+        options["by"] = tuple(name.lower() for name in many(options["by"], commas=True)) or ("none",)
+    if options.keys() & {"start", "end"}:
+        options["start"], options["end"] = span(options.get("start"), options.get("end"))
     cls, run = _KINDS[what]
     asked: object = build(cls, options | {"variable": variable})
     return lambda derivation: run(derivation, asked)

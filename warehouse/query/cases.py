@@ -26,6 +26,8 @@ class Cases:
     steps: Mapping[str, str] = field(default_factory=dict)
     """Named subqueries that the joins read."""
     extra_terms: Mapping[str, str] = field(default_factory=dict)
+    reference: Series | None = None
+    """Whose codes the term `reference` is in."""
     table: str = "_store.pair"
     weight: str | None = None
     scan: bool = False
@@ -95,6 +97,9 @@ class Cases:
 
     def joined(self, alias: str, clause: str, **steps: str) -> "Cases":
         return replace(self, joins={**self.joins, alias: clause}, steps={**self.steps, **steps})
+
+    def with_steps(self, **steps: str) -> "Cases":
+        return replace(self, steps={**self.steps, **steps})
 
     def with_terms(self, **terms: str) -> "Cases":
         return replace(self, extra_terms={**self.extra_terms, **terms})

@@ -47,6 +47,15 @@ def event_share(series: Series, column: str, thresholds: Sequence[Threshold]) ->
     return column if event.upward else f"(1 - {column})"
 
 
+def event(series: Series, column: str, threshold: Threshold, inventory: Inventory) -> str:
+    """1 if the value meets the threshold, else 0; for an observed probability, that probability."""
+    if series.kind in ("probability", "yes/no"):
+        above = event_share(series, column, [threshold])
+    else:
+        above = f"({edges_passed(series, column, [threshold], inventory)})"
+    return above if threshold.upward else f"(1 - {above})"
+
+
 def category(series: Series, column: str, scheme: Scheme, inventory: Inventory) -> str:
     """The number of the value's category, from 0."""
     labels = series.named("label")

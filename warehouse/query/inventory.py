@@ -43,6 +43,17 @@ class Series:
         return f"{self.name} ({self.variable.name})"
 
 
+class Grain(NamedTuple):
+    """How a climatology is cut into cells."""
+
+    by_station: bool
+    year_part: str | None
+    by_hour: bool
+    derived: bool
+    figures: frozenset[str] = frozenset()
+    """What it gives for each cell, such as the mean or an event's probability."""
+
+
 class Stream(NamedTuple):
     """The pairs of one model with one source."""
 
@@ -63,6 +74,8 @@ class Inventory:
     """Names and SQL types, like the next two."""
     date_columns: dict[str, str] = field(default_factory=dict)
     kept_columns: dict[str, str] = field(default_factory=dict)
+    climatologies: dict[int, Grain] = field(default_factory=dict)
+    """By variable id."""
     has_rollups: bool = True
 
     def of_variable(self, variable: Variable, side: str | None = None) -> list[Series]:
@@ -113,6 +126,9 @@ def read_inventory(engine: Engine) -> Inventory:
         columns.update({row[0]: row[1] for row in engine.rows(f"DESCRIBE _store.{table}")[1:]})
     kept = engine.rows("SELECT name, bool_and(is_numeric) FROM _store.kept_column GROUP BY name ORDER BY name")
     inventory.kept_columns = {name: "DOUBLE" if numeric else "VARCHAR" for name, numeric in kept}
+    for variable_id, *grain in engine.rows("SELECT * EXCLUDE (description, load_id) FROM _store.climatology_plan"):
+        figures = engine.rows(f"SELECT DISTINCT name FROM _store.climatology WHERE variable_id = {variable_id}")
+        inventory.climatologies[variable_id] = Grain(*grain)._replace(figures=frozenset(row[0] for row in figures))
     return inventory
 
 

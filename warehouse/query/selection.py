@@ -58,6 +58,8 @@ def streams(inventory: Inventory, request: Request) -> list[Stream]:
 def nothing_matches(request: Request) -> WarehouseError:
     given = [f'--where "{text}"' for text in request.where]
     given += [f"--{option} {listing(names)}" for option in ALWAYS_SPLIT if (names := getattr(request, option))]
+    given += ["--common: the models share no case"] * request.common
+    given += [f"--reference {request.reference}: it must have a value for the case"] * bool(request.reference)
     return WarehouseError(
         f"No pairs match {' with '.join(given) or 'the request'}. `warehouse info` shows what is there."
     )

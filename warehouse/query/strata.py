@@ -52,7 +52,18 @@ def loaded_strata(inventory: Inventory) -> dict[str, Column]:
 
 def built_in_names() -> set[str]:
     """Names that a user's column cannot take, since a view or a result has them already."""
-    results = ("n", "value", "category", "threshold", "scheme", "reference", "load_id", "origin")
+    results = (
+        "n",
+        "value",
+        "category",
+        "threshold",
+        "scheme",
+        "reference",
+        "load_id",
+        "origin",
+        "persistence",
+        "climatology",
+    )
     return {*CASE_NAMES, *time_strata(), *results}
 
 

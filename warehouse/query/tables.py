@@ -14,14 +14,21 @@ CELL = ("forecast_category", "observed_category")
 
 
 def counts(cases: Cases, thresholds: Sequence[Threshold]) -> Query:
-    """One row per group and threshold: n, total and the four counts."""
+    """One row per group and threshold: n, total, the four counts and, with a reference, reference_correct."""
     keys = [*cases.keys, "threshold"]
     binned = {
         "forecast_bin": coding.edges_passed(cases.model, "p.forecast", thresholds, cases.inventory),
         "observed_bin": coding.edges_passed(cases.source, "p.observed", thresholds, cases.inventory),
     }
+    columns = {name: column.sql for name, column in sql.select_list("counts").items()}
+    if cases.reference:
+        binned["reference_bin"] = coding.edges_passed(
+            cases.reference, cases.terms["reference"], thresholds, cases.inventory
+        )
+    else:
+        del columns["reference_correct"]
     rolled_up = rolled_up_thresholds(cases)
-    if reduction.rollup_serves(cases) and set(thresholds) <= set(rolled_up):
+    if reduction.rollup_serves(cases) and not cases.reference and set(thresholds) <= set(rolled_up):
         n = " + ".join(f"p.{name}" for name in COUNTS)
         columns = {"threshold": "p.threshold", "n": n, "total": n, **{name: f"p.{name}" for name in COUNTS}}
         wanted = f"p.threshold IN ({literals(map(str, thresholds))})"
@@ -30,7 +37,7 @@ def counts(cases: Cases, thresholds: Sequence[Threshold]) -> Query:
     edges = edges_of(thresholds)
     rows = ", ".join(f"({literal(str(t))}, {edges.index(t.edge)}, {literal(t.upward)})" for t in thresholds)
     events = ", ".join(f"({name} > edge) = upward AS {name.removesuffix('_bin')}" for name in binned)
-    sums = ",\n    ".join(f"CAST({c.sql} AS DOUBLE) AS {name}" for name, c in sql.select_list("counts").items())
+    sums = ",\n    ".join(f"CAST({text} AS DOUBLE) AS {name}" for name, text in columns.items())
     return (
         reduction.from_pairs(cases, binned, {})
         .then(
@@ -68,6 +75,13 @@ def cells(cases: Cases, scheme: Scheme) -> Query:
         "forecast_category": coding.category(cases.model, "p.forecast", scheme, cases.inventory),
         "observed_category": coding.category(cases.source, "p.observed", scheme, cases.inventory),
     }
+    if cases.reference:
+        reference = coding.category(cases.reference, cases.terms["reference"], scheme, cases.inventory)
+        partial = reduction.from_pairs(cases, binned | {"reference_category": reference}, {})
+        correct = "CASE WHEN reference_category = observed_category THEN total ELSE 0 END AS reference_correct"
+        return reduction.summed(
+            partial.then("bins", f"SELECT *, {correct} FROM bins"), [*cases.keys, *binned], ["reference_correct"]
+        )
     if reduction.rollup_serves(cases) and scheme in cases.inventory.rolled_up_schemes(cases.variable):
         columns = {**{name: f"p.{name}" for name in CELL}, "n": "p.n", "total": "p.n"}
         partial = reduction.from_rollup(cases, "_store.category_rollup", columns, f"p.scheme = {literal(scheme.name)}")
@@ -76,13 +90,18 @@ def cells(cases: Cases, scheme: Scheme) -> Query:
     return reduction.summed(partial, [*cases.keys, *binned])
 
 
-def observed_frequencies(cases: Cases, scheme: Scheme) -> str:
-    """How many of the variable's stored observations, paired or not, fall in each category."""
+def observed_frequencies(cases: Cases, scheme: Scheme, climatology: bool) -> str:
+    """How many of the variable's stored observations (paired or not), or of its climatology's, each category has."""
     per_source = []
     for series in cases.inventory.of_variable(cases.variable, "observation"):
         try:
             category = coding.category(series, "value", scheme, cases.inventory)
         except coding.Unsuited:
             continue
-        per_source.append(f"SELECT {category} AS category FROM _store.observation WHERE series_id = {series.id}")
-    return f"SELECT category, count(*) AS n FROM ({' UNION ALL '.join(per_source)}) AS o GROUP BY category"
+        rows = (
+            "n FROM _store.climatology_value WHERE source_id"
+            if climatology
+            else "1 AS n FROM _store.observation WHERE series_id"
+        )
+        per_source.append(f"SELECT {category} AS category, {rows} = {series.id}")
+    return f"SELECT category, sum(n) AS n FROM ({' UNION ALL '.join(per_source)}) AS o GROUP BY category"

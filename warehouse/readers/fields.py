@@ -34,6 +34,12 @@ _NAMES = {
     "day": "day dd",
     "hour": "hour hh hr",
     "minute": "minute",
+    "season": "season",
+    "quarter": "quarter",
+    "normal": "normal normals mean climatology climate",
+    "dry_probability": "dry_probability",
+    "heavy_threshold": "heavy_threshold",
+    "probability": "probability prob pop",
     "issue_hour": "issue_hour init_hour run_hour cycle",
     "valid_hour": "valid_hour",
 }

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from warehouse import durations
+from warehouse import durations, units
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
-from warehouse.readers import fields, units
+from warehouse.readers import fields
 from warehouse.readers.columns import Columns
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Column, Workspace
@@ -93,7 +93,7 @@ def _units(column: Column, known: Collection[str]) -> dict[str, object]:
 
 
 def _only_one_left(columns: Columns, name: str, guess: bool) -> tuple[Column, ...]:
-    left = [column for column in columns.unused() if fields.field_of(column.name) is None]
+    left = [column for column in columns.unused() if fields.field_of(column.name) in (None, "normal")]
     if guess and len(left) == 1:
         note(f"Took '{left[0].name}', the only column left over, as the {name}.")
         return (left[0],)

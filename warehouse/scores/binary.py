@@ -64,5 +64,7 @@ SCORES = (
           "/ (ln(pofd) + ln(pod) + ln(1 - pofd) + ln(1 - pod)) END",
           "Symmetric extremal dependence index: skill that holds up for rare events.", "-1 to 1", 1,
           "Ferro and Stephenson (2011)"),
+    Score("pc_ss", B, "(hits + correct_negatives - reference_correct) / nullif(cases - reference_correct, 0)",
+          "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON),
 )
 # fmt: on

@@ -7,10 +7,10 @@ from functools import cache
 import polars as pl
 
 from warehouse.errors import unknown
-from warehouse.scores import binary, categories, continuous
+from warehouse.scores import binary, categories, continuous, order
 from warehouse.scores.score import Family, Score
 
-SCORES: tuple[Score, ...] = (*continuous.SCORES, *binary.SCORES, *categories.SCORES)
+SCORES: tuple[Score, ...] = (*continuous.SCORES, *order.SCORES, *binary.SCORES, *categories.SCORES)
 TERMS = {Family.MOMENTS: continuous.TERMS, Family.BINARY: binary.TERMS}
 _NAME = re.compile(r"\b[a-z][a-z_0-9]*\b(?!\()")
 
@@ -43,6 +43,10 @@ def expand(score: Score) -> str:
 def statistics(scores: Iterable[Score]) -> list[str]:
     """The names of the statistics that these scores are made from."""
     return list(dict.fromkeys(name for score in scores for name in _NAME.findall(expand(score))))
+
+
+def uses_reference(score: Score) -> bool:
+    return any(name.startswith("reference_") for name in statistics([score]))
 
 
 def evaluate(frame: pl.DataFrame, scores: Iterable[Score], keep: Sequence[str]) -> pl.DataFrame:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from warehouse.scores.score import BISWAS, NURMI, Family, Score
+from warehouse.scores.score import BISWAS, NURMI, WILSON, Family, Score
 
 K = Family.CATEGORY
 FORECAST, OBSERVED, TOTAL = pl.col("forecast_category"), pl.col("observed_category"), pl.col("total")
@@ -33,6 +33,8 @@ SCORES = (
           "kss of the weighted table.", "-1 to 1", 1, BISWAS),
     Score("weighted_csi", K, "weighted_hits / nullif(weighted_hits + weighted_false_alarms + weighted_misses, 0)",
           "csi of one category in the weighted table.", "0 to 1", 1, BISWAS),
+    Score("pc_ss", K, "(correct - reference_pc) / nullif(1 - reference_pc, 0)",
+          "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON),
 )
 # fmt: on
 

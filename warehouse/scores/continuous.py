@@ -1,5 +1,7 @@
 """Scores of amounts, from the means and covariances in sql/statistics/moments.sql."""
 
+import math
+
 from warehouse.scores.score import NURMI, STANDARD, Family, Score
 
 M = Family.MOMENTS
@@ -7,7 +9,7 @@ M = Family.MOMENTS
 # A variance at the level of rounding noise belongs to a constant series, whose correlation is undefined.
 TERMS = {
     f"variance_{side}": f"CASE WHEN var_{side} <= 1e-28 * mean_{side} * mean_{side} THEN 0 ELSE var_{side} END"
-    for side in ("forecast", "observed", "error")
+    for side in ("forecast", "observed", "error", "forecast_anomaly", "observed_anomaly")
 } | {"pearson": "covariance / nullif(sd_forecast * sd_observed, 0)"}
 
 # fmt: off
@@ -50,5 +52,26 @@ SCORES = (
           "The part of mse due to too much or too little variability.", "0 to inf", 0, STANDARD, units=2),
     Score("mse_phase", M, "2 * abs(sd_forecast * sd_observed - covariance)",
           "The part of mse due to imperfect correlation.", "0 to inf", 0, STANDARD, units=2),
+    Score("mae_ss", M, "1 - mae / nullif(reference_abs_error, 0)",
+          "Skill in mae over the reference: 0 is no better, 1 is perfect.", "-inf to 1", 1, NURMI, ("maess",)),
+    Score("mse_ss", M, "1 - mse / nullif(reference_squared_error, 0)",
+          "Skill in mse over the reference.", "-inf to 1", 1, NURMI, ("msess",)),
+    Score("acc", M, "anomaly_covariance / nullif(sqrt(variance_forecast_anomaly * variance_observed_anomaly), 0)",
+          "Anomaly correlation: corr of the departures from climatology.", "-1 to 1", 1, STANDARD),
+    Score("acc_uncentred", M,
+          "(anomaly_covariance + mean_forecast_anomaly * mean_observed_anomaly) / nullif(sqrt("
+          "(variance_forecast_anomaly + power(mean_forecast_anomaly, 2)) "
+          "* (variance_observed_anomaly + power(mean_observed_anomaly, 2))), 0)",
+          "Anomaly correlation with the mean departures left in, so a bias counts.", "-1 to 1", 1, STANDARD,
+          ("acc_uncentered",)),
+    Score("leps", M, "rank_error",
+          "Linear error in probability space: the error, measured in climatological rank.", "0 to 1", 0, NURMI),
+    Score("leps_rev", M, "2 - 3 * (rank_error + rank_centrality)",
+          "Revised LEPS, which does not reward hedging towards the median.", "-1 to 2", math.inf, NURMI),
+    Score("leps_ss", M, "1 - rank_error / nullif(reference_rank_error, 0)",
+          "Skill in leps over the climatological median, or over the reference.", "-inf to 1", 1, NURMI),
+    Score("seeps", M, "mean_seeps_penalty",
+          "Stable equitable error in probability space, for rain as dry, light or heavy.", "0 to inf", 0,
+          "Rodwell et al. (2010)"),
 )
 # fmt: on

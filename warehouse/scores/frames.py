@@ -80,6 +80,9 @@ def from_cells(
     """n and the scores of numbered cells: a row per group, or per group and `category`."""
     needed = set(catalogue.statistics(scores))
     parts = [categories.agreement(cells, keys, size)] if needed & {"correct", "chance"} else []
+    if "reference_pc" in needed:
+        _require(cells, ["reference_correct"])
+        parts.append(cells.group_by(keys).agg(reference_pc=pl.col("reference_correct").sum() / pl.col("total").sum()))
     if "gerrity" in needed:
         parts.append(categories.gerrity(cells, keys, size))
     if per_category:

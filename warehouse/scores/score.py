@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from fractions import Fraction
 
 
 class Family(StrEnum):
     """The kind of statistics that a score is made from."""
 
     MOMENTS = "moments"  # means and covariances of per-case terms
+    ORDER = "order"  # ranks and quantiles, which do not merge
     BINARY = "binary"  # the four counts of a yes/no table
     CATEGORY = "category"  # the cells of a K x K table
 
@@ -26,6 +28,11 @@ class Score:
     aliases: tuple[str, ...] = ()
     units: int = 0
     """The power of the variable's units that the score carries."""
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        low, high = self.range.replace("to n", "to inf").split(" to ")
+        return float(Fraction(low)) if "/" in low else float(low), float(high)
 
 
 NURMI = "Nurmi (2003)"

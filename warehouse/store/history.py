@@ -113,5 +113,13 @@ def drop(db: DuckDB, what: Drop) -> LoadReport:
         )
         for table in ("slot", "series"):
             schema.retire(db, table, f"series_id NOT IN ({in_use})", change.load_id)
-        schema.retire(db, "variable", "variable_id NOT IN (SELECT variable_id FROM _store.series)", change.load_id)
+        for table in ("climatology", "climatology_value"):
+            schema.retire(
+                db, table, "source_id <> 0 AND source_id NOT IN (SELECT series_id FROM _store.series)", change.load_id
+            )
+        schema.retire(
+            db, "climatology_plan", "variable_id NOT IN (SELECT variable_id FROM _store.climatology)", change.load_id
+        )
+        in_use = "SELECT variable_id FROM _store.series UNION SELECT variable_id FROM _store.climatology_plan"
+        schema.retire(db, "variable", f"variable_id NOT IN ({in_use})", change.load_id)
     return report

@@ -11,22 +11,28 @@ from warehouse.notes import note
 from warehouse.query.inventory import read_inventory
 from warehouse.readers.arrival import Arrival, read_values
 from warehouse.readers.attributes import read_attributes
+from warehouse.readers.normals import read_normals
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Workspace
-from warehouse.store import attributes, diagnosis, registry, survey, writing
+from warehouse.store import attributes, climatologies, diagnosis, registry, survey, writing
 from warehouse.store.change import Change, changing
 from warehouse.store.rejects import Rejects
 from warehouse.store.report import LoadReport
 from warehouse.store.survey import Feed
 
-KINDS = ("forecasts", "observations", "pairs", "stations", "labels")
-_DESCRIPTIONS = ("stations", "labels")
+KINDS = ("forecasts", "observations", "pairs", "stations", "labels", "climatology")
+_DESCRIPTIONS = {
+    "stations": (read_attributes, attributes.write_attributes),
+    "labels": (read_attributes, attributes.write_attributes),
+    "climatology": (read_normals, climatologies.write_normals),
+}
+"""The kinds that hold no forecasts or observations, each with its reader and its writer."""
 
 
 def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
     workspace = Workspace(db, work_path(path))
     try:
-        arrival = (read_attributes if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
+        arrival = (_DESCRIPTIONS[kind][0] if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
         return store(workspace, path, kind, arrival, options, options.given())
     finally:
         workspace.close()
@@ -44,7 +50,7 @@ def store(
     report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.understood)
     with changing(db, report, given) as change:
         if kind in _DESCRIPTIONS:
-            report.counts[kind] = attributes.write_attributes(change, arrival, options)
+            report.counts[kind] = _DESCRIPTIONS[kind][1](change, arrival, options)
         else:
             _store_values(change, arrival, feeds, options)
         rejects.write(path)

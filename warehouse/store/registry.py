@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from warehouse import durations
+from warehouse import durations, units
 from warehouse.errors import WarehouseError
 from warehouse.notes import note
 from warehouse.query.inventory import Inventory, Series, Variable, read_inventory
-from warehouse.readers import units
 from warehouse.readers.arrival import Arrival
 from warehouse.readers.options import LoadOptions
 from warehouse.store.change import Change
@@ -35,11 +34,29 @@ class Target:
     codes: dict[str, float]
 
 
+@dataclass(frozen=True)
+class Meaning:
+    """What a load says about a variable."""
+
+    name: str
+    units: Sequence[str] = ()
+    periods: Sequence[int] = ()
+    direction: bool = False
+    scheme: str | None = None
+
+
 def register(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadOptions) -> list[Target]:
     db = change.db
     for name in dict.fromkeys(feed.variable for feed in feeds):
-        direction = options.direction or name in arrival.directions
-        register_variable(change, name, [feed for feed in feeds if feed.variable == name], direction)
+        own = [feed for feed in feeds if feed.variable == name]
+        meaning = Meaning(
+            name,
+            [text for feed in own for text in sorted(filter(None, feed.units))],
+            [period for feed in own for period in feed.periods],
+            options.direction or name in arrival.directions,
+            next((feed.scheme.name for feed in own if feed.scheme), None),
+        )
+        register_variable(change, meaning)
     variables = dict(db.rows("SELECT variable, variable_id FROM _store.variable"))
     inventory = read_inventory(db)
     for feed in feeds:
@@ -61,15 +78,12 @@ def register_stations(change: Change, select: str) -> int:
     return added
 
 
-def register_variable(change: Change, name: str, feeds: Sequence[Feed], direction: bool) -> None:
-    db = change.db
+def register_variable(change: Change, meaning: Meaning) -> Variable:
+    db, name = change.db, meaning.name
     rows = db.rows("SELECT variable_id, variable, units, period_seconds, direction, scheme FROM _store.variable")
     old = next((Variable(*row) for row in rows if row[1] == name), None)
     new = old or Variable(max((row[0] for row in rows), default=0) + 1, name, None, None, False, None)
-    stated = [text for feed in feeds for text in sorted(filter(None, feed.units))]
-    periods = {period for feed in feeds for period in feed.periods} | (
-        {new.period_seconds} if new.period_seconds else set()
-    )
+    periods = {*meaning.periods, *filter(None, [new.period_seconds])}
     if len(periods) > 1:
         raise WarehouseError(
             f"Totals over {' and over '.join(durations.text(p) for p in sorted(periods))} cannot both be '{name}', "
@@ -77,28 +91,37 @@ def register_variable(change: Change, name: str, feeds: Sequence[Feed], directio
             "with `warehouse derive accumulation`."
         )
     new = new._replace(
-        units=new.units or next(iter(stated), None),
+        units=new.units or next(iter(meaning.units), None),
         period_seconds=next(iter(periods), None),
-        direction=new.direction or direction,
-        scheme=new.scheme or next((feed.scheme.name for feed in feeds if feed.scheme), None),
+        direction=new.direction or meaning.direction,
+        scheme=new.scheme or meaning.scheme,
     )
-    _note_meaning(old, new, feeds)
+    if old and new.units and not old.units:
+        note(f"The values of {name} loaded before had no units, and are now taken to be in {new.units}.")
+    if new.units and not old and not new.direction and units.canonical(new.units) == "degree":
+        note(f"{name} is in degrees. If it is a direction, load it with --direction, so that errors wrap around.")
     if new != old:
         retire(db, "variable", f"variable_id = {new.id}", change.load_id)
         db.insert("_store.variable", (*new, change.load_id))
         change.meanings |= old is not None
+    return new
 
 
-def _note_meaning(old: Variable | None, new: Variable, feeds: Sequence[Feed]) -> None:
-    if old and new.units and not old.units:
-        note(f"The values of {new.name} loaded before had no units, and are now taken to be in {new.units}.")
-    if new.units and any(None in feed.units and feed.numbers and feed.kind == "value" for feed in feeds):
+def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Conversion:
+    conversion = units.conversion(stated, variable.units)
+    if conversion is None:
+        raise WarehouseError(
+            f"{what} is in {stated}, which cannot be converted to {variable.units}, the units of {variable.name}. "
+            "If the file's units are misstated, give --units; if it is another quantity, give --variable."
+        )
+    if conversion != units.Conversion():
+        note(f"Converted {variable.name} from {stated} to {variable.units}, the units that it is stored in.")
+    if variable.units and not stated:
         note(
-            f"Values of {new.name} without units are taken to be in {new.units}. If they are not, "
+            f"Values of {variable.name} without units are taken to be in {variable.units}. If they are not, "
             "undo and give --units."
         )
-    if new.units and not old and not new.direction and units.canonical(new.units) == "degree":
-        note(f"{new.name} is in degrees. If it is a direction, load it with --direction, so that errors wrap around.")
+    return conversion
 
 
 def _register_series(change: Change, feed: Feed, variable_id: int, inventory: Inventory) -> None:
@@ -130,17 +153,10 @@ def _register_series(change: Change, feed: Feed, variable_id: int, inventory: In
 
 
 def _target(feed: Feed, series: Series) -> Target:
-    conversions, wanted = {}, series.variable.units
-    for stated in feed.units:
-        conversion = units.conversion(stated, wanted) if feed.kind in ("value", "ensemble") else units.Conversion()
-        if conversion is None:
-            raise WarehouseError(
-                f"{feed} is in {stated}, which cannot be converted to {wanted}, the units of {feed.variable}. "
-                "If the file's units are misstated, give --units; if it is another quantity, give --variable."
-            )
-        if conversion != units.Conversion():
-            note(f"Converted {feed.variable} from {stated} to {wanted}, the units that it is stored in.")
-        conversions[stated] = conversion
+    amounts, wanted = feed.kind in ("value", "ensemble") and feed.numbers, series.variable.units
+    conversions = {
+        text: conversion_to(series.variable, text, str(feed)) if amounts else units.Conversion() for text in feed.units
+    }
     meanings = {"yes": 1.0, "no": 0.0}
     if feed.kind == "category":
         meanings = {label_key(label): float(code) for label, code in series.named("label").items()}

@@ -1,6 +1,7 @@
 """The rollups: statistics per model, source, valid time and lead, which answer most requests without a scan."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -93,5 +94,11 @@ def _refresh_lookups(db: DuckDB, inventory: Inventory) -> None:
         """
     )
     variables = {series.variable for series in inventory.series.values()}
-    schemes = {scheme for variable in variables for scheme in inventory.rolled_up_schemes(variable)}
-    db.insert("_store.scheme_label", *((s.name, *numbered) for s in schemes for numbered in enumerate(s.labels)))
+    for variable in variables:
+        for scheme in inventory.rolled_up_schemes(variable):
+            lowest = [
+                edge.value if edge.operator == ">=" else math.nextafter(edge.value, math.inf) for edge in scheme.edges
+            ]
+            bounds = [-math.inf, *lowest, math.inf] if lowest else [None] * (len(scheme.labels) + 1)
+            rows = ((variable.id, scheme.name, i, label, *bounds[i : i + 2]) for i, label in enumerate(scheme.labels))
+            db.insert("_store.scheme_label", *rows)

@@ -6,7 +6,18 @@ from warehouse.store import derived
 
 FORMAT_VERSION = 1
 
-REVISED = ("forecast", "observation", "variable", "series", "slot", "station_attribute", "date_label")
+REVISED = (
+    "forecast",
+    "observation",
+    "variable",
+    "series",
+    "slot",
+    "station_attribute",
+    "date_label",
+    "climatology_plan",
+    "climatology",
+    "climatology_value",
+)
 """Tables whose rows a later load can replace. The old row moves to a twin table, `<name>_replaced`."""
 APPENDED = ("place", "kept_column")
 """Tables that loads only add to."""

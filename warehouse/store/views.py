@@ -8,7 +8,7 @@ from contextlib import suppress
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
-from warehouse.query import expressions, moments, strata
+from warehouse.query import climatology, expressions, moments, references, strata
 from warehouse.query.expressions import Column
 from warehouse.query.inventory import Inventory
 from warehouse.query.reduction import Query
@@ -42,7 +42,7 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
     """Create them again if their text has changed: after new strata, or with a new release."""
     markers = _markers(inventory)
     views = {name: _filled(sql.read(f"views/{name}"), markers) for name in sql.names("views")}
-    defined, comments = list(macros.macros()), glossary.comments() | _user_comments(inventory)
+    defined, comments = macros.macros(), glossary.comments() | _user_comments(inventory)
     digest = hashlib.sha256(repr((views, defined, comments)).encode()).hexdigest()[:16]
     if db.value("SELECT value FROM _store.meta WHERE key = 'views'") == digest:
         return
@@ -56,14 +56,18 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
         db.run(";".join(statements))
     for macro in defined:
         name = f"main.{quote(macro.name)}"
-        db.run(f"CREATE OR REPLACE MACRO {name}({macro.parameters}) AS {macro.body}")
+        db.run(f"CREATE OR REPLACE MACRO {name}({', '.join(macro.parameters)}) AS {macro.body}")
         db.run(f"COMMENT ON MACRO {name} IS {literal(macro.comment)}")
     db.run("DELETE FROM _store.meta WHERE key = 'views'")
     db.insert("_store.meta", ("views", digest))
 
 
 def _filled(text: str, markers: Mapping[str, str]) -> str:
-    return re.sub(r"/\* ([a-z ]+) \*/", lambda match: markers[match[1]], text)
+    return re.sub(
+        r"/\* ([a-z ]+) \*/",
+        lambda match: _filled(markers[match[1]], markers) if "pairs" in match[1] else markers[match[1]],
+        text,
+    )
 
 
 def _markers(inventory: Inventory) -> dict[str, str]:
@@ -72,7 +76,18 @@ def _markers(inventory: Inventory) -> dict[str, str]:
         strata.date_strata(inventory),
         strata.loaded_strata(inventory),
     )
+    columns, tables = sql.read("views/pairs").partition("SELECT")[2].rstrip(";\n").split("FROM", 1)
+    parts = " ".join(f"WHEN '{name}' THEN {part}" for name, part in climatology.YEAR_PARTS.items())
     return {
+        "columns of pairs": columns,
+        "tables of pairs": f"FROM{tables}",
+        "persistence time": references.PERSISTENCE_TIME,
+        "cell of the pair": climatology.cell_number(
+            "CASE WHEN plan.by_station THEN p.place_id ELSE 0 END",
+            f"CASE plan.year_part {parts} ELSE 0 END",
+            "CASE WHEN plan.by_hour THEN hour(p.valid_time) ELSE -1 END",
+        ),
+        "climatology cell": _list({name: Column(c.sql) for name, c in sql.select_list("climatology_cell").items()}),
         "time strata": _list(times),
         "date strata": _list(dates | _defined(inventory, _STREAM | times | dates)),
         "other strata": _list(
@@ -109,7 +124,8 @@ def _moments_by_season_and_lead() -> str:
 
 
 def _scores(family: Family) -> str:
-    scores = [score for score in catalogue.SCORES if score.family == family and macros.has_macro(score)]
+    kept = {*moments.ROLLED_UP, *COUNTS}
+    scores = [s for s in catalogue.SCORES if s.family == family and kept.issuperset(catalogue.statistics([s]))]
     own = {name: f"p.{name}" for name in catalogue.statistics(scores)}
     formulas = {score.name: macros.substitute(catalogue.expand(score), own) for score in scores}
     return _list(

@@ -8,7 +8,6 @@ from warehouse.notes import note
 from warehouse.quoting import literal, literals
 from warehouse.readers.arrival import Arrival
 from warehouse.readers.options import LoadOptions
-from warehouse.readers.units import Conversion
 from warehouse.store import duplicates
 from warehouse.store.change import Change
 from warehouse.store.pairing import KEYS, same_key
@@ -16,6 +15,7 @@ from warehouse.store.registry import Target
 from warehouse.store.report import Counts
 from warehouse.store.schema import retire
 from warehouse.store.windows import ROWS, Window, touched_by
+from warehouse.units import Conversion
 
 _PAYLOAD = {"forecast": ("value", "parts", "kept"), "observation": ("value", "shift_seconds", "kept")}
 

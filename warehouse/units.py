@@ -39,6 +39,13 @@ class Conversion(NamedTuple):
         """Decimals to round to, so that 283.25 K becomes 10.1 and meets a threshold of 10.1 as it should."""
         return 10 - min(0, math.floor(math.log10(self.scale)))
 
+    def sql(self, value: str) -> str:
+        return (
+            value
+            if self == Conversion()
+            else f"round({value} * {self.scale!r}::DOUBLE + {self.offset!r}::DOUBLE, {self.digits})"
+        )
+
 
 def canonical(text: str) -> str:
     """

@@ -1,0 +1,10 @@
+-- One row per variable that has a climatology: how its cells are cut, and where it came from.
+CREATE TABLE _store.climatology_plan (
+    variable_id INTEGER NOT NULL,
+    by_station BOOLEAN NOT NULL,
+    year_part VARCHAR,  -- day, month, season or quarter; NULL for the whole year
+    by_hour BOOLEAN NOT NULL,
+    derived BOOLEAN NOT NULL,  -- from stored observations, per source; otherwise loaded, for all sources
+    description VARCHAR NOT NULL,
+    load_id INTEGER NOT NULL
+);

@@ -1,0 +1,110 @@
+"""The circular block bootstrap over whole days, for any score whose statistics add up.
+
+Errors are correlated between stations and from one day to the next. A day's statistics hold all its stations, and
+a block holds consecutive days, so both correlations survive resampling.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Array = NDArray[np.float64]
+FEWEST_DAYS = 10
+_LEAST_DEFINED = 0.9
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """How one group's days are resampled."""
+
+    days: int
+    length: int
+    memory: float
+    """The day-to-day correlation of the scores' influence."""
+
+    @classmethod
+    def choose(cls, left_out: Array, length: int | None) -> "Blocks":
+        """`left_out` has a row per day and a column per score: the score without that day."""
+        days = len(left_out)
+        if length:
+            return cls(days, min(length, days // 2), 0.0)
+        memory = _memory(left_out)
+        # The length with the least squared error in the variance of an AR(1) mean (Carlstein 1986).
+        best = (1.5 * days) ** (1 / 3) * (2 * memory / (1 - memory**2)) ** (2 / 3)
+        return cls(days, max(1, min(round(best), days // 5)), memory)
+
+    @property
+    def freedom(self) -> float:
+        """The degrees of freedom of the resampled variance."""
+        return max(2.0, self.days / (self.length if self.length == 1 else self.length / 1.5) - 1)
+
+    @property
+    def stretch(self) -> float:
+        """What the resampled spread lacks: blocks cut the correlation at their ends, and share one mean."""
+        rho, size = self.memory, self.length
+        kept = 1 - 2 * rho * (1 - rho**size) / (size * (1 - rho**2))
+        return 1 / math.sqrt(max(kept, 0.25) * (1 - size / self.days))
+
+
+def _memory(left_out: Array) -> float:
+    """The largest AR(1) coefficient that the first lags suggest, since noise can hide it at lag one."""
+    days, found = len(left_out), 0.0
+    defined = np.isfinite(left_out)
+    series = np.where(defined, left_out, 0.0)
+    size = np.abs(series).max(axis=0, initial=0)
+    series = np.where(defined, series - series.sum(axis=0) / np.maximum(defined.sum(axis=0), 1), 0.0)
+    series = series[:, np.abs(series).max(axis=0, initial=0) > 1e-13 * size]
+    for lag in range(1, 4) if series.size else ():
+        rho = float(((series[lag:] * series[:-lag]).sum(axis=0) / (series**2).sum(axis=0)).max())
+        if lag == 1:
+            found = max(0.0, rho + (1 + 3 * rho) / days)  # The estimate is biased low by this much.
+        elif rho > 3 / math.sqrt(days):
+            found = max(found, rho ** (1 / lag))
+    return min(found, 0.95)
+
+
+@lru_cache(maxsize=8)
+def draws(days: int, length: int, resamples: int, seed: int) -> Array:
+    """How often each day occurs in each resample. It depends on nothing else, so models share their resamples."""
+    starts = np.random.default_rng([seed, days, length]).integers(days, size=(resamples, -(-days // length)))
+    drawn = (starts[:, :, None] + np.arange(length)).reshape(resamples, -1)[:, :days] % days
+    flat = drawn + days * np.arange(resamples)[:, None]
+    return np.bincount(flat.ravel(), minlength=resamples * days).reshape(resamples, days).astype(np.float64)
+
+
+def _defined(resampled: Array) -> Array | None:
+    values = resampled[np.isfinite(resampled)]
+    return values if len(values) >= _LEAST_DEFINED * len(resampled) else None
+
+
+def interval(value: float, resampled: Array, blocks: Blocks, level: float) -> tuple[float, float] | None:
+    """The percentile interval, widened for the number and length of the blocks."""
+    if (values := _defined(resampled)) is None:
+        return None
+    upper = (1 + level) / 2
+    widen = blocks.stretch * special.stdtrit(blocks.freedom, upper) / special.ndtri(upper)
+    low, high = value + widen * (np.quantile(values, [1 - upper, upper]) - value)
+    return min(float(low), value), max(float(high), value)
+
+
+def paired_test(difference: float, resampled: Array, blocks: Blocks, level: float) -> tuple[float, float, float] | None:
+    """A t interval for a paired difference, and the two-sided p-value that agrees with it."""
+    if (values := _defined(resampled)) is None:
+        return None
+    error = float(values.std(ddof=1)) * blocks.stretch
+    reach = error * float(special.stdtrit(blocks.freedom, (1 + level) / 2))
+    p_value = 2 * float(special.stdtr(blocks.freedom, -abs(difference) / error)) if error else float(difference == 0)
+    return difference - reach, difference + reach, p_value
+
+
+def adjusted(p_values: Array) -> Array:
+    """Benjamini and Hochberg's adjustment: rejecting at q keeps the false discovery rate at q. NaN is no test."""
+    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
+    scaled = p_values[order] * len(order) / np.arange(1, len(order) + 1)
+    result = np.full(len(p_values), np.nan)
+    result[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
+    return result

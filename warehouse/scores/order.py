@@ -1,0 +1,30 @@
+"""Scores from ranks and medians. They need all of a group's pairs at once, so they have no interval."""
+
+from warehouse.scores.score import STANDARD, Family, Score
+
+R = Family.ORDER
+QUANTILES = {
+    f"{name}_{term}": (term, level)
+    for term in ("forecast", "observed", "abs_error")
+    for name, level in (("q25", 0.25), ("median", 0.5), ("q75", 0.75))
+}
+"""The statistics that are quantiles: of which term, and at which level."""
+
+# fmt: off
+SCORES = (
+    Score("median_ae", R, "median_abs_error",
+          "Median absolute error: the typical error, whatever the outliers.", "0 to inf", 0, STANDARD, units=1),
+    Score("mae_debiased", R, "error_deviation",
+          "The mean absolute error left once the bias is removed.", "0 to inf", 0, STANDARD, units=1),
+    Score("spearman", R, "rank_products / nullif(sqrt(forecast_rank_squares * observed_rank_squares), 0)",
+          "Rank correlation; ties share their mean rank.", "-1 to 1", 1, STANDARD),
+    Score("median_forecast", R, "median_forecast",
+          "Median of the forecasts.", "-inf to inf", None, STANDARD, units=1),
+    Score("median_observed", R, "median_observed",
+          "Median of the observations.", "-inf to inf", None, STANDARD, units=1),
+    Score("iqr_forecast", R, "q75_forecast - q25_forecast",
+          "Interquartile range of the forecasts.", "0 to inf", None, STANDARD, units=1),
+    Score("iqr_observed", R, "q75_observed - q25_observed",
+          "Interquartile range of the observations.", "0 to inf", None, STANDARD, units=1),
+)
+# fmt: on
