@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from warehouse.cli import check, define, demo, derive, drop, info, load, loads, score, scores, sql, table, undo
+from warehouse.cli import check, compare, define, demo, derive, drop, info, load, loads, score, scores, sql, table, undo
 from warehouse.errors import WarehouseError
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command()(load.load)
 app.add_typer(define.app, name="define")
 app.add_typer(derive.app, name="derive")
 app.command()(score.score)
+app.command()(compare.compare)
 app.command()(table.table)
 app.command()(scores.scores)
 app.command(context_settings={"ignore_unknown_options": True})(sql.sql)  # A query may open with a -- comment.

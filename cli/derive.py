@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from warehouse.cli.options import Options, command, option
+from warehouse.cli.options import SPAN, Options, command, option
 from warehouse.cli.waiting import progress_bar
 
 if TYPE_CHECKING:
@@ -35,3 +35,24 @@ def accumulation(warehouse: "Warehouse", variable: str, options: Options) -> Non
     warehouse derive accumulation rain --period 48h --from-period 24h
     """
     _run(warehouse, "accumulation", variable, options)
+
+
+@app.command()
+@command(
+    options=(
+        option(
+            "by",
+            str,
+            "station, hour and one of day, month, season, quarter; or none. Default: station,month,hour.",
+            "KEYS",
+        ),
+        *SPAN,
+    )
+)
+def climatology(warehouse: "Warehouse", variable: str, options: Options) -> None:
+    """Build means, distributions and category frequencies from the stored observations.
+
+    \b
+    warehouse derive climatology t2m --by station,month --from 2024-01-01 --to 2024-12-31
+    """
+    _run(warehouse, "climatology", variable, options)

@@ -21,6 +21,7 @@ READING = (
     option("period", str, "The period of an accumulation, such as 24h; or run, for run totals.", "PERIOD"),
     option("direction", bool, "The variable is a direction in degrees."),
     option("categories", str, "The scheme that the labels belong to.", "SCHEME"),
+    option("event", str, "The event that probabilities or yes/no answers refer to, such as '>0.2'.", "EVENT"),
     option("missing", list[str], "One more code for a missing value. Repeats.", "CODE"),
     option("timezone", str, "The zone of times that have no offset. Default: UTC.", "ZONE"),
     option("date_format", str, "Such as %d/%m/%Y; or unix, unix-ms or excel.", "FORMAT"),
@@ -42,7 +43,7 @@ READING = (
 def load(
     warehouse: "Warehouse",
     reading: Options,
-    kind: Annotated[str, typer.Argument(help="forecasts, observations, pairs, stations or labels.")],
+    kind: Annotated[str, typer.Argument(help="forecasts, observations, pairs, stations, labels or climatology.")],
     files: Annotated[list[str], typer.Argument(help="Files, globs or folders.")],
 ) -> None:
     """Load files, all or nothing. A key that is stored already is replaced.

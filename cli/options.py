@@ -55,7 +55,13 @@ SELECTION = (
     option("scores", list[str], "Scores, such as me,rmse. Default: a few that suit the data.", "NAMES"),
     option("categories", str, "A scheme: its name, or edges such as '>=0.1,>10'.", "SCHEME"),
     option("per_category", bool, "Score each category against the rest."),
-    option("frequencies", str, "For weighted skill: archive (default), sample, or percentages.", "WHICH"),
+    option("frequencies", str, "For weighted skill: archive (default), sample, climatology, or percentages.", "WHICH"),
+    option("reference", str, "For skill scores: persistence, climatology, sample (default) or a model.", "NAME"),
+    option("common", bool, "Only the cases that all the models have."),
+    option("ci", float, "Give intervals at this level, such as 0.95.", "LEVEL"),
+    option("seed", int, "Of the resampling. Default: 0.", "N"),
+    option("block_days", int, "Days per resampled block. Default: chosen from the autocorrelation.", "N"),
+    option("resamples", int, "Default: 1000.", "N"),
 )
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from warehouse.scores import catalogue
-from warehouse.store.macros import has_macro
+from warehouse.store.macros import macro
 from warehouse.thresholds import number_text
 
 PAGE = Path(__file__).parent.parent / "docs" / "scores.md"
@@ -15,8 +15,8 @@ def table(family):
     for score in (score for score in catalogue.SCORES if score.family == family):
         name = f"`{score.name}`" + (f" ({', '.join(score.aliases)})" if score.aliases else "")
         best = "" if score.best is None else number_text(score.best)
-        macro = "yes" if has_macro(score) else ""
-        cells = [name, score.meaning, f"`{score.formula}`", score.range, best, macro, score.source]
+        in_sql = ", ".join(["yes", *found.parameters[2:]]).replace(", ", ", with ") if (found := macro(score)) else ""
+        cells = [name, score.meaning, f"`{score.formula}`", score.range, best, in_sql, score.source]
         lines.append("| " + " | ".join(cells) + " |")
     terms = catalogue.TERMS.get(family, {})
     if terms:

@@ -154,7 +154,7 @@ def test_macros_leave_out_cases_without_a_reference_in_any_client(derived):
         FROM reference_pairs WHERE variable = 'rain' AND model = 'raw'
     """
     with duckdb.connect(derived.path, read_only=True) as client:
-        row = client.sql(query).fetchone()
+        row = client.sql(query).fetchall()[0]
     raw = RAIN[RAIN.model == "raw"]
     persisting = having(raw, "persistence")
     assert row == pytest.approx(

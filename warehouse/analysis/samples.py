@@ -1,0 +1,96 @@
+"""Whether models are scored on the same cases: making them so, or saying that they are not."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from warehouse.analysis.results import Data
+from warehouse.errors import listing
+from warehouse.notes import note
+from warehouse.query import common, reduction, selection
+from warehouse.query.cases import Cases
+from warehouse.query.inventory import Series
+from warehouse.request import Request
+
+
+def select(data: Data, request: Request) -> list[Cases]:
+    """The request's cases; with --common, only those that all its models have."""
+    selected = selection.select(data.inventory, request)
+    if not request.common:
+        return selected
+    return [cases for rivals in by_source(selected) for cases in in_common(data, rivals)]
+
+
+def by_source(selected: Sequence[Cases]) -> list[list[Cases]]:
+    rivals: dict[Series, list[Cases]] = defaultdict(list)
+    for cases in selected:
+        rivals[cases.source].append(cases)
+    return list(rivals.values())
+
+
+def _names(rivals: Sequence[Cases]) -> dict[int, str]:
+    return {model.id: model.name for cases in rivals for model in cases.models}
+
+
+def in_common(data: Data, rivals: Sequence[Cases]) -> list[Cases]:
+    names = _names(rivals)
+    if len(names) < 2:
+        return list(rivals)
+    rivals = [cases.single_valued() for cases in rivals]
+    suffice = common.slices_suffice(rivals)
+    shared = common.by_slice(rivals) if suffice and data.engine.rows(suffice)[0][0] else common.by_case(rivals)
+    before = pl.concat(_count_by_lead(data, cases) for cases in rivals)
+    after = _count_by_lead(data, replace(shared[0], models=shared[0].models[:1]))
+    totals, kept = dict(before.group_by("series_id").agg(pl.col("n").sum()).rows()), after["n"].sum()
+    if any(total != kept for total in totals.values()):
+        had = listing(f"{totals.get(id_, 0):,} of {name}" for id_, name in names.items())
+        leads = sorted(set(before["lead"]) - set(after["lead"]))
+        dropped = (
+            f" No case is left at lead {listing(f'{lead:g} h' for lead in leads)}, which was dropped."
+            if leads and kept
+            else ""
+        )
+        note(f"{rivals[0].variable.name}: {kept:,} cases are common to all models, out of {had}.{dropped}")
+    return shared
+
+
+def _count_by_lead(data: Data, cases: Cases) -> pl.DataFrame:
+    cases = replace(cases, groups={"lead": "p.lead_seconds / 3600e0"}, weight=None)
+    if reduction.rollup_serves(cases):
+        partial = reduction.from_rollup(cases, "_store.moment_rollup", {"n": "p.n", "total": "p.n"}, "p.n > 0")
+    else:
+        partial = reduction.from_pairs(cases, {}, {})
+    return data.fetch(reduction.summed(partial, cases.keys))
+
+
+def note_if_different(data: Data, selected: Sequence[Cases], result: pl.DataFrame) -> None:
+    """Models with different cases cannot be ranked by their scores: one may have had the easy days."""
+    for rivals in by_source(selected):
+        names, variable = _names(rivals), rivals[0].variable.name
+        rows = result.filter(
+            variable=variable, **({"source": rivals[0].source.name} if "source" in result.columns else {})
+        )
+        if len(names) < 2 or rows["model"].n_unique() < 2:
+            continue
+        by = ["model", *(name for name in ("threshold", "category", "interval") if name in rows.columns)]
+        sizes = rows.group_by(by).agg(pl.col("n").sum())["n"]
+        if sizes.n_unique() > 1 or len({mark for cases in rivals for mark in _fingerprints(data, cases)}) > 1:
+            note(
+                f"The models' samples of {variable} differ, so their scores are not strictly comparable. "
+                "--common scores them on the cases that all have."
+            )
+
+
+def _fingerprints(data: Data, cases: Cases) -> list[int]:
+    """A checksum of each model's cases, if the rollup can give one."""
+    cases = replace(cases, groups={}, weight=None)
+    if not reduction.rollup_serves(cases):
+        return []
+    marks = reduction.from_rollup(
+        cases, "_store.moment_rollup", {"mark": "hash(p.places, p.valid_time, p.lead_seconds)"}, "p.n > 0"
+    )
+    return [
+        row[0] for row in data.engine.rows(str(marks.then("marks", "SELECT sum(mark) FROM marks GROUP BY series_id")))
+    ]
