@@ -105,7 +105,7 @@ def _tested(
     value, base = values["value"].to_numpy(), values["baseline_value"].to_numpy()
     scale = np.fmax(np.abs(value), np.abs(base))
     tests = np.full((values.height, len(_TEST)), np.nan)
-    for key, blocks, resampled in _paired_resamples(data, ours, theirs, request) if job.merges else ():
+    for key, plan, resampled in _paired_resamples(data, ours, theirs, request) if job.merges else ():
         for (row, name), (a, b) in resampled.items():
             index = position.get((*key, *row, name))
             if index is None or np.isnan(value[index] - base[index]):
@@ -114,7 +114,7 @@ def _tested(
             x, y = np.append(value[index], a), np.append(base[index], b)
             apart = _difference(x, y, size)
             nearer = _difference(_distance(x, scores[name]), _distance(y, scores[name]), size)
-            found = [bootstrap.paired_test(float(d[0]), d[1:], blocks, request.level) for d in (apart, nearer)]
+            found = [bootstrap.paired_test(float(d[0]), d[1:], plan[row, name], request.level) for d in (apart, nearer)]
             if found[0] and found[1]:
                 tests[index] = (*found[0], found[1][2])
             else:
@@ -132,7 +132,7 @@ def _tested(
 
 def _paired_resamples(
     data: Data, ours: tuple[Cases, Job], theirs: tuple[Cases, Job], request: Request
-) -> Iterator[tuple[Key, bootstrap.Blocks, dict[resampling.Row, tuple[Array, Array]]]]:
+) -> Iterator[tuple[Key, resampling.Plan, dict[resampling.Row, tuple[Array, Array]]]]:
     one, other = (Resampler(data, cases, job, request) for cases, job in (ours, theirs))
     twins = {key: (theirs[0].model.id, *key[1:]) for key in one.groups}
     days = {
@@ -149,12 +149,10 @@ def _paired_resamples(
     usable = [key for key in days if resampling.enough_days(len(days[key]))]
     for batch in resampling.in_batches(usable, lambda key: 2 * resampling.batch_rows(one, key)):
         mine, yours = [one.daily(k, days[k]) for k in batch], [other.daily(twins[k], days[k]) for k in batch]
-        blocks = []
-        for key, scores in zip(batch, side_by_side(one.left_out(mine), other.left_out(yours)), strict=True):
-            differences = [np.zeros(len(days[key])), *(x - y for x, y in scores.values())]
-            blocks.append(bootstrap.Blocks.choose(np.column_stack(differences), request.block_days))
+        left_out = side_by_side(one.left_out(mine), other.left_out(yours))
+        plans = [one.plan({row: x - y for row, (x, y) in scores.items()}) for scores in left_out]
         yield from zip(
-            batch, blocks, side_by_side(one.resampled(mine, blocks), other.resampled(yours, blocks)), strict=True
+            batch, plans, side_by_side(one.resampled(mine, plans), other.resampled(yours, plans)), strict=True
         )
 
 

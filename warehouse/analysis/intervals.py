@@ -23,16 +23,13 @@ def with_intervals(data: Data, cases: Cases, job: Job, request: Request, result:
     usable = [key for key, days in resampler.groups.items() if resampling.enough_days(days["day"].n_unique())]
     for batch in resampling.in_batches(usable, lambda key: resampling.batch_rows(resampler, key)):
         dailies = [resampler.daily(key) for key in batch]
-        blocks = [
-            bootstrap.Blocks.choose(np.column_stack(list(scores.values())), request.block_days)
-            for scores in resampler.left_out(dailies)
-        ]
-        for key, plan, scores in zip(batch, blocks, resampler.resampled(dailies, blocks), strict=True):
+        plans = [resampler.plan(scores) for scores in resampler.left_out(dailies)]
+        for key, plan, scores in zip(batch, plans, resampler.resampled(dailies, plans), strict=True):
             for (row, name), resampled in scores.items():
                 index = position.get((*key[:width], *row))
                 if index is None or (value := values[name][index]) is None:
                     continue
-                if found := bootstrap.interval(value, resampled, plan, request.level):
+                if found := bootstrap.interval(value, resampled, plan[row, name], request.level):
                     bounds[name][index] = np.clip(found, *limits[name])
                 else:
                     resampling.note_undefined()

@@ -15,11 +15,12 @@ from warehouse.query.cases import Cases
 from warehouse.request import Request
 from warehouse.scores.bootstrap import FEWEST_DAYS, Array, Blocks, draws
 
-_ROWS_AT_ONCE = 500_000
+_ROWS_AT_ONCE = 200_000
 Key = tuple[Any, ...]
 Row = tuple[Key, str]
 """A threshold or category (or nothing), and a score."""
 Scores = dict[Row, Array]
+Plan = dict[Row, Blocks]
 
 
 @dataclass
@@ -55,12 +56,20 @@ class Resampler:
         """The scores without each day in turn."""
         return self._finish(dailies, [daily.sums.sum(axis=0) - daily.sums for daily in dailies])
 
-    def resampled(self, dailies: Sequence[Daily], blocks: Sequence[Blocks]) -> list[Scores]:
-        count, seed = self.request.resamples, self.request.seed
-        totals = [
-            np.tensordot(draws(b.days, b.length, count, seed), d.sums, 1) for d, b in zip(dailies, blocks, strict=True)
-        ]
-        return self._finish(dailies, totals)
+    def resampled(self, dailies: Sequence[Daily], plans: Sequence[Plan]) -> list[Scores]:
+        """Each score under its own blocks, so that its interval does not depend on the other scores asked for."""
+        runs = [(group, length) for group, plan in enumerate(plans) for length in {b.length for b in plan.values()}]
+        totals = []
+        for group, length in runs:
+            weights = draws(len(dailies[group].days), length, self.request.resamples, self.request.seed)
+            totals.append(np.tensordot(weights.astype(np.float64), dailies[group].sums, 1))
+        finished = (
+            dict(zip(runs, self._finish([dailies[group] for group, _ in runs], totals), strict=True)) if runs else {}
+        )
+        return [{row: finished[group, b.length][row] for row, b in plan.items()} for group, plan in enumerate(plans)]
+
+    def plan(self, left_out: Scores) -> Plan:
+        return {row: Blocks.choose(values, self.request.block_days) for row, values in left_out.items()}
 
     def _finish(self, dailies: Sequence[Daily], totals: Sequence[Array]) -> list[Scores]:
         frames = []

@@ -15,27 +15,30 @@ from scipy import special
 Array = NDArray[np.float64]
 FEWEST_DAYS = 10
 _LEAST_DEFINED = 0.9
+_LENGTHS = (1, 3, 6, 12, 20, 32, 50, 80, 128)
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """How one group's days are resampled."""
+    """How one group's days are resampled for one score."""
 
     days: int
     length: int
     memory: float
-    """The day-to-day correlation of the scores' influence."""
+    """The day-to-day correlation of the score's influence."""
 
     @classmethod
     def choose(cls, left_out: Array, length: int | None) -> "Blocks":
-        """`left_out` has a row per day and a column per score: the score without that day."""
+        """`left_out` is the score without each day in turn, which mirrors each day's influence on it."""
         days = len(left_out)
         if length:
             return cls(days, min(length, days // 2), 0.0)
         memory = _memory(left_out)
         # The length with the least squared error in the variance of an AR(1) mean (Carlstein 1986).
         best = (1.5 * days) ** (1 / 3) * (2 * memory / (1 - memory**2)) ** (2 / 3)
-        return cls(days, max(1, min(round(best), days // 5)), memory)
+        # Few different lengths, so that scores can share their resamples.
+        lengths = [length for length in _LENGTHS if length <= days // 5]
+        return cls(days, min(lengths, key=lambda length: abs(length - best)), memory)
 
     @property
     def freedom(self) -> float:
@@ -52,28 +55,23 @@ class Blocks:
 
 def _memory(left_out: Array) -> float:
     """The largest AR(1) coefficient that the first lags suggest, since noise can hide it at lag one."""
-    days, found = len(left_out), 0.0
-    defined = np.isfinite(left_out)
-    series = np.where(defined, left_out, 0.0)
-    size = np.abs(series).max(axis=0, initial=0)
-    series = np.where(defined, series - series.sum(axis=0) / np.maximum(defined.sum(axis=0), 1), 0.0)
-    series = series[:, np.abs(series).max(axis=0, initial=0) > 1e-13 * size]
-    for lag in range(1, 4) if series.size else ():
-        rho = float(((series[lag:] * series[:-lag]).sum(axis=0) / (series**2).sum(axis=0)).max())
-        if lag == 1:
-            found = max(0.0, rho + (1 + 3 * rho) / days)  # The estimate is biased low by this much.
-        elif rho > 3 / math.sqrt(days):
-            found = max(found, rho ** (1 / lag))
-    return min(found, 0.95)
+    values = left_out[np.isfinite(left_out)]
+    if len(values) < FEWEST_DAYS or np.ptp(values) <= 1e-13 * np.abs(values).max():
+        return 0.0
+    days, series = len(values), values - values.mean()
+    first, *later = (float(series[lag:] @ series[:-lag] / (series @ series)) for lag in (1, 2, 3))
+    suggested = [rho ** (1 / lag) for lag, rho in enumerate(later, 2) if rho > 3 / math.sqrt(days)]
+    # The estimate at lag one is biased low by (1 + 3 rho) / n.
+    return min(max(0.0, first + (1 + 3 * first) / days, *suggested), 0.95)
 
 
-@lru_cache(maxsize=8)
-def draws(days: int, length: int, resamples: int, seed: int) -> Array:
+@lru_cache(maxsize=16)
+def draws(days: int, length: int, resamples: int, seed: int) -> NDArray[np.uint16]:
     """How often each day occurs in each resample. It depends on nothing else, so models share their resamples."""
     starts = np.random.default_rng([seed, days, length]).integers(days, size=(resamples, -(-days // length)))
     drawn = (starts[:, :, None] + np.arange(length)).reshape(resamples, -1)[:, :days] % days
     flat = drawn + days * np.arange(resamples)[:, None]
-    return np.bincount(flat.ravel(), minlength=resamples * days).reshape(resamples, days).astype(np.float64)
+    return np.bincount(flat.ravel(), minlength=resamples * days).reshape(resamples, days).astype(np.uint16)
 
 
 def _defined(resampled: Array) -> Array | None:
