@@ -1,6 +1,7 @@
 """The schema, views and statistics, as SQL files."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -39,3 +40,8 @@ def select_list(name: str) -> dict[str, Column]:
 
 def _uncommented(lines: str) -> str:
     return " ".join(re.sub(r"(?m)^\s*--", "", lines).split())
+
+
+def substitute(expression: str, names: Mapping[str, str]) -> str:
+    """One of this package's expressions with other SQL in place of some of its names."""
+    return re.sub(r"\b[a-z_][a-z_0-9]*\b(?!\()", lambda m: f"({names[m[0]]})" if m[0] in names else m[0], expression)

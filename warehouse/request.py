@@ -23,6 +23,9 @@ class Request:
     per_category: bool = False
     frequencies: str | tuple[float, ...] = "archive"
     reference: str | None = None
+    decision_probability: float | None = None
+    cost_loss: tuple[float, ...] = ()
+    interval: float | None = None
     common: bool = False
     ci: float | None = None
     seed: int = 0
@@ -36,6 +39,7 @@ class Request:
     bins: int | tuple[float, ...] | None = None
     quantiles: tuple[float, ...] = ()
     top: int = 20
+    curves: bool = False
 
     @classmethod
     def parse(cls, **options: Any) -> Self:
@@ -49,6 +53,9 @@ class Request:
         options["frequencies"] = _frequencies(options.get("frequencies"))
         options["of"] = many(options.get("of"), commas=True)
         options["quantiles"] = _numbers(options.get("quantiles"), "--quantiles", 0, 1)
+        options["cost_loss"] = _numbers(options.get("cost_loss"), "--cost-loss", 1e-9, 1 - 1e-9)
+        _numbers(options.get("decision_probability"), "--decision-probability", 0, 1)
+        _numbers(options.get("interval"), "--interval", 1e-9, 1)
         bins = _numbers(options.get("bins"), "--bins")
         options["bins"] = int(bins[0]) if len(bins) == 1 else tuple(sorted(set(bins))) or None
         return build(cls, options)
@@ -81,7 +88,7 @@ def _numbers(value: Any, option: str, low: float = -1e300, high: float = 1e300) 
     except ValueError:
         raise WarehouseError(f"{option} takes numbers, with commas between them; got '{value}'.") from None
     if not all(low <= number <= high for number in numbers):
-        raise WarehouseError(f"{option} takes numbers from {low:g} to {high:g}.")
+        raise WarehouseError(f"{option} takes numbers between {round(low)} and {round(high)}.")
     return numbers
 
 

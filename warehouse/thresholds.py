@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from typing import ClassVar, Self
 
 from warehouse import limits
 from warehouse.errors import WarehouseError, unknown
@@ -18,6 +18,8 @@ def number_text(value: float) -> str:
 
 @dataclass(frozen=True)
 class Threshold:
+    PATTERN: ClassVar[str] = r"\s*(>=|<=|>|<)?\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+
     operator: str
     value: float
 
@@ -27,7 +29,7 @@ class Threshold:
         >>> str(Threshold.parse("1.0")), str(Threshold.parse("< -5"))
         ('>=1', '<-5')
         """
-        match = re.fullmatch(r"\s*(>=|<=|>|<)?\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*", str(text))
+        match = re.fullmatch(cls.PATTERN, str(text))
         if not match or not math.isfinite(float(match[2])):
             raise WarehouseError(
                 f"'{text}' is not a threshold. Write an operator (>=, >, <=, <) and a number, in quotes: '>=1'."

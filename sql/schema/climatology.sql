@@ -1,4 +1,4 @@
--- One row per cell of a climatology and figure: mean, n, half_gini, dry_probability, heavy_threshold, or the
+-- One row per cell of a climatology and figure: mean, n, dry_probability, heavy_threshold, or the
 -- probability of an event such as >=1.
 CREATE TABLE _store.climatology (
     variable_id INTEGER NOT NULL,

@@ -17,5 +17,9 @@ CREATE TABLE _store.moment_rollup (
     var_forecast DOUBLE,
     var_observed DOUBLE,
     var_error DOUBLE,
-    covariance DOUBLE
+    covariance DOUBLE,
+    mean_crps DOUBLE,  -- this and the rest: for ensembles only
+    mean_crps_fair DOUBLE,
+    mean_member_variance DOUBLE,
+    share_with_spread DOUBLE
 );

@@ -4,7 +4,9 @@ CREATE TABLE _store.series (
     variable_id INTEGER NOT NULL,
     side VARCHAR NOT NULL,  -- forecast or observation
     name VARCHAR NOT NULL,  -- the model or the source
-    kind VARCHAR NOT NULL,  -- what `value` holds: value, category, yes/no, probability, or ensemble (its mean)
+    kind VARCHAR NOT NULL,
+    -- What `value` holds: value, category, yes/no, probability (observed), ensemble (the mean of the members), or
+    -- distribution (nothing: the forecasts are only probabilities or quantiles).
     event VARCHAR,  -- for yes/no and probability: the threshold they refer to, where it was named
     load_id INTEGER NOT NULL
 );

@@ -28,5 +28,21 @@ SELECT
     avg(abs(reference_rank - observed_rank)) AS reference_rank_error,
     avg(forecast_rank * (1 - forecast_rank) + observed_rank * (1 - observed_rank)) AS rank_centrality,
 
-    avg(seeps_penalty) AS mean_seeps_penalty
+    avg(seeps_penalty) AS mean_seeps_penalty,
+
+    -- Ensembles, from members.sql. A case with one member has no spread: it adds 0, and is left out of the share.
+    avg(member_error - member_distance / (member_count * member_count)) AS mean_crps,
+    avg(CASE WHEN member_count = 1 THEN 0
+        ELSE member_error - member_distance / (member_count * (member_count - 1)) END) AS mean_crps_fair,
+    avg(CASE WHEN member_count = 1 THEN 0 ELSE member_variance END) AS mean_member_variance,
+    avg(CAST(member_count > 1 AS INTEGER)) AS share_with_spread,
+    avg(reference_crps) AS reference_mean_crps,
+
+    -- Category probabilities, quantiles and intervals.
+    avg(rps) AS mean_ranked_error,
+    avg(reference_rps) AS reference_ranked_error,
+    avg(pinball_loss) AS mean_pinball_loss,
+    avg(covered) AS share_covered,
+    avg(width) AS mean_width,
+    avg(interval_penalty) AS mean_interval_penalty
 FROM cases;

@@ -8,6 +8,7 @@ SELECT
     p.valid_time,
     CASE WHEN s.kind <> 'category' THEN p.value END AS value,
     label.name AS category,
+    CASE WHEN s.kind = 'ensemble' THEN p.parts END AS members,
     v.units,
     p.load_id
     /* kept columns */

@@ -15,6 +15,7 @@ SELECT
     CASE WHEN o.kind <> 'category' THEN p.observed END AS observed,
     forecast_label.name AS forecast_category,
     observed_label.name AS observed_category,
+    CASE WHEN m.kind = 'ensemble' THEN p.parts END AS members,
     v.units
     /* other strata */
 FROM _store.pair AS p

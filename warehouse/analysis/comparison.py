@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from warehouse.analysis import choices, jobs, resampling, samples, scoring
-from warehouse.analysis.jobs import Job
+from warehouse.analysis.job import Job
 from warehouse.analysis.resampling import Key, Resampler
 from warehouse.analysis.results import Data, for_each
 from warehouse.errors import WarehouseError, unknown
@@ -17,7 +17,6 @@ from warehouse.query.coding import Unsuited
 from warehouse.request import Request
 from warehouse.scores import bootstrap
 from warehouse.scores.bootstrap import Array
-from warehouse.scores.score import Score
 
 _TEST = ("low", "high", "p_value", "p_nearer")
 
@@ -38,8 +37,9 @@ def compare(data: Data, request: Request, baseline: str, fdr: float | None) -> p
         rivals = everyone[cases.source]
         if not (base := next((rival for rival in rivals if rival.model.name == baseline), None)):
             raise Unsuited(f"The baseline {baseline} has no pairs of {cases.variable.name}.")
-        shared = {c.model: c for c in samples.in_common(data, rivals if request.common else [cases, base])}
-        return _compare_two(data, shared[cases.model], shared[base.model], request)
+        own = choices.for_both(cases, base, request)
+        shared = {c.model: c for c in samples.in_common(data, rivals if request.common else [cases, base], own)}
+        return _compare_two(data, shared[cases.model], shared[base.model], own)
 
     rivals = [cases for cases in singles if cases.model.name != baseline]
     if not rivals:
@@ -51,7 +51,7 @@ def compare(data: Data, request: Request, baseline: str, fdr: float | None) -> p
 
 
 def _compare_two(data: Data, cases: Cases, base: Cases, request: Request) -> pl.DataFrame:
-    scores = choices.shared_scores(cases, base, request)
+    scores = choices.scores(cases, request)
     (cases, ours), (base, theirs) = (jobs.plan(data, side, request, scores) for side in (cases, base))
     both = [(a, b) for a in ours for b in theirs if list(a.scores) == list(b.scores) and a.rows.keys() == b.rows.keys()]
     if not both:
@@ -70,7 +70,7 @@ def _compare_two(data: Data, cases: Cases, base: Cases, request: Request) -> pl.
             maintain_order="left",
         )
         tested = _tested(data, (cases, job), (base, base_job), request, values)
-        frames.append(scoring.printed_rows(tested, [job]).with_columns(**scoring.reference_column(scores, request)))
+        frames.append(scoring.printed_rows(tested, job.rows).with_columns(**scoring.reference_column(scores, request)))
     order = pl.col("score").replace_strict(
         {score.name: index for index, score in enumerate(scores)}, return_dtype=pl.Int64
     )
@@ -92,15 +92,23 @@ def _difference(ours: Array, theirs: Array, scale: float) -> Array:
     return np.where(np.abs(difference) <= 1e-12 * scale, 0.0, difference)
 
 
-def _distance(values: Array, score: Score) -> Array:
-    return -values if score.best == np.inf else np.abs(values - (score.best or 0))
+def _distance(values: Array, best: float) -> Array:
+    return -values if best == np.inf else np.abs(values - best)
 
 
 def _tested(
     data: Data, ours: tuple[Cases, Job], theirs: tuple[Cases, Job], request: Request, values: pl.DataFrame
 ) -> pl.DataFrame:
     cases, job = ours
-    scores = {score.name: score for score in job.scores}
+    bests = {score.name: np.nan if score.best is None else score.best for score in job.scores}
+    # An interval's coverage is best at its own probability.
+    best = np.array(
+        [
+            row["interval"] if row["score"] == "coverage" else bests[row["score"]]
+            for row in values.iter_rows(named=True)
+        ],
+        float,
+    )
     position = {key: index for index, key in enumerate(values.select(*cases.keys, *job.rows, "score").rows())}
     value, base = values["value"].to_numpy(), values["baseline_value"].to_numpy()
     scale = np.fmax(np.abs(value), np.abs(base))
@@ -113,7 +121,8 @@ def _tested(
             scale[index] = size = max(scale[index], np.abs(a[np.isfinite(a)]).max(initial=0))
             x, y = np.append(value[index], a), np.append(base[index], b)
             apart = _difference(x, y, size)
-            nearer = _difference(_distance(x, scores[name]), _distance(y, scores[name]), size)
+            aim = 0.0 if np.isnan(best[index]) else best[index]
+            nearer = _difference(_distance(x, aim), _distance(y, aim), size)
             found = [bootstrap.paired_test(float(d[0]), d[1:], plan[row, name], request.level) for d in (apart, nearer)]
             if found[0] and found[1]:
                 tests[index] = (*found[0], found[1][2])
@@ -122,10 +131,7 @@ def _tested(
     if not job.merges:
         scoring.note_no_interval(job)
     difference = np.where(np.abs(value - base) <= 1e-12 * scale, 0.0, value - base)
-    gain = [
-        np.sign(_distance(b, scores[n]) - _distance(a, scores[n])) if scores[n].best is not None else 0.0
-        for a, b, n in zip(value, base, values["score"], strict=True)
-    ]
+    gain = [_distance(b, aim) - _distance(a, aim) for a, b, aim in zip(value, base, best, strict=True)]
     columns = {"difference": difference, **dict(zip(_TEST, tests.T, strict=True)), "gain": np.array(gain, dtype=float)}
     return values.with_columns(pl.Series(name, column, nan_to_null=True) for name, column in columns.items())
 

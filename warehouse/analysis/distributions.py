@@ -22,7 +22,7 @@ LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 
 def amounts(cases: Cases) -> Cases:
     if not cases.has_amounts:
-        raise Unsuited(f"{cases.model if cases.model.kind == 'category' else cases.source} holds labels, not amounts.")
+        raise Unsuited(f"{cases.model} or its observations are labels or probabilities, not amounts.")
     return cases.single_valued()
 
 

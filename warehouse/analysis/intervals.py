@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from warehouse.analysis import resampling
-from warehouse.analysis.jobs import Job
+from warehouse.analysis.job import Job
 from warehouse.analysis.resampling import Resampler
 from warehouse.analysis.results import Data
 from warehouse.query.cases import Cases

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from warehouse import notes
-from warehouse.analysis.jobs import Job
+from warehouse.analysis.job import Job
 from warehouse.analysis.results import Data
 from warehouse.query import moments
 from warehouse.query.cases import Cases

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from warehouse.analysis import jobs
 from warehouse.analysis.results import Data
 from warehouse.errors import listing
 from warehouse.notes import note
@@ -20,7 +21,7 @@ def select(data: Data, request: Request) -> list[Cases]:
     selected = selection.select(data.inventory, request)
     if not request.common:
         return selected
-    return [cases for rivals in by_source(selected) for cases in in_common(data, rivals)]
+    return [cases for rivals in by_source(selected) for cases in in_common(data, rivals, request)]
 
 
 def by_source(selected: Sequence[Cases]) -> list[list[Cases]]:
@@ -34,11 +35,11 @@ def _names(rivals: Sequence[Cases]) -> dict[int, str]:
     return {model.id: model.name for cases in rivals for model in cases.models}
 
 
-def in_common(data: Data, rivals: Sequence[Cases]) -> list[Cases]:
+def in_common(data: Data, rivals: Sequence[Cases], request: Request) -> list[Cases]:
     names = _names(rivals)
     if len(names) < 2:
         return list(rivals)
-    rivals = [cases.single_valued() for cases in rivals]
+    rivals = [jobs.scorable(data, cases, request) for cases in rivals]
     suffice = common.slices_suffice(rivals)
     shared = common.by_slice(rivals) if suffice and data.engine.rows(suffice)[0][0] else common.by_case(rivals)
     before = pl.concat(_count_by_lead(data, cases) for cases in rivals)
@@ -58,7 +59,7 @@ def in_common(data: Data, rivals: Sequence[Cases]) -> list[Cases]:
 
 def _count_by_lead(data: Data, cases: Cases) -> pl.DataFrame:
     cases = replace(cases, groups={"lead": "p.lead_seconds / 3600e0"}, weight=None)
-    if reduction.rollup_serves(cases):
+    if reduction.rollup_serves(cases) and cases.model.kind != "distribution":
         partial = reduction.from_rollup(cases, "_store.moment_rollup", {"n": "p.n", "total": "p.n"}, "p.n > 0")
     else:
         partial = reduction.from_pairs(cases, {}, {})

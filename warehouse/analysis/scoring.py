@@ -1,11 +1,12 @@
 """`warehouse score`: one row per group, one column per score."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import polars as pl
 
 from warehouse.analysis import choices, jobs, samples
-from warehouse.analysis.jobs import Job
+from warehouse.analysis.job import Job
 from warehouse.analysis.results import Data, for_each
 from warehouse.errors import listing
 from warehouse.notes import note
@@ -17,7 +18,7 @@ from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
 from warehouse.scores.score import Score
 
-ROW_COLUMNS = ("threshold", "category", "reference")
+ROW_COLUMNS = ("threshold", "category", "interval", "reference")
 
 
 def score(data: Data, request: Request) -> pl.DataFrame:
@@ -25,9 +26,11 @@ def score(data: Data, request: Request) -> pl.DataFrame:
         scores = choices.scores(cases, request)
         cases, planned = jobs.plan(data, cases, request, scores)
         result = _combined([_run(data, cases, job, request) for job in planned], cases.keys)
-        result = printed_rows(result, planned).with_columns(**reference_column(scores, request))
+        result = printed_rows(
+            result, {name: values for job in planned for name, values in job.rows.items()}
+        ).with_columns(**reference_column(scores, request))
         names = [score.name + end for score in scores for end in (("", "_low", "_high") if request.ci else ("",))]
-        whole = () if cases.weight else COUNTS
+        whole = () if cases.weight or cases.source.kind == "probability" else COUNTS
         columns = [
             (pl.col(name) if name in result.columns else pl.lit(None).alias(name)).cast(
                 pl.Int64 if name in whole else pl.Float64
@@ -98,9 +101,9 @@ def _combined(results: Sequence[pl.DataFrame], keys: Sequence[str]) -> pl.DataFr
     return combined
 
 
-def printed_rows(frame: pl.DataFrame, planned: Sequence[Job]) -> pl.DataFrame:
+def printed_rows(frame: pl.DataFrame, rows: Mapping[str, Mapping[Any, Any]]) -> pl.DataFrame:
     """Thresholds and categories in their order, and under their names."""
-    for name, printed in {name: values for job in planned for name, values in job.rows.items()}.items():
+    for name, printed in rows.items():
         position = pl.col(name).replace_strict({value: i for i, value in enumerate(printed)}, return_dtype=pl.Int64)
         frame = frame.sort(position, maintain_order=True).with_columns(pl.col(name).replace_strict(printed))
     return frame

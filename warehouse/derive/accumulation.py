@@ -8,7 +8,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted
 from warehouse.notes import note
 from warehouse.query.inventory import Series, read_inventory
-from warehouse.quoting import literals
+from warehouse.quoting import literals, lookup
 from warehouse.readers.numbers import MISSING
 from warehouse.store.report import LoadReport
 
@@ -33,7 +33,7 @@ def accumulate(derivation: Derivation, asked: Accumulation) -> LoadReport:
     if into == asked.variable:
         raise WarehouseError("--into must name another variable: the totals have another period than their parts.")
     for series in series_of(read_inventory(db), asked.variable):
-        if series.kind != "value" or series.variable.direction:
+        if series.kind not in ("value", "ensemble") or series.variable.direction:
             note(f"Left out {series}, which holds no amounts to add up.")
             continue
         stored = series.variable.period_seconds
@@ -44,23 +44,27 @@ def accumulate(derivation: Derivation, asked: Accumulation) -> LoadReport:
         running = series.side == "forecast" and (asked.run_totals or stored == durations.RUN_TOTAL)
         totals = _differences(derivation, series, asked) if running else _sums(db, series, asked)
         ending = f"WHERE epoch(valid_time) % 86400 IN ({literals(asked.at)})" if asked.at else ""
+        members = lookup("slot", ((slot, f"member:{name}") for name, slot in series.named("member").items()))
+        parts = f", 'members' AS form, {members} AS part, [value] AS parts" if series.kind == "ensemble" else ""
         rows = (
-            f"SELECT station, valid_time, lead_seconds, value FROM ({totals}) "
-            f"JOIN _store.place USING (place_id) {ending}"
+            f"SELECT station, valid_time, lead_seconds, value{parts} FROM ({totals}) JOIN _store.place USING (place_id)"
         )
-        derivation.add(series, rows, variable=into, period_seconds=asked.period)
+        derivation.add(series, f"{rows} {ending}", variable=into, period_seconds=asked.period)
     note(f"The totals are the variable '{into}'.")
     return derivation.store("accumulation", {name: value for name, value in vars(asked).items() if value})
 
 
 def _values(series: Series) -> str:
-    """With `run`, which tells apart the sequences of one place: its issue times, for forecasts."""
+    """With `run`, which tells apart the sequences of one place: its issue times; and `slot`, for members."""
     lead = "lead_seconds" if series.side == "forecast" else "0"
     run = "epoch(valid_time) - lead_seconds" if series.side == "forecast" else "0"
-    return (
-        f"(SELECT place_id, {run} AS run, valid_time, {lead} AS lead_seconds, value FROM _store.{series.side} "
-        f"WHERE series_id = {series.id} AND value IS NOT NULL)"
+    values = (
+        "generate_subscripts(parts, 1) AS slot, unnest(parts) AS value"
+        if series.kind == "ensemble"
+        else "0 AS slot, value"
     )
+    rows = f"SELECT place_id, {run} AS run, valid_time, {lead} AS lead_seconds, {values} FROM _store.{series.side}"
+    return f"(SELECT * FROM ({rows} WHERE series_id = {series.id}) WHERE value IS NOT NULL)"
 
 
 def _step(db: DuckDB, series: Series, asked: Accumulation) -> int:
@@ -71,7 +75,7 @@ def _step(db: DuckDB, series: Series, asked: Accumulation) -> int:
         )
     step = stored or asked.from_period
     if step is None:
-        gap = "epoch(valid_time - lag(valid_time) OVER (PARTITION BY place_id, run ORDER BY valid_time))"
+        gap = "epoch(valid_time - lag(valid_time) OVER (PARTITION BY place_id, slot, run ORDER BY valid_time))"
         step = db.value(f"SELECT CAST(min(gap) AS BIGINT) FROM (SELECT {gap} AS gap FROM {_values(series)})")
         if not step:
             raise WarehouseError(f"The period of {series} is not known. Give it with --from-period.")
@@ -88,12 +92,12 @@ def _sums(db: DuckDB, series: Series, asked: Accumulation) -> str:
     within_run = f"WHERE lead_seconds >= {asked.period}" if series.side == "forecast" else ""
     return f"""
         SELECT * FROM (
-            SELECT place_id, valid_time, lead_seconds,
+            SELECT place_id, slot, valid_time, lead_seconds,
                 CASE WHEN count(*) OVER parts = {asked.period // step} THEN round(sum(value) OVER parts, 10)
                     ELSE {MISSING} END AS value
             FROM {_values(series)}
             WINDOW parts AS (
-                PARTITION BY place_id, run, (epoch(valid_time) % {step} + {step}) % {step} ORDER BY valid_time
+                PARTITION BY place_id, slot, run, (epoch(valid_time) % {step} + {step}) % {step} ORDER BY valid_time
                 RANGE BETWEEN to_seconds({asked.period - step}) PRECEDING AND CURRENT ROW
             )
         ) {within_run}"""
@@ -104,11 +108,11 @@ def _differences(derivation: Derivation, series: Series, asked: Accumulation) ->
     noise = f"greatest({_NOISE_MM * (depth.scale if depth else 1)}, {_NOISE_SHARE} * total)"
     stored = derivation.workspace.store(
         f"""
-        SELECT now.place_id, now.valid_time, now.lead_seconds, now.value AS total, round(
+        SELECT now.place_id, now.slot, now.valid_time, now.lead_seconds, now.value AS total, round(
             now.value - coalesce(earlier.value, CASE WHEN now.lead_seconds = {asked.period} THEN 0 END), 10
         ) AS gain
         FROM {_values(series)} AS now LEFT JOIN {_values(series)} AS earlier
-            ON earlier.place_id = now.place_id AND earlier.run = now.run
+            ON earlier.place_id = now.place_id AND earlier.slot = now.slot AND earlier.run = now.run
             AND earlier.lead_seconds = now.lead_seconds - {asked.period}
         WHERE now.lead_seconds >= {asked.period}"""
     )

@@ -72,13 +72,8 @@ def derive_climatology(derivation: Derivation, asked: Climatology) -> LoadReport
 
 
 def _figures(source: Series, values: str) -> str:
-    # Half the mean distance between two draws: the part of the climatology's CRPS that no observation changes.
-    gini = "sum(n * value * (2 * cumulative - n / size - 1)) / sum(n)"
-    wide = (
-        f"SELECT cell, {climatology.typical(source, 'value', 'n')} AS mean, CAST(sum(n) AS DOUBLE) AS n, "
-        f"{gini} AS half_gini "
-        f"FROM (SELECT *, sum(n) OVER (PARTITION BY cell) AS size FROM {values}) GROUP BY cell"
-    )
+    mean = climatology.typical(source, "value", "n")
+    wide = f"SELECT cell, {mean} AS mean, CAST(sum(n) AS DOUBLE) AS n FROM {values} GROUP BY cell"
     if source.kind == "value" and (dry := climatology.dry_limit(source.variable)) is not None:
         wide = f"FROM ({wide}) JOIN ({climatology.seeps_figures(values, dry)}) USING (cell)"
     return (

@@ -35,7 +35,14 @@ class Derivation:
     def add(self, series: Series, rows: str, **constants: object) -> None:
         """`rows` has some fields of a record. The rest come from `constants`, or else from the series."""
         variable = series.variable
-        defaults = {"origin": 0, "row": 0, "side": series.side, "owner": series.name, "lead_seconds": 0}
+        defaults = {
+            "origin": 0,
+            "row": 0,
+            "side": series.side,
+            "owner": series.name,
+            "lead_seconds": 0,
+            "form": "single",
+        }
         defaults |= {"variable": variable.name, "units": variable.units, "period_seconds": variable.period_seconds}
         own = self.db.columns(f"({rows})")
         columns = (name if name in own else literal((defaults | constants).get(name)) for name in RECORD)

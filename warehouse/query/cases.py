@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from warehouse import sql
 from warehouse.query import coding, strata
 from warehouse.query.expressions import Column
 from warehouse.query.inventory import Inventory, Series, Variable
@@ -51,7 +52,10 @@ class Cases:
 
     @property
     def has_amounts(self) -> bool:
-        return "category" not in (self.model.kind, self.source.kind)
+        return self.model.kind not in ("category", "distribution") and self.source.kind not in (
+            "category",
+            "probability",
+        )
 
     def error(self, forecast: str = "p.forecast") -> str:
         if not self.has_amounts:
@@ -68,8 +72,17 @@ class Cases:
             "forecast": "p.forecast" if linear else NULL,
             "observed": "p.observed" if linear else NULL,
             "error": self.error(),
+            **self.member_terms(self.model, "p.forecast", "p.parts"),
             **self.extra_terms,
         }
+
+    def member_terms(self, series: Series, value: str, parts: str) -> dict[str, str]:
+        """The terms of sql/statistics/members.sql. A single value is an ensemble of one."""
+        if series.kind != "ensemble" or self.variable.direction or self.source.kind in ("category", "probability"):
+            error = f"abs({self.error(value)})" if series.kind != "ensemble" else NULL
+            return {"member_count": "1", "member_error": error, "member_distance": "0", "member_variance": NULL}
+        names = {"members": parts, "observed": "p.observed"}
+        return {name: sql.substitute(column.sql, names) for name, column in sql.select_list("members").items()}
 
     @property
     def columns(self) -> dict[str, Column]:

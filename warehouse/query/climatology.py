@@ -2,9 +2,9 @@
 
 from warehouse import units
 from warehouse.notes import note
-from warehouse.query import coding
 from warehouse.query.cases import Cases
 from warehouse.query.coding import Unsuited
+from warehouse.query.events import Event, outcome
 from warehouse.query.inventory import Grain, Series, Variable
 from warehouse.quoting import literal
 from warehouse.thresholds import Threshold
@@ -17,6 +17,8 @@ YEAR_PARTS = {
 }
 DRY_MM = 0.2
 """SEEPS's dry category holds this much rain, or less."""
+HALF_GINI = "sum(n * value * (2 * cumulative - n / size - 1) / size)"
+"""Half the mean distance between two draws from a distribution: the part of its CRPS that no observation changes."""
 _BY_STATION = Grain(by_station=True, year_part=None, by_hour=False, derived=True)
 
 
@@ -128,7 +130,8 @@ def _with_distribution(cases: Cases, purpose: str) -> tuple[Cases, Grain]:
         "cd",
         grain,
         "climate_cells",
-        "SELECT cell, max(partial_mean) FILTER (cumulative = 1) AS mean FROM climate GROUP BY cell",
+        f"SELECT cell, sum(n * value) / sum(n) AS mean, {HALF_GINI} AS half_gini\n"
+        "FROM (SELECT *, sum(n) OVER (PARTITION BY cell) AS size FROM climate)\nGROUP BY cell",
     ), grain
 
 
@@ -179,23 +182,27 @@ def with_seeps(cases: Cases) -> Cases:
     return cases.with_terms(seeps_penalty=penalty)
 
 
-def with_probability(cases: Cases, alias: str, threshold: Threshold) -> Cases:
+def with_probability(cases: Cases, alias: str, event: Event) -> Cases:
     """Joins the climatological probability of an event, as `alias`.value."""
     grain = _grain(cases, "--reference climatology")
     if grain.derived:
-        above = coding.event(cases.source, "value", threshold, cases.inventory)
-        rows = (
-            f"SELECT cell, sum(n * {above}) / sum(n) AS value FROM _store.climatology_value "
-            f"WHERE {_own(cases, grain)} GROUP BY cell"
-        )
-    else:
-        loaded = [Threshold.parse(name) for name in grain.figures if name[0] in "<>"]
-        if not (event := next((event for event in loaded if event.edge == threshold.edge), None)):
-            raise Unsuited(
-                f"The loaded normals of {cases.variable.name} have no probability of {threshold}. "
-                "Load one with --event, "
-                "or use `warehouse derive climatology`."
-            )
-        value = "value" if event.upward == threshold.upward else "1 - value"
-        rows = f"SELECT cell, {value} AS value FROM ({_figure(cases, grain, str(event))})"
-    return _look_up(cases, alias, grain, f"climate_{alias}", rows)
+        share = f"sum(n * {outcome(cases.source, 'value', event, cases.inventory)}) / sum(n)"
+        rows = f"SELECT cell, {share} AS value FROM _store.climatology_value WHERE {_own(cases, grain)} GROUP BY cell"
+        return _look_up(cases, alias, grain, f"climate_{alias}", rows)
+    passed, unpassed = (
+        (event.threshold, None) if event.threshold or not (event.scheme and event.scheme.edges) else event.between()
+    )
+    for loaded in (Threshold.parse(name) for name in grain.figures if name[0] in "<>"):
+        if passed and not unpassed and loaded.edge == passed.edge:
+            value = "value" if loaded.upward == passed.upward else "1 - value"
+            rows = f"SELECT cell, {value} AS value FROM ({_figure(cases, grain, str(loaded))})"
+            return _look_up(cases, alias, grain, f"climate_{alias}", rows)
+    raise Unsuited(
+        f"The loaded normals of {cases.variable.name} have no probability of {passed or 'these categories'}. Load one "
+        "with --event, or use `warehouse derive climatology`."
+    )
+
+
+def crps_of_distribution(ranks: str, whole: str) -> str:
+    """From a row with the observation's rank and partial_mean, and one with the distribution's mean and half_gini."""
+    return f"(p.observed * (2 * {ranks}.rank - 1) + {whole}.mean - 2 * {ranks}.partial_mean - {whole}.half_gini)"

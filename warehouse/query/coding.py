@@ -30,8 +30,8 @@ def edges_passed(series: Series, column: str, thresholds: Sequence[Threshold], i
             label: sum(edge in own.edges[: own.index(label)] for edge in edges) for label in series.named("label")
         }
         return lookup(column, ((code, passed[label]) for label, code in series.named("label").items()))
-    if series.kind == "probability":
-        raise Unsuited(f"{series} holds probabilities, so its cases are neither events nor non-events.")
+    if series.kind in ("probability", "distribution"):
+        raise Unsuited(f"{series} holds probabilities or quantiles, so it has no single value to put in a category.")
     if series.kind == "yes/no":
         return f"CAST({event_share(series, column, thresholds)} AS INTEGER)"
     steps = " ".join(f"WHEN NOT {meets(column, edge)} THEN {index}" for index, edge in enumerate(edges))

@@ -14,6 +14,11 @@ ROLLED_UP = (
     *("mean_forecast", "mean_observed", "mean_error", "mean_abs_error", "mean_squared_error"),
     *("var_forecast", "var_observed", "var_error", "covariance"),
 )
+OF_ENSEMBLES = ("mean_crps", "mean_crps_fair", "mean_member_variance", "share_with_spread")
+
+
+def rolled_up(cases: Cases) -> tuple[str, ...]:
+    return (*ROLLED_UP, *OF_ENSEMBLES) if cases.model.kind == "ensemble" else ROLLED_UP
 
 
 def definitions() -> dict[str, str]:
@@ -39,7 +44,7 @@ def with_means(names: Iterable[str]) -> list[str]:
 def moments(cases: Cases, names: Iterable[str]) -> Query:
     """One row per group: its keys, n, total and the named statistics."""
     names = with_means(names)
-    if reduction.rollup_serves(cases) and set(names) <= set(ROLLED_UP):
+    if reduction.rollup_serves(cases) and set(names) <= set(rolled_up(cases)):
         columns = {"n": "p.n", "total": "p.n", **{name: f"p.{name}" for name in names}}
         partial = reduction.from_rollup(cases, "_store.moment_rollup", columns, "p.n > 0")
     else:

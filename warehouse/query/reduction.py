@@ -8,7 +8,7 @@ There are three ways, and a final merge makes them give the same numbers:
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from textwrap import indent
 
@@ -87,3 +87,11 @@ def summed(partial: Query, keys: Sequence[str], columns: Sequence[str] = ()) -> 
         "partial",
         f"SELECT {key_list}, CAST(sum(n) AS BIGINT) AS n, {sums}\nFROM partial\nGROUP BY {key_list}",
     )
+
+
+def stacked(queries: Iterable[Query]) -> Query:
+    """The rows of several queries with the same columns."""
+    parts = list(queries)
+    if len(parts) == 1:
+        return parts[0]
+    return Query({}, "\nUNION ALL\n".join(f"SELECT * FROM (\n{_indented(str(part))}\n) AS part" for part in parts))

@@ -63,6 +63,11 @@ def built_in_names() -> set[str]:
         "origin",
         "persistence",
         "climatology",
+        "members",
+        "probability",
+        "outcome",
+        "quantile",
+        "events",
     )
     return {*CASE_NAMES, *time_strata(), *results}
 

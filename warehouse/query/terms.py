@@ -1,10 +1,11 @@
 """Providing the per-case terms that some statistics need beyond forecast and observed."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
-from warehouse.query import climatology, references
+from warehouse.query import climatology, distributions, references
 from warehouse.query.cases import Cases
 from warehouse.query.coding import Unsuited
+from warehouse.query.events import Event
 
 
 def restrict(cases: Cases, terms: Collection[str]) -> Cases:
@@ -22,10 +23,16 @@ def restrict(cases: Cases, terms: Collection[str]) -> Cases:
     return cases
 
 
-def complete(cases: Cases, terms: Collection[str], reference: str | None) -> Cases:
-    """Add the reference and the ranks. Call it last: the sample's mean is that of the cases that remain."""
+def complete(cases: Cases, terms: Collection[str], reference: str | None, cumulative: Sequence[Event]) -> Cases:
+    """Add the references and the ranks. Call it last: the sample is the cases that remain."""
+    name = reference or "sample"
     if {"reference", "reference_error"} & set(terms) or ("reference_rank" in terms and reference):
-        cases = references.with_reference(cases, reference or "sample")
+        cases = references.with_reference(cases, name)
+    if "reference_crps" in terms:
+        cases = references.with_crps(cases, name)
+    if "reference_rps" in terms:
+        cases, theirs = references.with_probabilities(cases, name, cumulative)
+        cases = cases.with_terms(reference_rps=distributions.ranked_error(cases, cumulative, theirs))
     if "observed_rank" in terms:
         cases = climatology.with_rank(cases, "ff", "forecast_rank", "p.forecast")
         cases = climatology.with_rank(cases, "fo", "observed_rank", "p.observed")

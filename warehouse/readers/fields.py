@@ -40,6 +40,12 @@ _NAMES = {
     "dry_probability": "dry_probability",
     "heavy_threshold": "heavy_threshold",
     "probability": "probability prob pop",
+    "observed_probability": "observed_probability obs_probability",
+    "event": "event threshold",
+    "member": "member ensemble_member member_id realization realisation mbr perturbation_number",
+    "quantile": "quantile percentile",
+    "lower": "lower lower_bound",
+    "upper": "upper upper_bound",
     "issue_hour": "issue_hour init_hour run_hour cycle",
     "valid_hour": "valid_hour",
 }
@@ -56,6 +62,7 @@ def split_units(header: str) -> tuple[str, str | None]:
     (('obs', 'mm'), ('wind', 'm/s'))
     """
     match = re.fullmatch(r"(.+?)\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]", header.strip())
+    match = match or re.fullmatch(r"(.+) in (mm|cm|m|in|k|c|cms|cfs|m/s|%)", header.strip(), re.I)
     return (match[1], match[2]) if match else (header.strip(), None)
 
 

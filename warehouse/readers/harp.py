@@ -1,5 +1,6 @@
 """harp's SQLite tables: FC for forecasts, SYNOP for observations."""
 
+import glob
 import re
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -83,26 +84,30 @@ def _forecasts(source: _File, options: LoadOptions) -> Iterator[Table]:
     keys = {"SID": source.first_of("FC", ["SID"])}
     keys |= {"issue_time": source.first_of("FC", _ISSUE), "valid_time": source.first_of("FC", _VALID)}
     keys |= source.present("FC", "lat", "lon", "units")
-    single = [name for name in names if name.endswith("_det")]
-    if members := [name for name in names if re.search(r"_mbr\d+", name)]:
-        note(f"{source.path}: left out the {len(members)} ensemble members.")
-    if not single:
-        yield Table(str(source.path), "", [], 0, "harp FC", empty_because="has no column of deterministic forecasts")
+    models = {(name.removesuffix("_det"), "value"): [name] for name in names if name.endswith("_det")}
+    for name in names:
+        if match := re.fullmatch(r"(.+)_mbr\d+.*", name):
+            models.setdefault((match[1], "member"), []).append(name)
+    if not models:
+        yield Table(
+            str(source.path), "", [], 0, "harp FC", empty_because="has no column like MODEL_det or MODEL_mbr000"
+        )
     parameter = "parameter" if "parameter" in names else "NULL"
     level = "CASE WHEN p > 0 THEN p END" if "p" in names else "NULL"
     for name, pressure in source.file.execute(f"SELECT DISTINCT {parameter}, {level} FROM FC").fetchall():
         from_file = re.match(r"FCTABLE_(.+?)(_\d{6}.*)?$", source.path.stem)
         variable = name or (from_file[1] if from_file else "value")
         variable += f"{pressure:g}" if pressure and not re.search(r"\d", variable) else ""
-        for column in single:
+        for (model, field), columns in models.items():
             yield source.table(
                 "FC",
-                keys | {column: quote(column)},
+                keys | {column: quote(column) for column in columns},
                 f"{parameter} IS ? AND {level} IS ?",
                 (name, pressure),
-                model=column.removesuffix("_det"),
+                model=model,
                 variable=variable,
-                map={"value": (column,)},
+                map={"value": tuple(columns)} if field == "value" else {},
+                members=",".join(map(glob.escape, columns)) if field == "member" else None,
                 **_meaning(variable),
             )
 

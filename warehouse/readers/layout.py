@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.readers.columns import Columns
-from warehouse.readers.measures import Measure, find_measures
+from warehouse.readers.measure import Measure
+from warehouse.readers.measures import find_measures
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Column, Table, Workspace
 

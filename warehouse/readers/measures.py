@@ -1,40 +1,40 @@
 """Finding the columns that hold values: one in a long table; one per model, variable or lead in a wide one."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from itertools import zip_longest
 
-from warehouse import durations, units
+from warehouse import durations
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.readers import fields
 from warehouse.readers.columns import Columns
+from warehouse.readers.measure import Measure, header_units
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Column, Workspace
-
-
-@dataclass(frozen=True)
-class Measure:
-    """One forecast or observation that each row of a table holds."""
-
-    side: str
-    columns: tuple[Column, ...]
-    constants: dict[str, object] = field(default_factory=dict)
-    """Fields that follow from the column, such as the model or the lead in a wide table."""
+from warehouse.readers.uncertain import find_uncertain, is_answers
 
 
 def find_measures(
     columns: Columns, known: Collection[str], kind: str, workspace: Workspace, options: LoadOptions
 ) -> list[Measure]:
     """`known` are the fields that have a column or a constant already."""
-    measures = []
-    if kind != "forecasts":
-        measures += _observations(columns, known, kind)
-    if kind != "observations":
-        measures = _forecasts(columns, known, kind, options) + measures
-    for measure in measures:
+    observed = _observations(columns, known, kind, workspace, options) if kind != "forecasts" else []
+    forecast = find_uncertain(columns, known, workspace, options, workspace.schemes) if kind != "observations" else []
+    if kind != "observations" and (not forecast or _has_single_value(columns)):
+        forecast = _forecasts(columns, known, kind, options) + forecast
+    for measure in (*forecast, *observed):
         said = [f"{name} {durations.text(v) if isinstance(v, int) else v}" for name, v in measure.constants.items()]
-        columns.use(measure.columns, ", ".join(["forecast" if measure.side == "forecast" else "observed", *said]))
-    return measures
+        for column, name in zip_longest(measure.columns, measure.names[: len(measure.columns)]):
+            what = {"event": "probability of", "category": "probability of", "about": "answer to"}.get(
+                measure.kind or "", measure.kind
+            )
+            part = [f"{what} {name}" if name else what.partition(" ")[0]] if what else []
+            columns.use([column], ", ".join(["forecast" if measure.side == "forecast" else "observed", *part, *said]))
+    return forecast + observed
+
+
+def _has_single_value(columns: Columns) -> bool:
+    return any(column not in columns.roles for name in ("value", "forecast") for column in columns.peek(name))
 
 
 def _first(columns: Columns, names: Sequence[str]) -> tuple[str, tuple[Column, ...]]:
@@ -45,8 +45,14 @@ def _first(columns: Columns, names: Sequence[str]) -> tuple[str, tuple[Column, .
     return names[0], ()
 
 
-def _observations(columns: Columns, known: Collection[str], kind: str) -> list[Measure]:
-    _, found = _first(columns, ["observed"] if kind == "pairs" else ["value", "observed"])
+def _observations(
+    columns: Columns, known: Collection[str], kind: str, workspace: Workspace, options: LoadOptions
+) -> list[Measure]:
+    shares = ["observed_probability", *(["probability"] if kind == "observations" else [])]
+    name, found = _first(columns, ["observed", *shares] if kind == "pairs" else ["value", "observed", *shares])
+    about_event = options.event and found and (kind == "observations" or is_answers(columns, found[0], workspace))
+    if found and (name in shares or about_event):
+        return [Measure("observation", found[:1], {}, "about", (str(options.event or ""),))]
     found = found or _only_one_left(columns, "observed" if kind == "pairs" else "value", guess=kind != "pairs")
     if len(found) > 1 and kind == "pairs":
         raise WarehouseError("--map observed takes one column. Load each variable's pairs in turn, with --variable.")
@@ -59,7 +65,7 @@ def _forecasts(columns: Columns, known: Collection[str], kind: str, options: Loa
         leads = {c: _lead_in_header(c.name, options, bare=len(found) > 1) for c in found or columns.unused()}
         leads = {column: lead for column, lead in leads.items() if lead is not None}
         if leads and (not found or len(leads) == len(found)):
-            return [Measure("forecast", (c,), {"lead": lead, **_units(c, known)}) for c, lead in leads.items()]
+            return [Measure("forecast", (c,), {"lead": lead, **header_units(c, known)}) for c, lead in leads.items()]
     found = found or _only_one_left(columns, "forecast" if kind == "pairs" else "value", guess=True)
     variables = name == "value" and "variable" not in known and kind == "forecasts"
     return _one_each("forecast", found, "variable" if variables else "model", known)
@@ -79,17 +85,13 @@ def _one_each(side: str, found: Sequence[Column], names: str, known: Collection[
             "given already, by a column or an option."
         )
     return [
-        Measure(side, (c,), ({names: _without_units(c)} if len(found) > 1 else {}) | _units(c, known)) for c in found
+        Measure(side, (c,), ({names: _without_units(c)} if len(found) > 1 else {}) | header_units(c, known))
+        for c in found
     ]
 
 
 def _without_units(column: Column) -> str:
-    return fields.split_units(column.name)[0] if _units(column, ()) else column.name
-
-
-def _units(column: Column, known: Collection[str]) -> dict[str, object]:
-    text = fields.split_units(column.name)[1]
-    return {"units": text} if text and "units" not in known and units.is_unit(text) else {}
+    return fields.split_units(column.name)[0] if header_units(column, ()) else column.name
 
 
 def _only_one_left(columns: Columns, name: str, guess: bool) -> tuple[Column, ...]:

@@ -1,4 +1,4 @@
-"""The matched pairs (MPR lines) in a .stat file of NCAR's Model Evaluation Tools."""
+"""The matched pairs (MPR and ORANK lines) in a .stat file of NCAR's Model Evaluation Tools."""
 
 import re
 from collections import Counter
@@ -11,19 +11,33 @@ from warehouse.quoting import literal
 from warehouse.readers import lines
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Table, Workspace, stem_of
+from warehouse.readers.uncertain import check_members
 
 _COMMON = (
     "version model desc lead valid valid_end obs_lead obs_valid obs_valid_end var units level obs_var obs_units "
     "obs_level obtype mask method points thresh obs_thresh cov_thresh alpha line_type"
 )
+_OPERATORS = {"gt": ">", "ge": ">=", "lt": "<", "le": "<="}
 _PAIR = ("total", "index", "sid", "lat", "lon", "lvl", "elv")
 _STAGED = (
-    *("line", "model", "experiment", "method", "mask", "variable", "source", "station", "valid_time", "reported"),
-    *("lead", "units", "observed_units", "period", "lat", "lon", "elevation", "forecast", "observed", "flaw"),
+    *(
+        "line",
+        "kind",
+        "model",
+        "experiment",
+        "method",
+        "mask",
+        "variable",
+        "source",
+        "station",
+        "valid_time",
+        "reported",
+    ),
+    *("lead", "units", "observed_units", "period", "lat", "lon", "elevation", "forecast", "observed", "event", "flaw"),
 )
 _SHOWN = (
     *("model", "variable", "source", "station", "valid_time", "lead", "units", "observed_units"),
-    *("accumulation_period", "lat", "lon", "elevation", "forecast", "observed", "mask"),
+    *("accumulation_period", "lat", "lon", "elevation", "observed", "mask"),
 )
 
 
@@ -38,9 +52,9 @@ def read(path: Path, workspace: Workspace, options: LoadOptions) -> Iterator[Tab
     except lines.NotUtf8:
         others.clear()
         raw = workspace.store_rows(len(_STAGED), _pairs(path, lines.code_page(path, options.encoding), others))
-    if others["ORANK"] or others["PROB"]:
-        note(f"{path}: left out {counted(others['ORANK'] + others['PROB'], 'ensemble or probability line')}.")
     named = f"(SELECT {', '.join(f'c{i} AS {name}' for i, name in enumerate(_STAGED))} FROM {raw})"
+    if workspace.db.value(f"SELECT true FROM {named} WHERE variable = {literal(options.variable)} LIMIT 1"):
+        named = f"(FROM {named} WHERE variable = {literal(options.variable)})"
     ranked = workspace.store(_ranked(named))
     if further := workspace.db.value(f"SELECT count(*) FROM {ranked} WHERE report > 1"):
         note(
@@ -49,25 +63,37 @@ def read(path: Path, workspace: Workspace, options: LoadOptions) -> Iterator[Tab
             else f"{path}: dropped {counted(further, 'report')}, keeping each station's nearest to the valid time. "
             "MET's own n counts them all; --all-reports does too."
         )
-    shown = {
-        "station": "station || CASE WHEN report > 1 THEN '#' || report ELSE '' END",
-        "accumulation_period": "period",
-    }
+    found = workspace.db.rows(
+        f"SELECT kind, max(len(string_split(forecast, ' '))) FROM {ranked} GROUP BY kind ORDER BY kind"
+    )
+    for kind, size in found:
+        rows = f"(FROM {ranked} WHERE kind = '{kind}' AND ({options.all_reports} OR report = 1 OR flaw IS NOT NULL))"
+        yield _table(path, rows, kind, size, workspace)
+    if not found:
+        reason = f"has no matched pairs (MPR or ORANK lines), only {listing(others) or 'a header'}. Have MET write them"
+        yield Table(str(path), "", [], 0, "MET", empty_because=reason)
+
+
+def _table(path: Path, rows: str, kind: str, size: int, workspace: Workspace) -> Table:
+    columns = {name: name for name in _SHOWN} | {"accumulation_period": "period"}
+    columns["station"] = "station || CASE WHEN report > 1 THEN '#' || report ELSE '' END"
+    if kind == "ORANK":
+        check_members(str(path), size)
+        columns |= {f"member{n}": f"string_split(forecast, ' ')[{n}]" for n in range(1, size + 1)}
+    else:
+        columns |= {"probability": "forecast", "event": "event"} if kind == "PROB" else {"forecast": "forecast"}
     stored = workspace.store(
-        f"SELECT {', '.join(f'{shown.get(name, name)} AS {name}' for name in _SHOWN)}, flaw, line FROM {ranked} "
-        f"WHERE {options.all_reports} OR report = 1 OR flaw IS NOT NULL ORDER BY line"
+        f"SELECT {', '.join(f'{sql} AS {name}' for name, sql in columns.items())}, flaw, line FROM {rows} ORDER BY line"
     )
-    table = workspace.table(str(path), stored, "MET MPR lines", _SHOWN, stem=stem_of(path), flaw=f"c{len(_SHOWN)}")
-    table.locate = workspace.locator(stored, "line", _SHOWN)
+    table = workspace.table(
+        str(path), stored, f"MET {kind} lines", list(columns), stem=stem_of(path), flaw=f"c{len(columns)}"
+    )
+    table.locate = workspace.locator(stored, "line", list(columns))
     table.defaults = {"keep": ("mask",), "lead_unit": 1}
-    variables = [row[0] for row in workspace.db.rows(f"SELECT DISTINCT variable FROM {stored}")]
-    table.directions = {name for name in variables if name and name.startswith("WDIR")}
-    table.empty_because = (
-        f"has no matched pairs (MPR lines), only {listing(others) or 'a header'}. Have MET write its MPR output"
-    )
-    if options.variable in variables:
-        table.relation = f"(SELECT * FROM {table.relation} WHERE c1 = {literal(options.variable)})"
-    yield table
+    table.directions = {
+        row[0] for row in workspace.db.rows(f"SELECT DISTINCT variable FROM {stored} WHERE variable LIKE 'WDIR%'")
+    }
+    return table
 
 
 def _pairs(path: Path, encoding: str, others: Counter[str]) -> Iterator[list[str | None]]:
@@ -78,17 +104,33 @@ def _pairs(path: Path, encoding: str, others: Counter[str]) -> Iterator[list[str
         if not (version := re.match(r"V(\d+)\.(\d+)", cells[0])):
             raise WarehouseError(f"{path}, row {number}: a line of MET's starts with its version, such as V12.0.")
         names = _columns((int(version[1]), int(version[2])))
-        row = dict(zip(names, cells, strict=False))
-        kind = (
-            "PROB" if row.get("var", "").startswith("PROB") and row.get("line_type") == "MPR" else row.get("line_type")
-        )
-        if kind and kind not in ("MPR", "NA") and re.fullmatch(r"[A-Z][A-Z0-9_]+", kind):
+        row = dict(zip((*names, *_PAIR), cells, strict=False))
+        kind, rest = row.get("line_type", ""), cells[len(names) + len(_PAIR) :]
+        if kind == "MPR" and len(rest) >= 2:
+            row["forecast"], row["observed"] = rest[:2]
+        elif kind == "ORANK" and len(rest) > 5 and rest[4].isdigit() and len(rest) >= 5 + int(rest[4]):
+            row["forecast"], row["observed"] = " ".join(rest[5 : 5 + int(rest[4])]), rest[0]
+        elif kind not in ("MPR", "ORANK", "NA") and re.fullmatch(r"[A-Z][A-Z0-9_]+", kind):
             others[kind] += 1
-        elif kind != "MPR" or len(cells) < len(names) + len(_PAIR) + 2:
-            yield [str(number), *[None] * (len(_STAGED) - 2), f"the line lacks columns that MET {cells[0]} writes"]
+            continue
         else:
-            row |= dict(zip((*_PAIR, "forecast", "observed"), cells[len(names) :], strict=False))
-            yield [str(number), *_staged({name: text for name, text in row.items() if text != "NA"}), None]
+            yield [
+                str(number),
+                "MPR",
+                *[None] * (len(_STAGED) - 3),
+                f"the line lacks columns that MET {cells[0]} writes",
+            ]
+            continue
+        if kind == "MPR" and re.match(r"PROB|.*_ENS_FREQ_", row["var"]):
+            # The variable is the observed one; OBS_THRESH says which of its events the probability is for.
+            kind, event = "PROB", re.sub("^(gt|ge|lt|le)", lambda match: _OPERATORS[match[0]], row["obs_thresh"])
+            row |= {
+                "var": row["obs_var"],
+                "level": row["obs_level"],
+                "units": row.get("obs_units", "NA"),
+                "event": event,
+            }
+        yield [str(number), kind, *_staged({name: text for name, text in row.items() if text != "NA"}), None]
 
 
 def _columns(version: tuple[int, int]) -> list[str]:
@@ -122,7 +164,7 @@ def _staged(row: dict[str, str]) -> list[str | None]:
         row.get("units"),
         row.get("obs_units") or row.get("units"),
         f"{period}s" if period else None,
-        *(row.get(name) for name in ("lat", "lon", "elv", "forecast", "observed")),
+        *(row.get(name) for name in ("lat", "lon", "elv", "forecast", "observed", "event")),
     ]
 
 
@@ -131,7 +173,7 @@ def _ranked(lines: str) -> str:
 
     A pair that several masks repeat is one report. Methods, or experiments, that disagree are separate models.
     """
-    case = "variable, source, station, valid_time, lead"
+    case = "kind, event, variable, source, station, valid_time, lead"
     report = f"{case}, reported, lat, lon, observed"
     shift = " - ".join(f"epoch(try_strptime({name}, '%Y%m%d_%H%M%S'))" for name in ("reported", "valid_time"))
     return f"""

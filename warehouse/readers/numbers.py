@@ -52,8 +52,8 @@ class Numbers:
     def decimal_comma(self) -> bool:
         return "," in self._marks.values()
 
-    def parsed(self, column: Column) -> str:
-        """The cell as a DOUBLE, or NULL. Pass the result to `checked`."""
+    def parsed(self, column: Column, percent: bool = False) -> str:
+        """The cell as a DOUBLE, or NULL. Pass the result to `checked`. With `percent`, it may end in that sign."""
         if column.type == "FLOAT":
             return widened(column.sql)
         if column.is_number:
@@ -61,6 +61,7 @@ class Numbers:
         if not column.is_text:
             return "CAST(NULL AS DOUBLE)"
         text = f"replace(trim({column.sql}, ' \t\u00a0'), '\u2212', '-')"
+        text = f"rtrim({text}, '% ')" if percent else text
         mark = self._marks.get(column)
         # DuckDB reads 1_000 as a number; nobody's data means that.
         plain = (

@@ -30,6 +30,9 @@ class LoadOptions:
     direction: bool = False
     categories: str | None = None
     event: Threshold | None = None
+    members: str | None = None
+    member: str | None = None
+    interval: float | None = None
     missing: tuple[str, ...] = ()
     timezone: str | None = None
     date_format: str | None = None
@@ -47,7 +50,7 @@ class LoadOptions:
     def of(cls, **given: Any) -> Self:
         """Options from loosely typed values, as the command line and the Python API receive them."""
         options = {name: value for name, value in given.items() if value is not None}
-        for name in ("model", "variable", "station", "source", "units", "rejects"):
+        for name in ("model", "variable", "station", "source", "units", "rejects", "member"):
             if name in options:
                 options[name] = str(options[name]).strip()
                 if not options[name]:
@@ -62,6 +65,9 @@ class LoadOptions:
         options["categories"] = ",".join(map(str, many(options.get("categories")))) or None
         if "event" in options:
             options["event"] = Threshold.parse(options["event"])
+        if not 0 < options.get("interval", 0.5) < 1:
+            raise WarehouseError("--interval is a probability between 0 and 1, such as 0.8.")
+        options["members"] = ",".join(many(options.get("members"))) or None
         _durations(options)
         if "timezone" in options:
             zone(options["timezone"])

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from warehouse.quoting import literal, literals
 from warehouse.readers import fields, times
+from warehouse.readers.cells import read_cells
 from warehouse.readers.layout import Layout
-from warehouse.readers.measures import Measure
+from warehouse.readers.measure import Measure
 from warehouse.readers.numbers import MISSING, Numbers
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Column, Workspace
@@ -25,6 +26,9 @@ RECORD = {
     "period_seconds": "INTEGER",
     "value": "DOUBLE",  # NaN when missing
     "text": "VARCHAR",  # the cell, when it is not a number
+    "form": "VARCHAR",  # single; members; or parts, for probabilities and quantiles
+    "part": "VARCHAR",  # what each of `parts` is, such as member:3; for a single value, the event that it answers
+    "parts": "DOUBLE[]",
     "kept": "VARCHAR",
     "problem": "VARCHAR",
 }
@@ -34,6 +38,7 @@ PLACE_FIELDS = ("lat", "lon", "elevation")
 class Records:
     def __init__(self, layout: Layout, workspace: Workspace, options: LoadOptions) -> None:
         self.layout, self.options, self.table = layout, options, layout.columns.table
+        self.workspace = workspace
         numeric = [column for measure in layout.measures for column in measure.columns]
         numeric += [layout.keys[name] for name in PLACE_FIELDS if name in layout.keys]
         self.numbers = Numbers(self.table, [*numeric, *layout.kept], workspace, options)
@@ -49,14 +54,16 @@ class Records:
         owner = "model" if measure.side == "forecast" else "source"
         key = {name: self._key(name, constants) for name in (owner, "variable", "station", "units")}
         valid_time, lead = self._times(constants)
-        column = measure.columns[0]
+        column, cells = measure.columns[0], read_cells(measure, self.numbers, self.table, self.workspace, self.options)
         period = self.readings["period"].value if "period" in self.readings else literal(constants.get("period"))
         if measure.side == "observation" and "observed_units" in self.layout.keys and not self.options.units:
             key["units"] = self._key("observed_units", constants)
+        if measure.kind in ("event", "category", "about"):
+            key["units"] = f"nullif(nullif({key['units']}, '%'), 'percent')"  # Those are the probabilities' own.
         parsed = (
             f"SELECT raw.*, {key[owner]} AS owner, {key['variable']} AS variable, {key['station']} AS station, "
             f"{key['units']} AS units, {period} AS period, {valid_time} AS valid, {lead} AS lead, "
-            f"{self._time_problem(lead)} AS time_problem, {self.numbers.parsed(column)} AS parsed "
+            f"{self._time_problem(lead)} AS time_problem, {cells.steps[0]} "
             f"FROM {self.table.relation} AS raw {' '.join(reading.join for reading in self.readings.values())}"
         )
         empty = [
@@ -64,10 +71,9 @@ class Records:
             for name, alias in ((owner, "owner"), ("variable", "variable"), ("station", "station"))
             if name not in constants
         ]
-        checked = (
-            f"SELECT *, {self.numbers.checked(column, 'parsed')} AS value, "
-            f"CASE {' '.join(empty)} WHEN true THEN time_problem END AS key_problem FROM ({parsed})"
-        )
+        checked = f"SELECT *, CASE {' '.join(empty)} WHEN true THEN time_problem END AS key_problem FROM ({parsed})"
+        for columns in cells.steps[1:]:
+            checked = f"SELECT *, {columns} FROM ({checked})"
         valid_time, shift = "valid", "NULL"
         if self.options.snap and measure.side == "observation":
             step = self.options.snap * 1_000_000
@@ -87,12 +93,18 @@ class Records:
             "units": "units",
             "period_seconds": "period",
             "value": "value",
-            "text": f"CASE WHEN value IS NULL THEN {column.text} END",
+            "text": cells.text,
+            "form": literal(measure.form),
+            "part": cells.part,
+            "parts": cells.parts,
             "kept": self._kept() if measure.side == self.layout.measures[0].side else "NULL",
-            "problem": f"coalesce({flaw}, key_problem)",
+            "problem": f"coalesce({flaw}, key_problem, {cells.problem})",
         }
         # A row without a key loses nothing if it has no value either: an empty row, or a footnote.
-        worthless = f"value IS NOT DISTINCT FROM {MISSING} OR {self._repeats_header(column)}"
+        worthless = (
+            f"(value IS NOT DISTINCT FROM {MISSING} AND {'NULL' if measure.named_by else cells.problem} IS NULL) "
+            f"OR {self._repeats_header(column)}"
+        )
         columns = ", ".join(f"CAST({record[name]} AS {type_}) AS {name}" for name, type_ in RECORD.items())
         return (
             f"SELECT {columns} FROM ({checked}) "

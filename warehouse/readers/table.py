@@ -14,6 +14,7 @@ from warehouse import limits
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.quoting import literal, literals, quote
+from warehouse.thresholds import BUILT_IN_SCHEMES, Scheme
 
 
 class Column(NamedTuple):
@@ -69,6 +70,8 @@ class Table:
     comments: Sequence[str] = ()
     overrides: Mapping[str, Any] = field(default_factory=dict)
     """Options that the reader has acted on already, as they stand for this table."""
+    events: Mapping[Column, str] = field(default_factory=dict)
+    """Columns that the format says are probabilities, each with its event."""
     directions: set[str] = field(default_factory=set)
     """The variables in it that are directions."""
     empty_because: str | None = None
@@ -92,8 +95,8 @@ def check_width(name: str, width: int) -> None:
 class Workspace:
     """A scratch database on disk, where files wait until they are checked. It is removed afterwards."""
 
-    def __init__(self, db: DuckDB, folder: Path) -> None:
-        self.db, self.folder = db, folder
+    def __init__(self, db: DuckDB, folder: Path, schemes: Mapping[str, Scheme] = BUILT_IN_SCHEMES) -> None:
+        self.db, self.folder, self.schemes = db, folder, schemes
         self._numbers = count()
         folder.mkdir(parents=True)
         db.run(f"ATTACH {literal(str(folder / 'scratch.duckdb'))} AS scratch (RECOVERY_MODE no_wal_writes)")

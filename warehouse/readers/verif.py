@@ -8,7 +8,6 @@ from typing import Any
 import polars as pl
 
 from warehouse.errors import WarehouseError
-from warehouse.notes import note
 from warehouse.readers.table import Table, Workspace, stem_of
 
 _FILL_ABOVE = 1e30
@@ -26,13 +25,13 @@ def recognised(table: Table) -> Table:
     lead = names.get("leadtime") or names.get("offset")
     typical = table.delimiter == " " or said or {"location", "fcst"} <= names.keys()
     table.defaults = {name: text.rstrip(",;\t ") for name, text in said.items() if name not in names}
-    if not (typical and lead and names.keys() & {"date", "unixtime"} and names.keys() & {"obs", "fcst"}):
+    if not (typical and lead and names.keys() & {"date", "unixtime"} and names.keys() & {"obs", "fcst", "location"}):
         return table
     issue = (names["unixtime"],) if "unixtime" in names else tuple(names[n] for n in ("date", "hour") if n in names)
     table.format = f"verif {'NetCDF' if table.format == 'NetCDF' else 'text'}"
     table.defaults = {**table.defaults, "map": {"issue_time": issue, "lead": (lead,)}}
-    if others := [name for name in names if re.fullmatch(r"[epq]-?[\d.]+", name)]:
-        note(f"{table.name}: left out the ensemble, probability and quantile columns ({', '.join(others[:5])}).")
+    numbered = {c: match for c in table.columns if (match := re.fullmatch(r"p(-?\d*\.?\d+)", c.name.lower()))}
+    table.events = {column: f"<={match[1]}" for column, match in numbered.items()}
     return table
 
 

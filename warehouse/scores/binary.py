@@ -12,6 +12,7 @@ TERMS = {
     "events": "hits + misses",
     "non_events": "false_alarms + correct_negatives",
     "warnings": "hits + false_alarms",
+    "climate_expense": "least(cost_loss, base_rate)",
     "determinant": "hits * correct_negatives - false_alarms * misses",
 }
 
@@ -66,5 +67,12 @@ SCORES = (
           "Ferro and Stephenson (2011)"),
     Score("pc_ss", B, "(hits + correct_negatives - reference_correct) / nullif(cases - reference_correct, 0)",
           "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON),
+    Score("value", B,
+          "(climate_expense - (warnings * cost_loss + misses) / cases) / nullif(climate_expense - base_rate * "
+          "cost_loss, 0)",
+          "Economic value: the share of a perfect forecast's saving over climatology that is achieved.", "-inf to 1",
+          1, NURMI, ("rev",)),
+    Score("value_always", B, "(misses + correct_negatives - misses / cost_loss) / nullif(non_events, 0)",
+          "Economic value for a user who would otherwise always protect.", "-inf to 1", 1, WILSON),
 )
 # fmt: on

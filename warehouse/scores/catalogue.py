@@ -7,10 +7,17 @@ from functools import cache
 import polars as pl
 
 from warehouse.errors import unknown
-from warehouse.scores import binary, categories, continuous, order
+from warehouse.scores import binary, categories, continuous, distributions, order, probabilities
 from warehouse.scores.score import Family, Score
 
-SCORES: tuple[Score, ...] = (*continuous.SCORES, *order.SCORES, *binary.SCORES, *categories.SCORES)
+SCORES: tuple[Score, ...] = (
+    *continuous.SCORES,
+    *order.SCORES,
+    *binary.SCORES,
+    *categories.SCORES,
+    *probabilities.SCORES,
+    *distributions.SCORES,
+)
 TERMS = {Family.MOMENTS: continuous.TERMS, Family.BINARY: binary.TERMS}
 _NAME = re.compile(r"\b[a-z][a-z_0-9]*\b(?!\()")
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.options import many
-from warehouse.scores import binary, catalogue, categories
+from warehouse.scores import binary, catalogue, categories, probabilities
 from warehouse.scores.score import Family, Score
 
 Names = str | Sequence[str] | None
@@ -141,3 +141,22 @@ def _from_sums(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(
         **{name: expr for name, expr in derived.items() if set(expr.meta.root_names()) <= columns}
     )
+
+
+def probability_scores(cells: pl.DataFrame, scores: Names = None, *, by: Sequence[str] = ()) -> pl.DataFrame:
+    """Score rows of probability, n and events (how many of the n had the event), as in `probability_cells`."""
+    _require(cells, ["probability", "n", "events", *by])
+    p, n, events = (pl.col(name).cast(pl.Float64) for name in ("probability", "n", "events"))
+    errors = (
+        pl.col("sum_squared_error") if "sum_squared_error" in cells.columns else n * p * p - 2 * p * events + events
+    )
+    sums = {"total": n, "events": events, "probabilities": n * p, "squared_errors": errors}
+    sums["event_squares"] = errors - n * p * p + 2 * p * events
+    keys = ["_table", *by]
+    summed = (
+        cells.with_columns(_table=0)
+        .group_by(*keys, p.round(10))
+        .agg(pl.col("n").sum(), **{k: v.sum() for k, v in sums.items()})
+    )
+    chosen = [catalogue.find(name) for name in many(scores, commas=True)] or probabilities.SCORES
+    return catalogue.evaluate(probabilities.statistics(summed, keys), chosen, [*keys, "n"]).sort(keys).drop("_table")

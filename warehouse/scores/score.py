@@ -11,6 +11,8 @@ class Family(StrEnum):
     MOMENTS = "moments"  # means and covariances of per-case terms
     ORDER = "order"  # ranks and quantiles, which do not merge
     BINARY = "binary"  # the four counts of a yes/no table
+    PROBABILITY = "probability"  # sums per forecast probability of an event
+    INTERVAL = "interval"  # means of per-case terms, for each interval
     CATEGORY = "category"  # the cells of a K x K table
 
 

@@ -72,11 +72,18 @@ def _rollups(db: DuckDB, inventory: Inventory) -> Counter[str]:
     for table in progress.over(rollups.TABLES, "Checking rollups", 0.7, 1):
         part, types = table.replace("_", " "), db.columns(f"_store.{table}")
         # The checksum of places is left out: DuckDB may hash differently from one release to the next.
-        exact = [name for name, type_ in types.items() if type_ != "DOUBLE" and name != "places"]
+        exact = [
+            name for name, type_ in types.items() if (type_ != "DOUBLE" or name == "probability") and name != "places"
+        ]
         differs = [f"a.{exact[0]} IS NULL OR b.{exact[0]} IS NULL"]
         for name in (name for name, type_ in types.items() if type_ == "DOUBLE"):
             # Sums taken in another order differ in their last digits.
-            scale = f"abs(b.{name}) + coalesce(abs(b.mean_observed), 0) * 1e-3 + coalesce(b.mean_squared_error, 0)"
+            sizes = (
+                ("abs(b.mean_observed) * 1e-3", "b.mean_squared_error", "b.mean_abs_error")
+                if "mean_error" in types
+                else ()
+            )
+            scale = " + ".join([f"abs(b.{name})", *(f"coalesce({size}, 0)" for size in sizes)])
             differs.append(f"(a.{name} IS NULL) <> (b.{name} IS NULL) OR abs(a.{name} - b.{name}) > 1e-9 * ({scale})")
         known = " OR ".join(f"({rollups.own_rows(cases)})" for cases in streams) or "false"
         wrong[part] += db.value(f"SELECT count(*) FROM _store.{table} WHERE NOT ({known})")

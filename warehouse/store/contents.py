@@ -7,7 +7,7 @@ from warehouse import durations, limits
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.query import strata
-from warehouse.query.inventory import read_inventory
+from warehouse.query.inventory import Series, read_inventory
 from warehouse.quoting import lookup
 
 
@@ -29,17 +29,28 @@ def series(db: DuckDB) -> pl.DataFrame:
             FROM (SELECT series_id, source_id, sum(pairs) AS n FROM _store.moment_rollup GROUP BY ALL)
         )
         SELECT
-            variable, side, name, CASE WHEN direction THEN 'direction' ELSE kind END AS kind, units,
+            variable, side, name,
+            CAST({lookup("s.series_id", ((s.id, _kind(s)) for s in read_inventory(db).series.values()))} AS VARCHAR) AS
+            kind, units,
             CAST({lookup("period_seconds", ((p, durations.text(p)) for p in periods))} AS VARCHAR) AS period,
             CAST(sum(n) AS BIGINT) AS "rows",
             CAST((SELECT coalesce(sum(n), 0) FROM paired WHERE paired.series_id = s.series_id) AS BIGINT) AS pairs,
             count(*) AS stations, min(first) AS first_valid, max(last) AS last_valid,
             min(shortest) / 3600 AS min_lead, max(longest) / 3600 AS max_lead
         FROM stored JOIN _store.series AS s USING (series_id) JOIN _store.variable USING (variable_id)
-        GROUP BY variable, side, name, direction, kind, units, period_seconds, s.series_id
+        GROUP BY variable, side, name, units, period_seconds, s.series_id
         ORDER BY variable, side, name
         """
     )
+
+
+def _kind(series: Series) -> str:
+    single = "direction" if series.variable.direction and series.kind == "value" else series.kind
+    if series.kind == "ensemble":
+        return f"ensemble of {len(series.slots)}"
+    parts = {"event": "probability", "category": "category probabilities", "quantile": "quantiles"}
+    held = [parts[slot.kind] for slot in series.slots if slot.kind in parts]
+    return ", ".join(dict.fromkeys([*([single] if single != "distribution" else []), *held]))
 
 
 def definitions(db: DuckDB) -> pl.DataFrame:

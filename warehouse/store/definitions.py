@@ -36,8 +36,10 @@ def define_categories(db: DuckDB, name: str, scheme: Scheme | None, variables: S
         raise WarehouseError(f"'{name}' is a built-in scheme. Give yours another name.")
     scheme = scheme or find_scheme(name, inventory.schemes)
     for series in _loaded_with(inventory, name):
-        if not scheme.has(series.named("label")):
-            raise WarehouseError(f"{series} was loaded with labels of '{name}' that the new definition lacks.")
+        if not scheme.has(series.named("label")) or (series.named("category") and scheme != inventory.schemes[name]):
+            raise WarehouseError(
+                f"{series} was loaded with the categories of '{name}', which the new definition would change."
+            )
     _delete(db, "categories", name)
     for variable in (*variables,) or (None,):
         _note_if_absent(inventory, variable)

@@ -40,7 +40,7 @@ def note_outlying_codes(db: DuckDB, arrival: Arrival, feeds: Sequence[Feed]) -> 
     """Point out a lone extreme value that looks like a code, as 999.0 does in rainfall."""
     for feed in feeds:
         for code in {feed.low, feed.high}:
-            if abs(code) not in _USUAL_CODES or feed.low == feed.high or feed.kind != "value":
+            if abs(code) not in _USUAL_CODES or feed.low == feed.high or feed.kind not in ("value", "ensemble"):
                 continue
             rest = f"FILTER (value <> {literal(code)} AND NOT isnan(value))"
             count, low, high = db.rows(

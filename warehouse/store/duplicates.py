@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted, listing
 from warehouse.notes import note
-from warehouse.quoting import literal, literals
+from warehouse.quoting import literals
 from warehouse.readers.arrival import Arrival
 from warehouse.readers.numbers import MISSING
 from warehouse.store.registry import Target
@@ -17,12 +17,12 @@ _NUMBER = "CASE WHEN NOT isnan(value) THEN value END"
 _POSITION = "(CAST(origin AS BIGINT) << 40) + row"
 
 
-def has_duplicates(db: DuckDB, rows: str) -> bool:
+def has_duplicates(db: DuckDB, rows: str, key: str = KEY) -> bool:
     """One bit per station and 64 stations per group: far fewer groups than the whole key would make."""
     return bool(
         db.value(
             f"""
-            SELECT true FROM {rows} GROUP BY series_id, valid_time, lead_seconds, place_id >> 6
+            SELECT true FROM {rows} GROUP BY {key.replace("place_id", "place_id >> 6")}
             HAVING count(*) <> bit_count(bit_or(CAST(1 AS UBIGINT) << CAST(place_id & 63 AS UBIGINT))) LIMIT 1
             """
         )
@@ -51,21 +51,21 @@ def count_farther(db: DuckDB) -> int:
     return found
 
 
-def collapse(db: DuckDB, rows: str, policy: str, targets: Sequence[Target], arrival: Arrival) -> str:
+def collapse(db: DuckDB, rows: str, policy: str, targets: Sequence[Target], arrival: Arrival, key: str = KEY) -> str:
     """A table with one row per key. A missing value never displaces a real one of the same load."""
     db.run(
         f"""
         CREATE OR REPLACE TEMP TABLE collapsed AS
         SELECT
-            {KEY}, coalesce({_chosen(policy, targets)}, {MISSING}) AS value, min(shift_seconds) AS shift_seconds,
+            {key}, coalesce({_chosen(policy, targets)}, {MISSING}) AS value, min(shift_seconds) AS shift_seconds,
             {"max(kept)" if arrival.kept else "CAST(NULL AS VARCHAR)"} AS kept,
             min({_NUMBER}) <> max({_NUMBER}) AS differs, count(*) AS copies
-        FROM {rows} GROUP BY {KEY}
+        FROM {rows} GROUP BY {key}
         """
     )
     differing, copies = db.rows("SELECT count(*) FILTER (differs), sum(copies - 1) FROM collapsed")[0]
     if differing and policy == "error":
-        raise _conflict(db, rows, differing, targets, arrival)
+        raise _conflict(db, rows, key, differing, targets, arrival)
     if differing:
         note(f"{counted(differing, 'key')} came with different values; kept the {policy} of each.")
     elif copies and targets[0].series.side == "forecast":
@@ -89,16 +89,17 @@ def _chosen(policy: str, targets: Sequence[Target]) -> str:
     )
 
 
-def _conflict(db: DuckDB, rows: str, differing: int, targets: Sequence[Target], arrival: Arrival) -> WarehouseError:
-    series_id, place_id, valid_time, lead = db.rows(f"SELECT {KEY} FROM collapsed WHERE differs ORDER BY ALL LIMIT 1")[
-        0
-    ]
+def _conflict(
+    db: DuckDB, rows: str, key: str, differing: int, targets: Sequence[Target], arrival: Arrival
+) -> WarehouseError:
+    found = db.rows(f"SELECT {key} FROM collapsed WHERE differs ORDER BY ALL LIMIT 1")[0]
+    series_id, place_id, valid_time, lead, *slot = found
     series = next(target.series for target in targets if target.series.id == series_id)
     station = db.value(f"SELECT station FROM _store.place WHERE place_id = {place_id}")
     labels = {float(code): label for label, code in series.named("label").items()}
     values = db.rows(
-        f"SELECT value, min({_POSITION}) AS position FROM {rows} WHERE NOT isnan(value) AND series_id = {series_id} "
-        f"AND place_id = {place_id} AND valid_time = {literal(valid_time)} AND lead_seconds = {lead} "
+        f"SELECT value, min({_POSITION}) AS position FROM {rows} WHERE NOT isnan(value) "
+        f"AND ({key}) = ({literals(found)}) "
         "GROUP BY value ORDER BY position LIMIT 2"
     )
     both = " and ".join(
@@ -106,6 +107,7 @@ def _conflict(db: DuckDB, rows: str, differing: int, targets: Sequence[Target], 
         for value, position in values
     )
     when = f"valid {valid_time:%Y-%m-%d %H:%M}" + (f", lead {lead / 3600:g} h" if series.side == "forecast" else "")
+    when += "".join(f", {own.kind} {own.name}" for own in series.slots if [own.number] == slot)
     more = f" So do {counted(differing - 1, 'other key')}." if differing > 1 else ""
     unused = (
         f" If one of the columns {listing(arrival.unused_columns)} tells them apart, name it with --map."

@@ -14,7 +14,7 @@ from warehouse.readers.attributes import read_attributes
 from warehouse.readers.normals import read_normals
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Workspace
-from warehouse.store import attributes, climatologies, diagnosis, registry, survey, writing
+from warehouse.store import assembly, attributes, climatologies, diagnosis, registry, survey, writing
 from warehouse.store.change import Change, changing
 from warehouse.store.rejects import Rejects
 from warehouse.store.report import LoadReport
@@ -30,7 +30,7 @@ _DESCRIPTIONS = {
 
 
 def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
-    workspace = Workspace(db, work_path(path))
+    workspace = Workspace(db, work_path(path), read_inventory(db).schemes)
     try:
         arrival = (_DESCRIPTIONS[kind][0] if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
         return store(workspace, path, kind, arrival, options, options.given())
@@ -62,10 +62,11 @@ def _checked(db: DuckDB, arrival: Arrival, rejects: Rejects, options: LoadOption
     inventory = read_inventory(db)
     while True:
         feeds, flawed = survey.survey(db, arrival)
+        survey.choose_names(feeds, inventory)
         for feed in feeds:
             survey.classify(db, arrival, feed, inventory, options)
-        bad = survey.bad_records(arrival, feeds, flawed)
-        if bad is None or not rejects.reject(bad):
+        checks = (survey.bad_records(arrival, feeds, flawed), assembly.crossing_rows(arrival, feeds))
+        if not any(rejects.reject(bad) for bad in checks if bad):
             return feeds
 
 

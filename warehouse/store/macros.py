@@ -1,27 +1,41 @@
 """The catalogue's scores as aggregate macros, for analysts who write SQL."""
 
-import re
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from warehouse import sql
-from warehouse.query import moments
+from warehouse.query import distributions, moments
 from warehouse.query.reduction import columns_of
 from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
 from warehouse.scores.order import QUANTILES
 from warehouse.scores.score import Family, Score
 
-# The terms that a macro can compute, and the argument that each needs beyond forecast and observed.
+_MEMBERS = {name: column.sql for name, column in sql.select_list("members").items()}
+# Each term that a macro can compute, in terms of its arguments.
 _TERMS = {
-    "forecast": ("{forecast}", None),
-    "observed": ("{observed}", None),
-    "error": ("{forecast} - {observed}", None),
-    "abs_error": ("abs({forecast} - {observed})", None),
-    "reference_error": ("{reference} - {observed}", "reference"),
-    "forecast_anomaly": ("{forecast} - {climatology}", "climatology"),
-    "observed_anomaly": ("{observed} - {climatology}", "climatology"),
+    "forecast": "forecast",
+    "observed": "observed",
+    "error": "forecast - observed",
+    "abs_error": "abs(forecast - observed)",
+    "reference_error": "reference - observed",
+    "forecast_anomaly": "forecast - climatology",
+    "observed_anomaly": "observed - climatology",
+    "pinball_loss": distributions.pinball_loss("forecast", "observed", "level"),
+    "probability": "probability",
+    "outcome": "outcome",
+    **distributions.interval_terms("lower_end", "upper_end", "observed", "((1 - level) / 2)", "((1 - level) / 2)"),
+    **_MEMBERS,
 }
+_SIGNATURES = (
+    ("forecast", "observed"),
+    ("forecast", "observed", "reference"),
+    ("forecast", "observed", "climatology"),
+    ("forecast", "observed", "level"),
+    ("members", "observed"),
+    ("probability", "outcome"),
+    ("lower_end", "upper_end", "observed"),
+    ("lower_end", "upper_end", "observed", "level"),
+)
 
 
 class Macro(NamedTuple):
@@ -31,42 +45,51 @@ class Macro(NamedTuple):
     comment: str
 
 
-def substitute(formula: str, names: Mapping[str, str]) -> str:
-    return re.sub(r"\b[a-z_][a-z_0-9]*\b(?!\()", lambda m: f"({names[m[0]]})" if m[0] in names else m[0], formula)
-
-
 def macro(score: Score) -> Macro | None:
     """The score as one self-contained aggregate, which also works on a file attached under another name."""
-    build = {Family.BINARY: _of_events, Family.MOMENTS: _of_amounts, Family.ORDER: _of_amounts}.get(score.family)
-    return build(score) if build else None
+    return _of_events(score) if score.family == Family.BINARY else _of_numbers(score)
 
 
 def _of_events(score: Score) -> Macro:
-    parameters = ["forecast", "observed", *(["reference"] if catalogue.uses_reference(score) else [])]
-    total = f"CASE WHEN {' AND '.join(f'{name} IS NOT NULL' for name in parameters)} THEN 1 ELSE 0 END"
+    booleans = ["forecast", "observed", *(["reference"] if catalogue.uses_reference(score) else [])]
+    total = f"CASE WHEN {' AND '.join(f'{name} IS NOT NULL' for name in booleans)} THEN 1 ELSE 0 END"
     counts = {
-        name: f"CAST({substitute(c.sql, {'total': total})} AS DOUBLE)" for name, c in sql.select_list("counts").items()
+        name: f"CAST({sql.substitute(c.sql, {'total': total})} AS DOUBLE)"
+        for name, c in sql.select_list("counts").items()
     }
-    body = substitute(catalogue.expand(score), counts)
+    ratio = {"cost_loss": "max(CAST(cost_loss AS DOUBLE))"} if "cost_loss" in catalogue.statistics([score]) else {}
+    body = sql.substitute(catalogue.expand(score), counts | ratio)
     comment = f"{score.meaning} An aggregate of booleans, such as forecast >= 1."
-    return Macro(score.name, parameters, f"CAST({body} AS BIGINT)" if score.name in COUNTS else body, comment)
+    return Macro(score.name, [*booleans, *ratio], f"CAST({body} AS BIGINT)" if score.name in COUNTS else body, comment)
 
 
-def _of_amounts(score: Score) -> Macro | None:
-    known = moments.definitions() | {
-        name: f"quantile_cont({term}, {level})" for name, (term, level) in QUANTILES.items()
-    }
-    statistics = {name: known.get(name, name) for name in catalogue.statistics([score])}
-    terms = columns_of(list(statistics.values()))
-    if not terms <= _TERMS.keys():
+def _aggregates() -> dict[str, str]:
+    sums = {name: column.sql for name, column in sql.select_list("probabilities").items()}
+    sums |= {"total": "count(outcome)", "reference_squared_errors": "count(outcome) * var_pop(outcome)"}
+    return moments.definitions() | sums | {name: f"quantile_cont({term}, {q})" for name, (term, q) in QUANTILES.items()}
+
+
+def _of_numbers(score: Score) -> Macro | None:
+    statistics = {name: _aggregates().get(name, name) for name in catalogue.statistics([score])}
+    names = columns_of(list(statistics.values()))
+    if not names <= _TERMS.keys():
         return None
-    parameters = ["forecast", "observed", *sorted({extra for term in terms if (extra := _TERMS[term][1])})]
-    numbers = {name: f"CAST({name} AS DOUBLE)" for name in parameters}
+    terms = {name: _TERMS[name] for name in names}
+    if names & _MEMBERS.keys():
+        terms = {name: sql.substitute(text, {"forecast": "list_avg(members)"}) for name, text in terms.items()}
+    used = columns_of(list(terms.values())) & {name for signature in _SIGNATURES for name in signature}
+    parameters = next(signature for signature in _SIGNATURES if used <= set(signature))
     # A pair with anything missing is left out of every statistic alike. NaN counts as missing.
-    whole = " AND ".join(f"isfinite({number})" for number in numbers.values())
-    guarded = {term: f"CASE WHEN {whole} THEN {_TERMS[term][0].format(**numbers)} END" for term in terms}
-    body = substitute(catalogue.expand(score), {name: substitute(text, guarded) for name, text in statistics.items()})
-    return Macro(score.name, parameters, body, f"{score.meaning} An aggregate of numbers.")
+    present = "list_filter(CAST(members AS DOUBLE[]), lambda member: isfinite(member))"
+    arguments = {name: present if name == "members" else f"CAST({name} AS DOUBLE)" for name in parameters}
+    whole = " AND ".join(
+        f"len({text}) > 0" if name == "members" else f"isfinite({text})" for name, text in arguments.items()
+    )
+    guarded = {name: f"CASE WHEN {whole} THEN {sql.substitute(text, arguments)} END" for name, text in terms.items()}
+    body = sql.substitute(
+        catalogue.expand(score), {name: sql.substitute(text, guarded) for name, text in statistics.items()}
+    )
+    return Macro(score.name, list(parameters), body, f"{score.meaning} An aggregate of numbers.")
 
 
 def macros() -> list[Macro]:

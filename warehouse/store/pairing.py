@@ -18,14 +18,19 @@ def same_key(side: str, left: str, right: str) -> str:
     return " AND ".join(f"{left}.{key} = {right}.{key}" for key in KEYS[side])
 
 
+def merged_kept(first: str, second: str) -> str:
+    """The kept columns of both; where both have one, the second's."""
+    patched = f"CAST(json_merge_patch({first}, {second}) AS VARCHAR)"
+    return f"CASE WHEN {first} IS NULL THEN {second} WHEN {second} IS NULL THEN {first} ELSE {patched} END"
+
+
 def joined(forecasts: str, observations: str, models: Iterable[Series], source: Series, span: str = "true") -> str:
     """The rows of _store.pair for one source."""
     return f"""
         SELECT
             f.series_id, o.series_id AS source_id, f.place_id, f.valid_time, f.lead_seconds, o.valid_month,
             f.value AS forecast, o.value AS observed, f.parts,
-            CASE WHEN o.kept IS NULL THEN f.kept WHEN f.kept IS NULL THEN o.kept
-                ELSE CAST(json_merge_patch(o.kept, f.kept) AS VARCHAR) END AS kept
+            {merged_kept("o.kept", "f.kept")} AS kept
         FROM (SELECT * FROM {forecasts} WHERE series_id IN ({literals(m.id for m in models)}) AND {span}) AS f
         JOIN (
             SELECT *, CAST(12 * year(valid_time) + month(valid_time) - 1 AS INTEGER) AS valid_month

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from warehouse import durations, units
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.query.inventory import Inventory, Series, Variable, read_inventory
 from warehouse.readers.arrival import Arrival
 from warehouse.readers.options import LoadOptions
+from warehouse.store import slots
 from warehouse.store.change import Change
 from warehouse.store.schema import retire
 from warehouse.store.survey import Feed
@@ -32,6 +33,8 @@ class Target:
     series: Series
     conversions: dict[str | None, units.Conversion]
     codes: dict[str, float]
+    slots: dict[str, list[int]]
+    """For each `part` of its records, where their parts go."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Meaning:
 
 
 def register(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadOptions) -> list[Target]:
-    db = change.db
+    db, variables = change.db, {}
     for name in dict.fromkeys(feed.variable for feed in feeds):
         own = [feed for feed in feeds if feed.variable == name]
         meaning = Meaning(
@@ -56,14 +59,19 @@ def register(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: L
             options.direction or name in arrival.directions,
             next((feed.scheme.name for feed in own if feed.scheme), None),
         )
-        register_variable(change, meaning)
-    variables = dict(db.rows("SELECT variable, variable_id FROM _store.variable"))
+        variables[name] = register_variable(change, meaning)
     inventory = read_inventory(db)
     for feed in feeds:
-        _register_series(change, feed, variables[feed.variable], inventory)
+        series = _register_series(change, feed, variables[feed.variable], inventory)
+        slots.register_slots(change, feed, series, inventory)
+        inventory = (
+            read_inventory(db)
+            if feed.kind != "value" or len(feeds) > len({(f.side, f.owner, f.variable) for f in feeds})
+            else inventory
+        )
     register_stations(change, "SELECT station FROM survey WHERE NOT bad")
     inventory = read_inventory(db)
-    return [_target(feed, series) for feed in feeds if (series := feed.stored(inventory))]
+    return [_target(feed, stored) for feed in feeds if (stored := feed.stored(inventory))]
 
 
 def register_stations(change: Change, select: str) -> int:
@@ -124,36 +132,50 @@ def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Co
     return conversion
 
 
-def _register_series(change: Change, feed: Feed, variable_id: int, inventory: Inventory) -> None:
+def _register_series(change: Change, feed: Feed, variable: Variable, inventory: Inventory) -> Series:
     db, stored = change.db, feed.stored(inventory)
-    if stored and (stored.kind != feed.kind or (feed.event and feed.event != stored.event)):
-        have, got = (_KINDS.get(x.kind, x.kind) + (f" of {x.event}" if x.event else "") for x in (stored, feed))
-        option = "--model" if feed.side == "forecast" else "--source"
-        raise WarehouseError(f"{stored} holds {have}, and this load has {got}. Load them under another {option}.")
-    series_id = stored.id if stored else db.value("SELECT coalesce(max(series_id), 0) + 1 FROM _store.series")
-    if not stored:
-        event = str(feed.event) if feed.event else None
-        db.insert("_store.series", (series_id, variable_id, feed.side, feed.owner, feed.kind, event, change.load_id))
-    if feed.kind == "category":
-        slots = stored.slots if stored else ()
-        known = {label_key(slot.name) for slot in slots}
-        # Another series of the variable may have spelled the label first.
-        spelled = {
-            label_key(name): name
-            for s in inventory.series.values()
-            if s.variable.id == variable_id
-            for name in s.named("label")
-        }
-        new = [label for label in dict.fromkeys(feed.words.values()) if label_key(label) not in known]
-        new = new if feed.scheme else [spelled.get(label_key(label), label) for label in new]
-        db.insert(
-            "_store.slot",
-            *((series_id, n, "label", label, change.load_id) for n, label in enumerate(new, len(slots) + 1)),
+    option = "--model" if feed.side == "forecast" else "--source"
+    events = {
+        slots.event_in_stored_units(part.removeprefix("about:"), feed, variable)
+        for part in feed.parts
+        if feed.form == "single"
+    }
+    if len(events := (events | {stored.event if stored else None}) - {None}) > 1:
+        raise WarehouseError(f"{feed} can answer one event, not {listing(events)}. Load each under its own {option}.")
+    if feed.form == "parts" and feed.scheme and feed.scheme.name != variable.scheme:
+        raise WarehouseError(
+            f"{variable.name} has the categories '{variable.scheme}', so '{feed.scheme.name}' needs another --variable."
         )
+    kinds = {feed.kind, stored.kind if stored else feed.kind}
+    # Probabilities and quantiles sit beside any single value, and yes/no answers are probabilities of 1 and 0.
+    kinds = kinds - {"distribution"} or kinds
+    kinds = {"probability"} if kinds == {"probability", "yes/no"} else kinds
+    if stored and len(kinds) > 1:
+        raise WarehouseError(
+            f"{stored} holds {_KINDS[stored.kind]}, and this load has {_KINDS[feed.kind]}. "
+            f"Load them under another {option}."
+        )
+    series_id = stored.id if stored else db.value("SELECT coalesce(max(series_id), 0) + 1 FROM _store.series")
+    series = Series(
+        series_id,
+        variable,
+        feed.side,
+        feed.name or feed.owner,
+        kinds.pop(),
+        next(iter(events), None),
+        stored.slots if stored else (),
+    )
+    if series != stored:
+        db.run(f"DELETE FROM _store.series WHERE series_id = {series_id} AND load_id = {change.load_id}")
+        retire(db, "series", f"series_id = {series_id}", change.load_id)
+        event = str(series.event) if series.event else None
+        db.insert("_store.series", (series_id, variable.id, feed.side, series.name, series.kind, event, change.load_id))
+    return series
 
 
 def _target(feed: Feed, series: Series) -> Target:
-    amounts, wanted = feed.kind in ("value", "ensemble") and feed.numbers, series.variable.units
+    quantiles = any(part.startswith("quantile:") for part in feed.parts)
+    amounts, wanted = (feed.kind in ("value", "ensemble") or quantiles) and feed.numbers, series.variable.units
     conversions = {
         text: conversion_to(series.variable, text, str(feed)) if amounts else units.Conversion() for text in feed.units
     }
@@ -167,4 +189,9 @@ def _target(feed: Feed, series: Series) -> Target:
             )
         meanings = {"trace": TRACE_MM * depth.scale}
         note(f"A trace (T) in {feed.variable} counts as {TRACE_MM} mm: above 0, and below any measured amount.")
-    return Target(feed, series, conversions, {word: meanings[label_key(meant)] for word, meant in feed.words.items()})
+    codes = {word: meanings[label_key(meant)] for word, meant in feed.words.items()}
+    names = slots.slot_names(feed, series.variable) if feed.form != "single" else {}
+    numbers = {(slot.kind, slot.name): slot.number for slot in series.slots}
+    return Target(
+        feed, series, conversions, codes, {part: [numbers[name] for name in own] for part, own in names.items()}
+    )

@@ -6,15 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from warehouse.engine import DuckDB
-from warehouse.query import moments, tables
+from warehouse.query import moments, probabilities, reduction, tables
 from warehouse.query.cases import Cases
 from warehouse.query.coding import Unsuited
+from warehouse.query.events import Event
 from warehouse.query.inventory import Inventory
 from warehouse.quoting import literal
 from warehouse.scores.binary import COUNTS
 from warehouse.store.windows import Touched, merged
 
-TABLES = ("moment_rollup", "threshold_rollup", "category_rollup")
+TABLES = ("moment_rollup", "threshold_rollup", "category_rollup", "probability_rollup")
 KEYS = ("series_id", "source_id", "valid_time", "lead_seconds", "valid_month")
 
 
@@ -33,12 +34,20 @@ def selects(cases: Cases, table: str) -> list[str]:
     """The queries that fill one rollup table from these pairs."""
     keys, found = ", ".join(KEYS), []
     if table == "moment_rollup":
-        terms = {name: f"CASE WHEN p.forecast IS NOT NULL THEN {sql} END" for name, sql in cases.terms.items()}
-        terms = cases.terms if cases.single_valued() == cases else terms
-        statistics = ", ".join(f"{moments.definitions()[name]} AS {name}" for name in moments.ROLLED_UP)
+        kept = {name: moments.definitions()[name] for name in moments.rolled_up(cases)}
+        terms = {name: sql for name, sql in cases.terms.items() if name in reduction.columns_of(list(kept.values()))}
+        if cases.single_valued() != cases:
+            terms = {name: f"CASE WHEN p.forecast IS NOT NULL THEN {sql} END" for name, sql in terms.items()}
+        statistics = ", ".join(
+            f"{kept.get(name, 'NULL')} AS {name}" for name in (*moments.ROLLED_UP, *moments.OF_ENSEMBLES)
+        )
         rows = cases.rows(value="p.forecast", place_id="p.place_id", **terms)
         places = "bit_xor(CASE WHEN value IS NOT NULL THEN hash(place_id) END)"
         return [f"SELECT {keys}, count(*), count(value), {places}, {statistics} FROM ({rows}) GROUP BY {keys}"]
+    if table == "probability_rollup":
+        wanted = [Event(threshold) for threshold in probabilities.rolled_up_events(cases)]
+        columns = "threshold, probability, n, events, event_squares"
+        return [f"SELECT {keys}, {columns} FROM ({probabilities.sums(cases, wanted, '{}')})"] if wanted else []
     cases = cases.single_valued()
     if table == "threshold_rollup" and (thresholds := tables.rolled_up_thresholds(cases)):
         found.append(f"SELECT {keys}, threshold, {', '.join(COUNTS)} FROM ({tables.counts(cases, thresholds)})")

@@ -2,17 +2,19 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 from warehouse import limits
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
+from warehouse.notes import note
 from warehouse.query.inventory import Inventory, Series
 from warehouse.quoting import literal, literals, lookup
 from warehouse.readers.arrival import Arrival
 from warehouse.readers.options import LoadOptions
-from warehouse.thresholds import Scheme, Threshold, find_scheme, label_key
+from warehouse.thresholds import Scheme, find_scheme, label_key
 
 TRACES = ("t", "tr", "trace")
 YES_NO = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}
@@ -26,6 +28,7 @@ class Feed:
     side: str
     owner: str
     variable: str
+    form: str
     first: datetime
     last: datetime
     rows: int = 0
@@ -33,13 +36,17 @@ class Feed:
     numbers: int = 0
     low: float = float("inf")
     high: float = float("-inf")
+    fractions: int = 0
+    """How many numbers are neither 0 nor 1."""
     shifted: bool = False
+    parts: set[str] = field(default_factory=set)
+    name: str = ""
+    """Of its series: the owner's, unless that is taken by another kind of forecast."""
     units: set[str | None] = field(default_factory=set)
     periods: set[int] = field(default_factory=set)
     texts: Counter[str] = field(default_factory=Counter)
     """The cells that are not numbers; only the commonest, if there are very many."""
     kind: str = "value"
-    event: Threshold | None = None
     scheme: Scheme | None = None
     words: dict[str, str] = field(default_factory=dict)
     """The acceptable texts, each with the label, trace or yes/no that it stands for."""
@@ -47,7 +54,10 @@ class Feed:
 
     @property
     def condition(self) -> str:
-        return f"side = '{self.side}' AND owner = {literal(self.owner)} AND variable = {literal(self.variable)}"
+        return (
+            f"side = '{self.side}' AND owner = {literal(self.owner)} AND variable = {literal(self.variable)} "
+            f"AND form = '{self.form}'"
+        )
 
     @property
     def word(self) -> str:
@@ -58,8 +68,24 @@ class Feed:
             else "text"
         )
 
+    def add(self, row: dict[str, Any]) -> None:
+        """Take in one row of the survey."""
+        self.first, self.last = min(self.first, row["first"]), max(self.last, row["last"])
+        self.rows += row["rows"]
+        self.numbers += row["numbers"]
+        self.fractions += row["fractions"]
+        self.missing += row["valued"] - row["numbers"]
+        self.shifted |= bool(row["shifted"])
+        self.units.add(row["units"])
+        self.periods |= {row["period_seconds"]} - {None}
+        self.parts |= {row["part"]} - {None}
+        if row["numbers"]:
+            self.low, self.high = min(self.low, row["low"]), max(self.high, row["high"])
+        if row["text"] is not None:
+            self.texts[row["text"]] += row["rows"]
+
     def stored(self, inventory: Inventory) -> Series | None:
-        key = (self.side, self.owner, self.variable)
+        key = (self.side, self.name or self.owner, self.variable)
         return next((s for s in inventory.series.values() if (s.side, s.name, s.variable.name) == key), None)
 
     def __str__(self) -> str:
@@ -68,45 +94,59 @@ class Feed:
 
 def survey(db: DuckDB, arrival: Arrival) -> tuple[list[Feed], bool]:
     """The feeds, and whether any record has a problem. Leaves the temporary table `survey`, by station."""
+    about = "side, owner, variable, form, units, period_seconds, part, text"
     db.run(
         f"""
         CREATE OR REPLACE TEMP TABLE survey AS
         SELECT
-            side, owner, variable, units, period_seconds, text, station, problem IS NOT NULL AS bad,
-            count(*) AS rows, count(value) AS valued, count(number) AS numbers, min(number) AS low, max(number) AS high,
-            min(valid_time) AS first, max(valid_time) AS last, count(shift_seconds) AS shifted
+            {about}, station, problem IS NOT NULL AS bad, count(*) AS rows, count(value) AS valued,
+            count(number) AS numbers, count(nullif(nullif(number, 0), 1)) AS fractions, count(shift_seconds) AS shifted,
+            min(number) AS low, max(number) AS high, min(valid_time) AS first, max(valid_time) AS last
         FROM (SELECT *, CASE WHEN NOT isnan(value) THEN value END AS number FROM {arrival.relation})
         GROUP BY ALL
         """
     )
-    feeds: dict[tuple[str, ...], Feed] = {}
-    for *key, units, period, text, rows, valued, numbers, low, high, first, last, shifted in db.rows(
+    summary = db.frame(
         f"""
         SELECT
-            side, owner, variable, units, period_seconds, text, sum(rows), sum(valued), sum(numbers), min(low),
-            max(high),
-            min(first), max(last), sum(shifted)
-        FROM survey WHERE NOT bad GROUP BY side, owner, variable, units, period_seconds, text
-        QUALIFY row_number() OVER (PARTITION BY side, owner, variable ORDER BY text IS NULL DESC,
-        sum(rows) DESC) <= {10 * limits.CATEGORIES}
-        ORDER BY side DESC, owner, variable, units, text
+            {about}, CAST(sum(COLUMNS('^(rows|valued|numbers|fractions|shifted)$')) AS BIGINT),
+            min(low) AS low, max(high) AS high, min(first) AS first, max(last) AS last
+        FROM survey WHERE NOT bad GROUP BY {about}
+        QUALIFY row_number() OVER (
+            PARTITION BY side, owner, variable, form, text IS NULL ORDER BY sum(survey.rows) DESC
+        ) <= {10 * max(limits.CATEGORIES, limits.MEMBERS)}
+        ORDER BY side DESC, owner, variable, form DESC, units, text
         """
-    ):
-        feed = feeds.setdefault(tuple(key), Feed(key[0], key[1], key[2], first, last))
-        feed.first, feed.last = min(feed.first, first), max(feed.last, last)
-        feed.rows, feed.numbers, feed.missing = (
-            feed.rows + rows,
-            feed.numbers + numbers,
-            feed.missing + valued - numbers,
-        )
-        feed.shifted |= bool(shifted)
-        feed.units.add(units)
-        feed.periods |= {period} - {None}
-        if numbers:
-            feed.low, feed.high = min(feed.low, low), max(feed.high, high)
-        if text is not None:
-            feed.texts[text] += rows
+    )
+    feeds: dict[tuple[str, ...], Feed] = {}
+    for row in summary.iter_rows(named=True):
+        key = (row["side"], row["owner"], row["variable"], row["form"])
+        feeds.setdefault(key, Feed(*key, row["first"], row["last"])).add(row)
     return list(feeds.values()), bool(db.value("SELECT bool_or(bad) FROM survey"))
+
+
+def choose_names(feeds: list[Feed], inventory: Inventory) -> None:
+    """A model is an ensemble or it is not. When both come under one name, the later gets a suffix."""
+    for feed in (feed for feed in feeds if feed.side == "forecast"):
+        members = feed.form == "members"
+        suffixed = feed.owner + ("_ens" if members else "_det")
+        stored, twin = feed.stored(inventory), replace(feed, name=suffixed).stored(inventory)
+        rivals = any(
+            f.form != "members"
+            for f in feeds
+            if (f.side, f.owner, f.variable) == (feed.side, feed.owner, feed.variable)
+        )
+        if (
+            (stored.kind == "ensemble") != members
+            if stored
+            else members and (rivals or (twin and twin.kind == "ensemble"))
+        ):
+            feed.name = suffixed
+            what = "ensemble" if members else "forecast that is no ensemble"
+            note(
+                f"{feed.owner} has both an ensemble and other forecasts of {feed.variable}; "
+                f"the {what} is the model {suffixed}."
+            )
 
 
 def classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, options: LoadOptions) -> None:
@@ -116,11 +156,16 @@ def classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, opt
         (s.variable.scheme for s in inventory.series.values() if s.variable.name == feed.variable), None
     )
     scheme = find_scheme(named, inventory.schemes) if named else None
+    if feed.form != "single":
+        feed.kind = "ensemble" if feed.form == "members" else "distribution"
+        feed.scheme = scheme if any(part.startswith("category:") for part in feed.parts) else None
+        return
+    stored = stored if stored and stored.kind != "distribution" else None
     lowered = {text.lower() for text in feed.texts}
     said_yes_no = YES_NO.keys() & lowered or (stored and stored.kind == "yes/no") or lowered == {"t", "f"}
-    if said_yes_no and _mostly_yes_no(feed) and not (scheme and scheme.has(feed.texts) and feed.texts):
+    if feed.parts or (said_yes_no and _mostly_yes_no(feed) and not (scheme and scheme.has(feed.texts) and feed.texts)):
         answers = YES_NO | {"t": 1.0, "f": 0.0}
-        feed.kind, feed.why_not = "yes/no", "is neither yes nor no"
+        feed.kind, feed.why_not = "probability" if feed.fractions else "yes/no", "is neither yes nor no"
         feed.words = {text: "yes" if answers[text.lower()] else "no" for text in feed.texts if text.lower() in answers}
     elif _holds_labels(feed, stored, scheme, inventory):
         feed.kind = "category"
@@ -143,7 +188,7 @@ def classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, opt
 
 def _mostly_yes_no(feed: Feed) -> bool:
     others = sum(n for text, n in feed.texts.items() if text.lower() not in (*YES_NO, "t", "f"))
-    return (not feed.numbers or {feed.low, feed.high} <= {0, 1}) and others <= 0.05 * feed.rows
+    return not feed.fractions and others <= 0.05 * feed.rows
 
 
 def _holds_labels(feed: Feed, stored: Series | None, scheme: Scheme | None, inventory: Inventory) -> bool:

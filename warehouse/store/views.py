@@ -8,7 +8,8 @@ from contextlib import suppress
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
-from warehouse.query import climatology, expressions, moments, references, strata
+from warehouse.query import climatology, expressions, moments, probabilities, references, strata
+from warehouse.query.events import Event, outcome
 from warehouse.query.expressions import Column
 from warehouse.query.inventory import Inventory
 from warehouse.query.reduction import Query
@@ -16,7 +17,7 @@ from warehouse.quoting import literal, quote
 from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
 from warehouse.scores.score import Family
-from warehouse.store import glossary, macros
+from warehouse.store import glossary, macros, rollups
 
 _STREAM = {
     "model": Column("m.name", True),
@@ -79,6 +80,8 @@ def _markers(inventory: Inventory) -> dict[str, str]:
     columns, tables = sql.read("views/pairs").partition("SELECT")[2].rstrip(";\n").split("FROM", 1)
     parts = " ".join(f"WHEN '{name}' THEN {part}" for name, part in climatology.YEAR_PARTS.items())
     return {
+        **_events(inventory),
+        "loaded strata": _list(loaded | _defined(inventory, _STREAM | _PAIR | times | loaded)),
         "columns of pairs": columns,
         "tables of pairs": f"FROM{tables}",
         "persistence time": references.PERSISTENCE_TIME,
@@ -98,6 +101,31 @@ def _markers(inventory: Inventory) -> dict[str, str]:
         "moments by season and lead": _moments_by_season_and_lead(),
         "continuous scores": _scores(Family.MOMENTS),
         "binary scores": _scores(Family.BINARY),
+    }
+
+
+def _events(inventory: Inventory) -> dict[str, str]:
+    """Each stream's events, and for every distinct way to compute one, its probability and its outcome."""
+    ways: dict[tuple[str, str], int] = {}
+    rows = ["(0, 0, '', -1)"]
+    for cases in rollups.streams(inventory):
+        for event in map(Event, probabilities.rolled_up_events(cases)):
+            way = (
+                probabilities.forecast_probability(cases, event),
+                outcome(cases.source, "p.observed", event, inventory),
+            )
+            rows.append(
+                f"({cases.model.id}, {cases.source.id}, {literal(event.key)}, {ways.setdefault(way, len(ways))})"
+            )
+
+    def by_way(which: int) -> str:
+        branches = "".join(f" WHEN {number} THEN {way[which]}" for way, number in ways.items())
+        return f"CAST(CASE e.way WHEN -1 THEN NULL{branches} END AS DOUBLE)"
+
+    return {
+        "events": f"VALUES {', '.join(rows)}",
+        "probability of the event": by_way(0),
+        "outcome of the event": by_way(1),
     }
 
 
@@ -127,7 +155,7 @@ def _scores(family: Family) -> str:
     kept = {*moments.ROLLED_UP, *COUNTS}
     scores = [s for s in catalogue.SCORES if s.family == family and kept.issuperset(catalogue.statistics([s]))]
     own = {name: f"p.{name}" for name in catalogue.statistics(scores)}
-    formulas = {score.name: macros.substitute(catalogue.expand(score), own) for score in scores}
+    formulas = {score.name: sql.substitute(catalogue.expand(score), own) for score in scores}
     return _list(
         {name: Column(f"CAST({text} AS BIGINT)" if name in COUNTS else text) for name, text in formulas.items()}
     )

@@ -1,0 +1,8 @@
+-- Sums over cases that have a forecast probability and an outcome, which is 0, 1 or an observed probability.
+SELECT
+    sum(outcome) AS events,
+    sum(outcome * outcome) AS event_squares,
+    sum(probability) AS probabilities,
+    sum((probability - outcome) * (probability - outcome)) AS squared_errors,
+    sum((reference_probability - outcome) * (reference_probability - outcome)) AS reference_squared_errors
+FROM cases;
