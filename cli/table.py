@@ -12,8 +12,7 @@ DIAGRAM = (
     option("weighted", bool, "contingency: weight each observed category by its rarity."),
     option("of", list[str], "quantiles: of the forecast, observed or error. Default: all.", "QUANTITY"),
     option("given", str, "quantiles: within bins of the forecast or the observed.", "QUANTITY"),
-    option("bins", str, "About this many bins; or their edges, such as 0,5,10.", "BINS"),
-    option("quantiles", str, "The levels, such as 0.1,0.5,0.9.", "LEVELS"),
+    option("curves", bool, "value: every decision probability, not only the best."),
     option("top", int, "outliers: how many per group. Default: 20.", "N"),
 )
 
@@ -23,7 +22,12 @@ def table(
     warehouse: "Warehouse",
     selection: Options,
     output: "Output",
-    kind: Annotated[str, typer.Argument(help="contingency, quantiles or outliers.")],
+    kind: Annotated[
+        str,
+        typer.Argument(
+            help="contingency, quantiles, outliers, reliability, roc, discrimination, rank-histogram or value."
+        ),
+    ],
 ) -> None:
     """Print the numbers behind a diagram.
 

@@ -15,7 +15,7 @@ def table(family):
     for score in (score for score in catalogue.SCORES if score.family == family):
         name = f"`{score.name}`" + (f" ({', '.join(score.aliases)})" if score.aliases else "")
         best = "" if score.best is None else number_text(score.best)
-        in_sql = ", ".join(["yes", *found.parameters[2:]]).replace(", ", ", with ") if (found := macro(score)) else ""
+        in_sql = f"({', '.join(found.parameters)})" if (found := macro(score)) else ""
         cells = [name, score.meaning, f"`{score.formula}`", score.range, best, in_sql, score.source]
         lines.append("| " + " | ".join(cells) + " |")
     terms = catalogue.TERMS.get(family, {})

@@ -145,7 +145,6 @@ def test_long_quantiles_that_cross_are_refused(w, write):
 @pytest.mark.parametrize(
     ("header", "row", "options", "culprit"),
     [
-        ("probability", "0.5", [], "--event"),
         ("lower,upper", "1,3", [], "--interval"),
         ("c0,c1", "0.5,0.5", ["--map", "probability=c0,c1", "--categories", ">1,>5"], "categories"),
         ("a,b", "1,2", ["--members", "run_*"], "run_*"),
@@ -295,3 +294,18 @@ def test_long_wide_and_piecemeal_loads_agree_with_numpy(w, seed):
             assert_scores(row, oracle.ensemble(group[MEMBERS], group.observed))
             assert_scores(event, oracle.probability(oracle.share_above(group[MEMBERS], 1), group.observed > 1))
     assert problems(w) == 0
+
+
+@pytest.mark.parametrize("outcomes", [("1", "0"), ("yes", "no")])
+def test_probabilities_of_an_unnamed_event_take_yes_or_no(w, write, outcomes):
+    w.load(
+        "pairs", write("m.csv", "date,probability,observed\n2024-01-01,0.8,{}\n2024-01-02,0.4,{}\n".format(*outcomes))
+    )
+    assert w.score()["brier"].item() == pytest.approx((0.2**2 + 0.4**2) / 2)
+
+
+def test_probabilities_of_an_unnamed_event_need_a_threshold_against_amounts(w, write):
+    w.load("pairs", write("m.csv", "date,probability,observed\n2024-01-01,0.8,7\n2024-01-02,0.4,1\n"))
+    with pytest.raises(WarehouseError, match="--threshold"):
+        w.score()
+    assert w.score(threshold=">5")["brier"].item() == pytest.approx((0.2**2 + 0.4**2) / 2)

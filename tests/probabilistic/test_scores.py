@@ -153,9 +153,8 @@ def test_no_kind_is_left_out_of_a_bare_score(mixed):
 @pytest.mark.parametrize(
     ("options", "culprit"),
     [
-        ({"model": "gappy", "scores": "brier"}, "--threshold"),
+        ({"model": "quantiles", "scores": "brier"}, "quantiles"),
         ({"model": "pop", "scores": "brier", "threshold": ">7"}, ">1"),
-        ({"model": "pop", "scores": "ets"}, "--decision-probability"),
         ({"model": "pop", "scores": "ets", "decision_probability": -0.5}, "--decision-probability"),
         ({"model": "single", "scores": "value", "threshold": ">1"}, "--cost-loss"),
         ({"model": "single", "scores": "value", "threshold": ">1", "cost_loss": 1.5}, "--cost-loss"),
@@ -201,7 +200,7 @@ def test_skill_against_persistence(mixed):
 
 def test_skill_against_climatology(own):
     own.derive("climatology", "rain", by="station")
-    climate = OBSERVED.groupby("station").observed.agg(list)
+    climate = OBSERVED.groupby("station")["observed"].agg(list)
     assert_skill(own, "climatology", np.array(climate[CASES.station].to_list()))
 
 
@@ -257,3 +256,10 @@ def test_compare(cli, own):
     assert [(row["score"], row["difference"], row["verdict"]) for row in rows] == [
         approx((name, poor[name] - pop[name], "worse")) for name in ("brier", "roc_area")
     ]
+
+
+def test_the_decision_probability_is_a_half_unless_given(mixed, caplog):
+    assert mixed.score(model="pop", scores="ets").equals(
+        mixed.score(model="pop", scores="ets", decision_probability=0.5)
+    )
+    assert "--decision-probability" in caplog.text
