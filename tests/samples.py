@@ -1,6 +1,7 @@
 """Small synthetic files in the formats that are not plain text, for the tests and the docs' examples.
 
-Every file covers STATIONS, and every forecast file the runs of ISSUES at LEADS.
+Every station file covers STATIONS, and its forecasts the runs of ISSUES at LEADS. The grids surround those stations,
+and their forecasts are the run of GRID_ISSUE at GRID_LEADS.
 """
 
 import json
@@ -17,6 +18,9 @@ STATIONS = {1001: (60.1, 10.5, 90.0), 1002: (61.2, 11.25, 410.0), 1003: (62.3, 9
 ISSUES = (datetime(2024, 1, 1), datetime(2024, 1, 2))
 LEADS = (12, 24, 36)
 DAYS = tuple(datetime(2024, 1, day) for day in (1, 2, 3, 4))
+GRID_LAT, GRID_LON = np.linspace(58, 63, 21), np.linspace(5, 12, 29)
+GRID_ISSUE, GRID_LEADS = datetime(2024, 6, 1, 12), (24, 48)
+SHOWERS = ((59.25, 6.5, 24.0), (61.25, 10.25, 16.0), (62.0, 6.25, 8.0))  # lat, lon, peak in mm
 MET_HEADER = (
     "VERSION MODEL DESC FCST_LEAD FCST_VALID_BEG FCST_VALID_END OBS_LEAD OBS_VALID_BEG OBS_VALID_END FCST_VAR "
     "FCST_UNITS FCST_LEV OBS_VAR OBS_UNITS OBS_LEV OBTYPE VX_MASK INTERP_MTHD INTERP_PNTS FCST_THRESH OBS_THRESH "
@@ -129,6 +133,85 @@ def write_met_stat(path: Path) -> Path:
     return path
 
 
+def showers(north: float, east: float, strength: float = 1) -> np.ndarray:
+    """SHOWERS on the grid, moved by so many degrees."""
+    lat, lon = GRID_LAT[:, None] - north, GRID_LON - east
+    rain = sum(peak * np.exp(-((lat - y) ** 2 + (lon - x) ** 2) / 0.2) for y, x, peak in SHOWERS)
+    return (strength * rain).round(1)
+
+
+def write_rain_netcdf(path: Path, fields: np.ndarray, forecast: bool) -> Path:
+    """CF totals of 24 hours, one for each of GRID_LEADS."""
+    import netCDF4
+
+    since = f"hours since {GRID_ISSUE}"
+    axes = {
+        "time": (GRID_LEADS, {"standard_name": "time", "units": since, "bounds": "time_bounds"}),
+        "lat": (GRID_LAT, {"standard_name": "latitude", "units": "degrees_north"}),
+        "lon": (GRID_LON, {"standard_name": "longitude", "units": "degrees_east"}),
+    }
+    with netCDF4.Dataset(path, "w") as file:
+        file.Conventions = "CF-1.8"
+        for name, (values, attributes) in axes.items():
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f8", (name,))[:] = values
+            file[name].setncatts(attributes)
+        file.createDimension("ends", 2)
+        file.createVariable("time_bounds", "f8", ("time", "ends"))[:] = [(lead - 24, lead) for lead in GRID_LEADS]
+        rain = file.createVariable("rain", "f4", tuple(axes), fill_value=-1)
+        rain.units, rain.cell_methods = "mm", "time: sum"
+        rain[:] = np.ma.masked_invalid(fields)
+        if forecast:
+            issue = file.createVariable("reference_time", "f8")
+            issue.standard_name, issue.units, rain.coordinates = "forecast_reference_time", since, "reference_time"
+            issue[...] = 0
+    return path
+
+
+def write_model_netcdf(path: Path) -> Path:
+    """Too far east by a cell on the first day; on the second by two, a cell too far north, and too wet."""
+    return write_rain_netcdf(path, np.stack([showers(0, 0.25), showers(0.25, 0.75, 1.25)]), forecast=True)
+
+
+def write_radar_netcdf(path: Path) -> Path:
+    fields = np.stack([showers(0, 0), showers(0, 0.25)])
+    fields[:, :3, -4:] = np.nan  # Out of the radar's range.
+    return write_rain_netcdf(path, fields, forecast=False)
+
+
+def write_grib(path: Path, messages: list[tuple[dict, np.ndarray]], edition: int = 2) -> Path:
+    """Messages of the run of GRID_ISSUE on the grid: each its ecCodes keys, and its values from south to north."""
+    import eccodes
+
+    common = {
+        "dataDate": int(f"{GRID_ISSUE:%Y%m%d}"),
+        "dataTime": int(f"{GRID_ISSUE:%H%M}"),
+        "Ni": len(GRID_LON),
+        "Nj": len(GRID_LAT),
+        "latitudeOfFirstGridPointInDegrees": GRID_LAT[-1],
+        "latitudeOfLastGridPointInDegrees": GRID_LAT[0],
+        "longitudeOfFirstGridPointInDegrees": GRID_LON[0],
+        "longitudeOfLastGridPointInDegrees": GRID_LON[-1],
+        "iDirectionIncrementInDegrees": 0.25,
+        "jDirectionIncrementInDegrees": 0.25,
+        "bitsPerValue": 24,
+    }
+    with path.open("wb") as file:
+        for keys, values in messages:
+            message = eccodes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
+            for key, value in (common | keys).items():
+                eccodes.codes_set(message, key, value)
+            eccodes.codes_set_values(message, np.full((len(GRID_LAT), len(GRID_LON)), values, float)[::-1].ravel())
+            eccodes.codes_write(message, file)
+            eccodes.codes_release(message)
+    return path
+
+
+def write_model_grib(path: Path) -> Path:
+    kelvin = 290 - 1.5 * (GRID_LAT[:, None] - 58) + 0.5 * (GRID_LON - 5)
+    return write_grib(path, [({"shortName": "2t", "step": lead}, kelvin + lead / 24) for lead in GRID_LEADS])
+
+
 WRITERS = {
     "gauges.xlsx": write_gauges_xlsx,
     "gauges.json": write_gauges_json,
@@ -136,6 +219,9 @@ WRITERS = {
     "FCTABLE_T2m.sqlite": write_harp_forecasts,
     "OBSTABLE.sqlite": write_harp_observations,
     "point_stat.stat": write_met_stat,
+    "model.nc": write_model_netcdf,
+    "radar.nc": write_radar_netcdf,
+    "model.grib2": write_model_grib,
 }
 
 
