@@ -21,7 +21,7 @@ from warehouse.query.inventory import read_inventory
 from warehouse.readers import formats
 from warehouse.readers.options import LoadOptions
 from warehouse.request import Request
-from warehouse.store import check, contents, database, definitions, history, loading
+from warehouse.store import check, contents, database, definitions, grids, history, loading
 from warehouse.store.report import LoadReport
 from warehouse.thresholds import Scheme, Threshold
 
@@ -61,9 +61,7 @@ class Warehouse:
             return loading.load(db, self.path, kind, sources, how)
 
     def derive(self, what: str, variable: str, /, **options: Any) -> LoadReport:
-        """Compute an accumulation or a climatology from what is stored. It counts as a load,
-        so `undo` takes it back.
-        """
+        """Compute an accumulation, climatology, area-mean, coverage or grid-mean. `undo` takes it back."""
         run = derivations.prepare(what, variable, options)
         with self._opened_for_writing() as db, deriving(db, self.path) as derivation:
             return run(derivation)
@@ -162,6 +160,17 @@ class Warehouse:
         request = Request.parse(**options)
         with self._data() as data:
             return kinds.table(data, kind, request)
+
+    def spatial(self, kind: str, /, store: bool = False, **options: Any) -> pl.DataFrame:
+        """`fss` or `cra` on gridded pairs. `store` also keeps each field's results in the file."""
+        from warehouse.analysis.spatial import spatial
+
+        request = Request.parse(**options)
+        with self._writing() if store else self._reading() as db:
+            computed = spatial(Data(db, read_inventory(db)), kind, request)
+            for rows, covered in zip(computed.rows, computed.covered, strict=True) if store else ():
+                grids.store_results(db, kind, rows, covered, computed.selection)
+        return computed.result
 
     def sql(self, query: str) -> pl.DataFrame:
         """Run one read-only query."""

@@ -15,7 +15,7 @@ import polars as pl
 from warehouse.errors import WarehouseError
 from warehouse.quoting import literal
 
-DEFAULT_MEMORY_LIMIT = "2GB"
+DEFAULT_MEMORY_LIMIT = "1GB"
 
 
 class Engine(Protocol):

@@ -31,7 +31,13 @@ class Request:
     seed: int = 0
     block_days: int | None = None
     resamples: int = 1000
+    upscale: int | None = None
+    area_weights: bool = False
     scan: bool = False
+    # For spatial scores:
+    window: tuple[int, ...] = ()
+    max_shift: int | None = None
+    min_area: int = 1
     # For tables and plots:
     weighted: bool = False
     of: tuple[str, ...] = ()
@@ -56,6 +62,10 @@ class Request:
         options["cost_loss"] = _numbers(options.get("cost_loss"), "--cost-loss", 1e-9, 1 - 1e-9)
         _numbers(options.get("decision_probability"), "--decision-probability", 0, 1)
         _numbers(options.get("interval"), "--interval", 1e-9, 1)
+        windows = _numbers(options.get("window"), "--window", 1, 99_999)
+        if any(window % 2 != 1 for window in windows):
+            raise WarehouseError("--window takes odd numbers of cells, so that each window has a middle one.")
+        options["window"] = tuple(sorted({int(window) for window in windows}))
         bins = _numbers(options.get("bins"), "--bins")
         options["bins"] = int(bins[0]) if len(bins) == 1 else tuple(sorted(set(bins))) or None
         return build(cls, options)
@@ -77,6 +87,9 @@ class Request:
             ("block_days", 1, 10**5),
             ("resamples", 100, 10**5),
             ("bins", 1, 1000),
+            ("upscale", 1, 10**4),
+            ("max_shift", 0, 10**5),
+            ("min_area", 1, 10**9),
         ):
             if isinstance(value := getattr(self, name), (int, float)) and not low <= value <= high:
                 raise WarehouseError(f"--{name.replace('_', '-')} must be from {low} to {high:,}.")

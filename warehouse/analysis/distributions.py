@@ -23,6 +23,8 @@ LEVELS = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 def amounts(cases: Cases) -> Cases:
     if not cases.has_amounts:
         raise Unsuited(f"{cases.model} or its observations are labels or probabilities, not amounts.")
+    if cases.weight:
+        raise WarehouseError("This table cannot be weighted by area.")
     return cases.single_valued()
 
 

@@ -15,7 +15,7 @@ from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.query import distributions, moments, order, probabilities, reduction, tables, terms
 from warehouse.query.cases import HAS_FORECAST, Cases
-from warehouse.query.coding import Unsuited
+from warehouse.query.coding import Unsuited, report_unsuited
 from warehouse.query.events import Event
 from warehouse.query.reduction import Query
 from warehouse.request import Request
@@ -62,14 +62,13 @@ def _jobs(data: Data, cases: Cases, request: Request, scores: Sequence[Score]) -
             jobs += planner(data, cases, request, members)
         except Unsuited as error:
             unsuited.append(error)
-    if not jobs:
-        raise unsuited[0]
-    for reason in unsuited:
-        note(str(reason))
+    report_unsuited(unsuited, anything_left=bool(jobs))
     return jobs
 
 
 def _planner(cases: Cases, request: Request, score: Score) -> tuple[Planner, Score]:
+    if score.family == Family.FIELD:
+        raise WarehouseError(f"{score.name} needs whole fields: use `warehouse spatial fss`.")
     if score.family == Family.BINARY and choices.decides(cases, request):
         return uncertain.decision_jobs, score
     if score.family == Family.BINARY and choices.is_categorical(cases, request):

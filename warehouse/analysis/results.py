@@ -9,10 +9,9 @@ import polars as pl
 from warehouse import limits
 from warehouse.engine import Engine
 from warehouse.errors import WarehouseError
-from warehouse.notes import note
 from warehouse.query import selection
 from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited
+from warehouse.query.coding import Unsuited, report_unsuited
 from warehouse.query.inventory import Inventory
 from warehouse.query.reduction import Query
 from warehouse.query.strata import SEASONS
@@ -60,6 +59,7 @@ def for_each(
     request: Request,
     compute: Callable[[Cases], pl.DataFrame],
     selected: Sequence[Cases],
+    may_be_empty: bool = False,
 ) -> pl.DataFrame:
     """Apply `compute` to each set of the request's cases, and put the results together under their names.
 
@@ -71,12 +71,9 @@ def for_each(
             frames.append(_labelled(compute(cases), cases))
         except Unsuited as error:
             unsuited.append(error)
-    if unsuited and not any(frame.height for frame in frames):
-        raise unsuited[0]
-    for reason in unsuited:
-        note(f"Left out: {reason}")
+    report_unsuited(unsuited, anything_left=any(frame.height or may_be_empty for frame in frames))
     result = pl.concat(frames, how="diagonal_relaxed")
-    if result.is_empty():
+    if result.is_empty() and not may_be_empty:
         raise selection.nothing_matches(request)
     split = ["model", "variable", *(["source"] if _shows_source(data.inventory, request, selected) else [])]
     strata = {name: name.removeprefix("by_") for name in result.columns if name.startswith("by_")}

@@ -11,7 +11,7 @@ from warehouse.analysis.results import Data, for_each
 from warehouse.errors import listing
 from warehouse.notes import note
 from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited
+from warehouse.query.coding import Unsuited, report_unsuited
 from warehouse.quoting import quote
 from warehouse.request import Request
 from warehouse.scores import catalogue
@@ -79,8 +79,7 @@ def explain(data: Data, request: Request) -> str:
             statements += [_explained(job, cases) for job in planned]
         except Unsuited as error:
             unsuited.append(error)
-    if not statements:
-        raise unsuited[0]
+    report_unsuited(unsuited, anything_left=bool(statements))
     return "\n\n".join(statements)
 
 

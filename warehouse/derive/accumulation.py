@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from warehouse import durations, units
-from warehouse.derive.storing import Derivation, series_of
+from warehouse.derive.storing import Derivation, member_columns, series_of, values_of
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted
 from warehouse.notes import note
 from warehouse.query.inventory import Series, read_inventory
-from warehouse.quoting import literals, lookup
+from warehouse.quoting import literals
 from warehouse.readers.numbers import MISSING
 from warehouse.store.report import LoadReport
 
@@ -44,27 +44,11 @@ def accumulate(derivation: Derivation, asked: Accumulation) -> LoadReport:
         running = series.side == "forecast" and (asked.run_totals or stored == durations.RUN_TOTAL)
         totals = _differences(derivation, series, asked) if running else _sums(db, series, asked)
         ending = f"WHERE epoch(valid_time) % 86400 IN ({literals(asked.at)})" if asked.at else ""
-        members = lookup("slot", ((slot, f"member:{name}") for name, slot in series.named("member").items()))
-        parts = f", 'members' AS form, {members} AS part, [value] AS parts" if series.kind == "ensemble" else ""
-        rows = (
-            f"SELECT station, valid_time, lead_seconds, value{parts} FROM ({totals}) JOIN _store.place USING (place_id)"
-        )
+        columns = f"station, valid_time, lead_seconds, value{member_columns(series)}"
+        rows = f"SELECT {columns} FROM ({totals}) JOIN _store.place USING (place_id)"
         derivation.add(series, f"{rows} {ending}", variable=into, period_seconds=asked.period)
     note(f"The totals are the variable '{into}'.")
     return derivation.store("accumulation", {name: value for name, value in vars(asked).items() if value})
-
-
-def _values(series: Series) -> str:
-    """With `run`, which tells apart the sequences of one place: its issue times; and `slot`, for members."""
-    lead = "lead_seconds" if series.side == "forecast" else "0"
-    run = "epoch(valid_time) - lead_seconds" if series.side == "forecast" else "0"
-    values = (
-        "generate_subscripts(parts, 1) AS slot, unnest(parts) AS value"
-        if series.kind == "ensemble"
-        else "0 AS slot, value"
-    )
-    rows = f"SELECT place_id, {run} AS run, valid_time, {lead} AS lead_seconds, {values} FROM _store.{series.side}"
-    return f"(SELECT * FROM ({rows} WHERE series_id = {series.id}) WHERE value IS NOT NULL)"
 
 
 def _step(db: DuckDB, series: Series, asked: Accumulation) -> int:
@@ -76,7 +60,7 @@ def _step(db: DuckDB, series: Series, asked: Accumulation) -> int:
     step = stored or asked.from_period
     if step is None:
         gap = "epoch(valid_time - lag(valid_time) OVER (PARTITION BY place_id, slot, run ORDER BY valid_time))"
-        step = db.value(f"SELECT CAST(min(gap) AS BIGINT) FROM (SELECT {gap} AS gap FROM {_values(series)})")
+        step = db.value(f"SELECT CAST(min(gap) AS BIGINT) FROM (SELECT {gap} AS gap FROM {values_of(series)})")
         if not step:
             raise WarehouseError(f"The period of {series} is not known. Give it with --from-period.")
         note(f"{series} has no stated period; took {durations.text(step)}, its closest spacing. --from-period sets it.")
@@ -95,7 +79,7 @@ def _sums(db: DuckDB, series: Series, asked: Accumulation) -> str:
             SELECT place_id, slot, valid_time, lead_seconds,
                 CASE WHEN count(*) OVER parts = {asked.period // step} THEN round(sum(value) OVER parts, 10)
                     ELSE {MISSING} END AS value
-            FROM {_values(series)}
+            FROM {values_of(series)}
             WINDOW parts AS (
                 PARTITION BY place_id, slot, run, (epoch(valid_time) % {step} + {step}) % {step} ORDER BY valid_time
                 RANGE BETWEEN to_seconds({asked.period - step}) PRECEDING AND CURRENT ROW
@@ -111,7 +95,7 @@ def _differences(derivation: Derivation, series: Series, asked: Accumulation) ->
         SELECT now.place_id, now.slot, now.valid_time, now.lead_seconds, now.value AS total, round(
             now.value - coalesce(earlier.value, CASE WHEN now.lead_seconds = {asked.period} THEN 0 END), 10
         ) AS gain
-        FROM {_values(series)} AS now LEFT JOIN {_values(series)} AS earlier
+        FROM {values_of(series)} AS now LEFT JOIN {values_of(series)} AS earlier
             ON earlier.place_id = now.place_id AND earlier.slot = now.slot AND earlier.run = now.run
             AND earlier.lead_seconds = now.lead_seconds - {asked.period}
         WHERE now.lead_seconds >= {asked.period}"""

@@ -30,6 +30,8 @@ class Cases:
     reference: Series | None = None
     """Whose codes the term `reference` is in."""
     table: str = "_store.pair"
+    upscale: int | None = None
+    """The width of the boxes that `table` has in place of cells."""
     weight: str | None = None
     scan: bool = False
 

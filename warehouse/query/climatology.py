@@ -103,6 +103,8 @@ def _figure(cases: Cases, grain: Grain, name: str) -> str:
 
 def _look_up(cases: Cases, alias: str, grain: Grain, step: str, rows: str) -> Cases:
     """Join one row per cell, and keep the cases that have one."""
+    if cases.upscale:
+        raise Unsuited("A climatology is of single cells, so scores that need one cannot be had with --upscale.")
     clause = f"JOIN {step} AS {alias} ON {alias}.cell = {cell(grain)}"
     return cases.joined(alias, clause, **{step: rows}).where(f"{alias}.cell IS NOT NULL")
 

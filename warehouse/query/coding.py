@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from warehouse.errors import WarehouseError, listing
+from warehouse.notes import note
 from warehouse.query.inventory import Inventory, Series
 from warehouse.quoting import literal, lookup
 from warehouse.thresholds import Scheme, Threshold, edges_of
@@ -10,6 +11,14 @@ from warehouse.thresholds import Scheme, Threshold, edges_of
 
 class Unsuited(WarehouseError):
     """This kind of data cannot give what was asked. Other models or variables in the request may."""
+
+
+def report_unsuited(errors: Sequence[Unsuited], anything_left: bool) -> None:
+    """What cannot be given is left out with a note, unless that leaves nothing."""
+    if errors and not anything_left:
+        raise errors[0]
+    for error in errors:
+        note(f"Left out: {error}")
 
 
 def meets(column: str, threshold: Threshold) -> str:

@@ -54,6 +54,15 @@ class Grain(NamedTuple):
     """What it gives for each cell, such as the mean or an event's probability."""
 
 
+class GridInfo(NamedTuple):
+    id: int
+    kind: str
+    height: int
+    width: int
+    description: str
+    first_place_id: int
+
+
 class Stream(NamedTuple):
     """The pairs of one model with one source."""
 
@@ -76,7 +85,29 @@ class Inventory:
     kept_columns: dict[str, str] = field(default_factory=dict)
     climatologies: dict[int, Grain] = field(default_factory=dict)
     """By variable id."""
+    grids: dict[int, GridInfo] = field(default_factory=dict)
+    series_grids: set[tuple[int, int]] = field(default_factory=set)
     has_rollups: bool = True
+
+    def grids_of(self, series: Series) -> list[GridInfo]:
+        return [grid for grid in self.grids.values() if (series.id, grid.id) in self.series_grids]
+
+    def why_unpaired(self, model: Series) -> str | None:
+        """For a model without pairs: how its places differ from the observations', where grids are the cause."""
+        own = self.grids_of(model)
+        for source in self.of_variable(model.variable, "observation"):
+            theirs = self.grids_of(source)
+            if own and theirs and not set(own) & set(theirs):
+                return (
+                    f"{model} is on a grid of {own[0].description}, and the observations ({source.name}) are on "
+                    "another, "
+                    f"of {theirs[0].description}. Regrid one onto the other, or load both with --to-stations."
+                )
+            if bool(own) != bool(theirs):
+                gridded, other = (model, "observations") if own else (source, "forecasts")
+                boxes = ", or average the gauges into its boxes with `warehouse derive grid-mean`" if own else ""
+                return f"{gridded} is on a grid, and the {other} are at stations. Load it with --to-stations{boxes}."
+        return None
 
     def of_variable(self, variable: Variable, side: str | None = None) -> list[Series]:
         return [s for s in self.series.values() if s.variable.id == variable.id and side in (None, s.side)]
@@ -129,6 +160,9 @@ def read_inventory(engine: Engine) -> Inventory:
     for variable_id, *grain in engine.rows("SELECT * EXCLUDE (description, load_id) FROM _store.climatology_plan"):
         figures = engine.rows(f"SELECT DISTINCT name FROM _store.climatology WHERE variable_id = {variable_id}")
         inventory.climatologies[variable_id] = Grain(*grain)._replace(figures=frozenset(row[0] for row in figures))
+    if grids := engine.rows("SELECT grid_id, kind, height, width, description, first_place_id FROM _store.grid"):
+        inventory.grids = {row[0]: GridInfo(*row) for row in grids}
+        inventory.series_grids = set(engine.rows("SELECT series_id, grid_id FROM _store.series_grid"))
     return inventory
 
 

@@ -8,7 +8,7 @@ from string import ascii_lowercase
 from warehouse import sql
 from warehouse.errors import unknown
 from warehouse.notes import note
-from warehouse.query import climatology, events
+from warehouse.query import climatology, events, upscaling
 from warehouse.query.cases import Cases
 from warehouse.query.coding import Unsuited
 from warehouse.query.events import Event, Forecast
@@ -35,11 +35,12 @@ def model_named(cases: Cases, name: str) -> Series | None:
 def with_case_of(cases: Cases, name: str) -> tuple[Cases, Series]:
     """Joins, as `r`, another model's forecast or the persisted observation."""
     if model := model_named(cases, name):
-        table, series, when = "forecast", model, "p.valid_time AND r.lead_seconds = p.lead_seconds"
+        series, when = model, "p.valid_time AND r.lead_seconds = p.lead_seconds"
     else:
-        table, series, when = "observation", cases.source, PERSISTENCE_TIME
+        series, when = cases.source, PERSISTENCE_TIME
     clause = (
-        f"JOIN _store.{table} AS r ON r.series_id = {series.id} AND r.place_id = p.place_id AND r.valid_time = {when}"
+        f"JOIN {upscaling.stored(cases, series)} AS r ON r.series_id = {series.id} AND r.place_id = p.place_id "
+        f"AND r.valid_time = {when}"
     )
     return cases.joined("r", clause).where("r.place_id IS NOT NULL"), series
 

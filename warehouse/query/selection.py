@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from warehouse.errors import WarehouseError, listing, unknown
-from warehouse.query import expressions
+from warehouse.notes import note
+from warehouse.query import expressions, upscaling
 from warehouse.query.cases import Cases
+from warehouse.query.coding import Unsuited, report_unsuited
 from warehouse.query.inventory import Inventory, Series, Stream
 from warehouse.request import Request
 
@@ -16,7 +18,7 @@ def select(inventory: Inventory, request: Request) -> list[Cases]:
     """The request's pairs, in as few sets as can each be reduced by one query."""
     alike: dict[tuple[Series, object], list[Series]] = defaultdict(list)
     for model, source in streams(inventory, request):
-        alike[source, (model.kind, model.event, model.slots)].append(model)
+        alike[source, (model.kind, model.event, model.slots, tuple(inventory.grids_of(model)))].append(model)
     groups = [group for group in strata_of(request) if group.name not in ALWAYS_SPLIT]
     filters = [expressions.parse_one(text, "--where") for text in request.where]
     selected = []
@@ -25,7 +27,19 @@ def select(inventory: Inventory, request: Request) -> list[Cases]:
         columns = cases.columns
         cases = cases.grouped(**{f"by_{g.name}": g.bind(columns, inventory.strata) for g in groups})
         selected.append(cases.where(*(condition.bind(columns, inventory.strata) for condition in filters)))
-    return selected
+    return _on_grids(selected, request) if request.upscale or request.area_weights else selected
+
+
+def _on_grids(selected: Sequence[Cases], request: Request) -> list[Cases]:
+    suited, unsuited = [], []
+    for cases in selected:
+        try:
+            cases = upscaling.upscaled(cases, request.upscale) if request.upscale else cases
+            suited.append(upscaling.area_weighted(cases) if request.area_weights else cases)
+        except Unsuited as error:
+            unsuited.append(error)
+    report_unsuited(unsuited, anything_left=bool(suited))
+    return suited
 
 
 def strata_of(request: Request) -> list[expressions.Expression]:
@@ -39,6 +53,11 @@ def strata_of(request: Request) -> list[expressions.Expression]:
 
 
 def streams(inventory: Inventory, request: Request) -> list[Stream]:
+    paired = {stream.model for stream in inventory.streams}
+    unpaired = [series for series in inventory.series.values() if series.side == "forecast" and series not in paired]
+    reasons = {model: reason for model in unpaired if (reason := inventory.why_unpaired(model))}
+    if not inventory.streams and reasons:
+        raise WarehouseError(f"The warehouse holds no pairs: {next(iter(reasons.values()))}")
     if not inventory.streams:
         sides = {series.side for series in inventory.series.values()}
         absent = " or ".join(f"{side}s" for side in ("forecast", "observation") if side not in sides)
@@ -50,6 +69,10 @@ def streams(inventory: Inventory, request: Request) -> list[Stream]:
     variables = _chosen("variable", request.variable, [s.variable.name for s in everything])
     found = [s for s in inventory.streams if models(s.model.name) and sources(s.source.name)]
     found = [stream for stream in found if variables(stream.model.variable.name)]
+    for reason in (why for model, why in reasons.items() if models(model.name) and variables(model.variable.name)):
+        if not found:
+            raise WarehouseError(f"There are no pairs: {reason}")
+        note(f"Left out, for lack of pairs: {reason}")
     if not found:
         raise nothing_matches(request)
     return found

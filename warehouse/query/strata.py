@@ -68,6 +68,7 @@ def built_in_names() -> set[str]:
         "outcome",
         "quantile",
         "events",
+        "selection",
     )
     return {*CASE_NAMES, *time_strata(), *results}
 

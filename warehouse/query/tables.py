@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from warehouse import sql
-from warehouse.query import coding, reduction
+from warehouse.query import coding, reduction, upscaling
 from warehouse.query.cases import Cases
 from warehouse.query.reduction import Query
 from warehouse.quoting import literal, literals
@@ -93,7 +93,9 @@ def cells(cases: Cases, scheme: Scheme) -> Query:
 def observed_frequencies(cases: Cases, scheme: Scheme, climatology: bool) -> str:
     """How many of the variable's stored observations (paired or not), or of its climatology's, each category has."""
     per_source = []
-    for series in cases.inventory.of_variable(cases.variable, "observation"):
+    # A source that nothing is verified against, such as the gauges behind basin means, has another climate.
+    paired = dict.fromkeys(s.source for s in cases.inventory.streams if s.source.variable == cases.variable)
+    for series in [cases.source] if cases.upscale else paired:
         try:
             category = coding.category(series, "value", scheme, cases.inventory)
         except coding.Unsuited:
@@ -101,7 +103,7 @@ def observed_frequencies(cases: Cases, scheme: Scheme, climatology: bool) -> str
         rows = (
             "n FROM _store.climatology_value WHERE source_id"
             if climatology
-            else "1 AS n FROM _store.observation WHERE series_id"
+            else f"1 AS n FROM {upscaling.stored(cases, series)} AS o WHERE series_id"
         )
         per_source.append(f"SELECT {category} AS category, {rows} = {series.id}")
     return f"SELECT category, sum(n) AS n FROM ({' UNION ALL '.join(per_source)}) AS o GROUP BY category"

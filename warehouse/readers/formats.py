@@ -9,14 +9,16 @@ from typing import Any
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
-from warehouse.readers import delimited, frames, harp, jsontext, lines, met, netcdf, parquet, verif, workbook
+from warehouse.readers import delimited, frames, harp, jsontext, lines, met, parquet, verif, workbook
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Table, Workspace
 
 _IN_FOLDERS = {
     *(".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".json", ".jsonl", ".ndjson", ".xlsx", ".xlsm", ".xls"),
-    *(".sqlite", ".stat", ".nc", ".nc4"),
+    *(".sqlite", ".stat", ".nc", ".nc4", ".grib", ".grib1", ".grib2", ".grb", ".grb2"),
 }
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_GRIB = re.compile(rb"GRIB...[\x01\x02]", re.DOTALL)
 _UNREAD = {
     rb"\xd0\xcf\x11\xe0": "an old or a password-protected Excel workbook. Save it as xlsx or CSV",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed with something other than gzip. Unpack it first",
@@ -72,10 +74,14 @@ def _is_data(file: Path) -> bool:
 
 
 def tables(source: Any, kind: str, workspace: Workspace, options: LoadOptions) -> Iterator[Table]:
+    if type(source).__module__.startswith("xarray"):
+        from warehouse.readers import netcdf  # The gridded readers import NumPy, which tables can do without.
+
+        return netcdf.read_dataset(source, "the dataset", "model", kind, workspace, options)
     if not isinstance(source, Path):
         return frames.read(source, workspace)
     start = lines.head(source)
-    if start.startswith((b"PAR1", b"PK\x03\x04", harp.MAGIC, *netcdf.MAGIC)) and lines.is_gzip(source):
+    if start.startswith((b"PAR1", b"PK\x03\x04", harp.MAGIC, *_NETCDF)) and lines.is_gzip(source):
         raise WarehouseError(
             f"{source} is a binary format inside gzip. Unpack it first; only text is read through gzip."
         )
@@ -85,8 +91,16 @@ def tables(source: Any, kind: str, workspace: Workspace, options: LoadOptions) -
         return workbook.read(source, kind, workspace, options)
     if start.startswith(harp.MAGIC):
         return harp.read(source, kind, workspace, options)
-    if start.startswith(netcdf.MAGIC):
-        return netcdf.read(source, workspace)
+    if start.startswith(_NETCDF):
+        from warehouse.readers import netcdf
+
+        return netcdf.read(source, kind, workspace, options)
+    if _GRIB.search(start[:256]) and not lines.is_gzip(source):  # A bulletin's heading may come first.
+        from warehouse.readers import grib
+
+        return grib.read(source, kind, workspace, options)
+    if options.to_stations:
+        raise WarehouseError(f"{source} holds no grid, so --to-stations does not apply.")
     for magic, what in _UNREAD.items():
         if re.match(magic, start, re.DOTALL):
             raise WarehouseError(f"{source} is {what}.")

@@ -122,12 +122,7 @@ def _observations(source: _File, options: LoadOptions) -> Iterator[Table]:
         described = {
             row[0]: row[1:] for row in source.file.execute(f"SELECT parameter, {', '.join(wanted)} FROM SYNOP_params")
         }
-    mapped = [name for text in options.map.get("value", ()) for name in text.split(",")]
-    chosen = mapped or ([options.variable] if options.variable in parameters else parameters)
-    if set(chosen) - set(parameters) or (options.variable and len(chosen) > 1):
-        raise WarehouseError(
-            f"{source.path} has the parameters {listing(parameters, 30)}. Choose one with --map value=NAME."
-        )
+    chosen = options.chosen(parameters, str(source.path))
     if source.columns("TEMP"):
         note(f"{source.path}: left out the upper-air table TEMP.")
     tables = []

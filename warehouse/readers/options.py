@@ -1,17 +1,21 @@
 """How to read a load's files: one frozen object, whose fields are the command-line options."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from warehouse import durations
-from warehouse.errors import WarehouseError, unknown
+from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.options import build, many
 from warehouse.readers.fields import ALIASES
 from warehouse.thresholds import Threshold
 
-_CHOICES = {"on_duplicate": ("error", "first", "last", "mean"), "decimal": (".", ",")}
+_CHOICES = {
+    "on_duplicate": ("error", "first", "last", "mean"),
+    "decimal": (".", ","),
+    "to_stations": ("nearest", "bilinear"),
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class LoadOptions:
     date_format: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    to_stations: str | None = None
     sheet: tuple[str, ...] = ()
     all_reports: bool = False
     keep: tuple[str, ...] = ()
@@ -72,6 +77,15 @@ class LoadOptions:
         if "timezone" in options:
             zone(options["timezone"])
         return build(cls, options)
+
+    def chosen(self, names: Sequence[str], where: str) -> list[str]:
+        """Which of a file's variables to load: those of --map value, or the one that --variable names, or all."""
+        texts = [text for key in ("value", "forecast", "observed") for text in self.map.get(key, ())]
+        mapped = [name.strip() for text in texts for name in text.split(",")]
+        wanted = mapped or [name for name in names if name == self.variable] or list(names)
+        if set(wanted) - set(names) or (self.variable and len(wanted) > 1):
+            raise WarehouseError(f"{where} has the variables {listing(names, 30)}. Choose one with --map value=NAME.")
+        return wanted
 
     def given(self) -> dict[str, object]:
         """The options that differ from their defaults."""

@@ -92,11 +92,37 @@ def check_width(name: str, width: int) -> None:
         raise WarehouseError(f"{name} has {width:,} columns; the limit is {limits.COLUMNS:,}.")
 
 
+@dataclass
+class KnownGrid:
+    """A grid that the warehouse has, or that this load has met."""
+
+    id: int
+    kind: str
+    rows: int
+    columns: int
+    description: str
+    points: list[float]
+    geometry: Any = None
+    weights: Any = None
+    """From its cells to the stations, found once however many fields there are."""
+    stored: bool = False
+    used: bool = False
+    """Whether this load has values for its cells."""
+
+    @property
+    def name(self) -> str:
+        return f"grid{self.id}"
+
+
 class Workspace:
     """A scratch database on disk, where files wait until they are checked. It is removed afterwards."""
 
-    def __init__(self, db: DuckDB, folder: Path, schemes: Mapping[str, Scheme] = BUILT_IN_SCHEMES) -> None:
-        self.db, self.folder, self.schemes = db, folder, schemes
+    def __init__(self, db: DuckDB, folder: Path) -> None:
+        self.db, self.folder = db, folder
+        # What readers may need to know of the warehouse. The store fills these in.
+        self.schemes: Mapping[str, Scheme] = BUILT_IN_SCHEMES
+        self.grids: list[KnownGrid] = []
+        self.stations: Callable[[], pl.DataFrame] = pl.DataFrame
         self._numbers = count()
         folder.mkdir(parents=True)
         db.run(f"ATTACH {literal(str(folder / 'scratch.duckdb'))} AS scratch (RECOVERY_MODE no_wal_writes)")
@@ -112,15 +138,15 @@ class Workspace:
         self.db.run(f"CREATE TABLE {name} AS {select}")
         return name
 
-    def store_frames(self, frames: Iterable[pl.DataFrame]) -> str | None:
+    def store_frames(self, frames: Iterable[pl.DataFrame], columns: str = "*") -> str | None:
         """One table from frames that arrive one at a time; None if there were none."""
         name = None
         for frame in frames:
             with self.db.reading(frame) as source:
                 if name is None:
-                    name = self.store(f"SELECT * FROM {source}")
+                    name = self.store(f"SELECT {columns} FROM {source}")
                 else:
-                    self.db.run(f"INSERT INTO {name} SELECT * FROM {source}")
+                    self.db.run(f"INSERT INTO {name} SELECT {columns} FROM {source}")
         return name
 
     def store_rows(self, width: int, rows: Iterator[Sequence[str | None]]) -> str:

@@ -7,7 +7,7 @@ from functools import cache
 import polars as pl
 
 from warehouse.errors import unknown
-from warehouse.scores import binary, categories, continuous, distributions, order, probabilities
+from warehouse.scores import binary, categories, continuous, distributions, fields, order, probabilities
 from warehouse.scores.score import Family, Score
 
 SCORES: tuple[Score, ...] = (
@@ -17,6 +17,7 @@ SCORES: tuple[Score, ...] = (
     *categories.SCORES,
     *probabilities.SCORES,
     *distributions.SCORES,
+    *fields.SCORES,
 )
 TERMS = {Family.MOMENTS: continuous.TERMS, Family.BINARY: binary.TERMS}
 _NAME = re.compile(r"\b[a-z][a-z_0-9]*\b(?!\()")

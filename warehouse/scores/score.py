@@ -13,6 +13,7 @@ class Family(StrEnum):
     BINARY = "binary"  # the four counts of a yes/no table
     PROBABILITY = "probability"  # sums per forecast probability of an event
     INTERVAL = "interval"  # means of per-case terms, for each interval
+    FIELD = "field"  # sums over the cells of whole fields
     CATEGORY = "category"  # the cells of a K x K table
 
 

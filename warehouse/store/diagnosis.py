@@ -82,6 +82,11 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
         if not others:
             _note_no_partner(inventory, variable.name, side)
         elif change.report.kind in ("forecasts", "observations"):
+            models = [t.series for t in own] if side == "forecast" else others
+            unpaired = [model for model in models if model not in {stream.model for stream in inventory.streams}]
+            if not change.report.paired and (reason := next(filter(None, map(inventory.why_unpaired, unpaired)), None)):
+                note(f"Nothing pairs: {reason}")
+                continue
             ids = {side: [target.series.id for target in own], _OTHER[side]: [series.id for series in others]}
             rows = {name: f"_store.{name} WHERE series_id IN ({literals(ids[name])})" for name in ids}
             span = Window(min(t.feed.first for t in own), max(t.feed.last for t in own))

@@ -111,7 +111,7 @@ def drop(db: DuckDB, what: Drop) -> LoadReport:
         in_use = (
             "SELECT DISTINCT series_id FROM _store.forecast UNION SELECT DISTINCT series_id FROM _store.observation"
         )
-        for table in ("slot", "series"):
+        for table in ("slot", "series_grid", "series"):
             schema.retire(db, table, f"series_id NOT IN ({in_use})", change.load_id)
         for table in ("climatology", "climatology_value"):
             schema.retire(

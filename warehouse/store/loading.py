@@ -1,6 +1,7 @@
 """A load from end to end: read and check everything first, then store it in one transaction."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from warehouse.readers.attributes import read_attributes
 from warehouse.readers.normals import read_normals
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Workspace
-from warehouse.store import assembly, attributes, climatologies, diagnosis, registry, survey, writing
+from warehouse.store import assembly, attributes, climatologies, diagnosis, grids, registry, survey, writing
 from warehouse.store.change import Change, changing
 from warehouse.store.rejects import Rejects
 from warehouse.store.report import LoadReport
@@ -30,8 +31,10 @@ _DESCRIPTIONS = {
 
 
 def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
-    workspace = Workspace(db, work_path(path), read_inventory(db).schemes)
+    workspace = Workspace(db, work_path(path))
     try:
+        workspace.schemes, workspace.grids = read_inventory(db).schemes, grids.known_grids(db)
+        workspace.stations = cache(lambda: grids.located_stations(db))
         arrival = (_DESCRIPTIONS[kind][0] if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
         return store(workspace, path, kind, arrival, options, options.given())
     finally:
@@ -52,6 +55,7 @@ def store(
         if kind in _DESCRIPTIONS:
             report.counts[kind] = _DESCRIPTIONS[kind][1](change, arrival, options)
         else:
+            grids.register_grids(change, workspace.grids)
             _store_values(change, arrival, feeds, options)
         rejects.write(path)
     return report

@@ -12,6 +12,7 @@ KEYS = {
     "forecast": ("series_id", "place_id", "valid_time", "lead_seconds"),
     "observation": ("series_id", "place_id", "valid_time"),
 }
+SPATIAL_TABLES = {"fss": "fss_sum", "cra": "cra_system"}
 
 
 def same_key(side: str, left: str, right: str) -> str:
@@ -38,8 +39,24 @@ def joined(forecasts: str, observations: str, models: Iterable[Series], source: 
         ) AS o ON o.place_id = f.place_id AND o.valid_time = f.valid_time"""
 
 
+def _forget_spatial_results(db: DuckDB, side: str, rows: str) -> None:
+    """Stored results of fields that these rows belong to no longer hold."""
+    own = (
+        "p.series_id = changed.series_id AND p.lead_seconds = changed.lead_seconds"
+        if side == "forecast"
+        else "p.source_id = changed.series_id"
+    )
+    for table in SPATIAL_TABLES.values():
+        if db.value(f"SELECT true FROM _store.{table} LIMIT 1"):
+            db.run(
+                f"DELETE FROM _store.{table} AS p WHERE EXISTS (SELECT 1 FROM {rows} AS changed WHERE {own} "
+                "AND p.valid_time = changed.valid_time)"
+            )
+
+
 def unpair(db: DuckDB, side: str, rows: str) -> Touched:
     """Delete the pairs that these forecasts or observations are part of."""
+    _forget_spatial_results(db, side, rows)
     touched = touched_by(db, rows, ROWS["forecast"])
     own = "p.series_id" if side == "forecast" else "p.source_id"
     match = same_key(side, "p", "gone").replace("p.series_id", own)
@@ -54,6 +71,7 @@ def unpair(db: DuckDB, side: str, rows: str) -> Touched:
 
 def pair(db: DuckDB, inventory: Inventory, side: str, rows: str, others: str) -> tuple[Touched, int]:
     """Pair new `rows` of one side with `others` of the other side, and count the pairs."""
+    _forget_spatial_results(db, side, rows)
     touched, count = touched_by(db, rows, ROWS[side]), 0
     forecasts, observations = (rows, others) if side == "forecast" else (others, rows)
     for window in progress.over(touched.windows, "Pairing", 0.65, 0.95):

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from warehouse import durations, units
+from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.query.inventory import Inventory, Series, Variable, read_inventory
 from warehouse.readers.arrival import Arrival
 from warehouse.readers.options import LoadOptions
-from warehouse.store import slots
+from warehouse.store import grids, slots
 from warehouse.store.change import Change
 from warehouse.store.schema import retire
 from warehouse.store.survey import Feed
@@ -46,6 +47,8 @@ class Meaning:
     periods: Sequence[int] = ()
     direction: bool = False
     scheme: str | None = None
+    from_run_start: bool = False
+    """Whether each of its totals is as long as its lead."""
 
 
 def register(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadOptions) -> list[Target]:
@@ -55,14 +58,17 @@ def register(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: L
         meaning = Meaning(
             name,
             [text for feed in own for text in sorted(filter(None, feed.units))],
-            [period for feed in own for period in feed.periods],
+            [period or durations.RUN_TOTAL for feed in own for period in feed.periods],
             options.direction or name in arrival.directions,
             next((feed.scheme.name for feed in own if feed.scheme), None),
+            all(feed.side == "forecast" and not feed.other_periods for feed in own),
         )
         variables[name] = register_variable(change, meaning)
     inventory = read_inventory(db)
     for feed in feeds:
         series = _register_series(change, feed, variables[feed.variable], inventory)
+        if inventory.grids:
+            grids.register_series_grids(change, series.id, feed.condition)
         slots.register_slots(change, feed, series, inventory)
         inventory = (
             read_inventory(db)
@@ -92,6 +98,9 @@ def register_variable(change: Change, meaning: Meaning) -> Variable:
     old = next((Variable(*row) for row in rows if row[1] == name), None)
     new = old or Variable(max((row[0] for row in rows), default=0) + 1, name, None, None, False, None)
     periods = {*meaning.periods, *filter(None, [new.period_seconds])}
+    # Run totals come in files of one lead each too, and each such file looks like a total of one length.
+    if meaning.from_run_start and (len(periods) > 1 or durations.RUN_TOTAL in periods) and _starts_with_run(db, old):
+        periods = {durations.RUN_TOTAL}
     if len(periods) > 1:
         raise WarehouseError(
             f"Totals over {' and over '.join(durations.text(p) for p in sorted(periods))} cannot both be '{name}', "
@@ -113,6 +122,18 @@ def register_variable(change: Change, meaning: Meaning) -> Variable:
         db.insert("_store.variable", (*new, change.load_id))
         change.meanings |= old is not None
     return new
+
+
+def _starts_with_run(db: DuckDB, stored: Variable | None) -> bool:
+    """Whether what is stored of a variable could be run totals too."""
+    if stored is None or stored.period_seconds == durations.RUN_TOTAL:
+        return True
+    own = f"series_id IN (SELECT series_id FROM _store.series WHERE variable_id = {stored.id})"
+    return not db.value(
+        f"SELECT true FROM _store.forecast WHERE {own} AND lead_seconds IS DISTINCT "
+        f"FROM {stored.period_seconds or 'NULL'} "
+        f"UNION ALL SELECT true FROM _store.observation WHERE {own} LIMIT 1"
+    )
 
 
 def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Conversion:

@@ -12,6 +12,7 @@ REVISED = (
     "variable",
     "series",
     "slot",
+    "series_grid",
     "station_attribute",
     "date_label",
     "climatology_plan",
@@ -19,7 +20,7 @@ REVISED = (
     "climatology_value",
 )
 """Tables whose rows a later load can replace. The old row moves to a twin table, `<name>_replaced`."""
-APPENDED = ("place", "kept_column")
+APPENDED = ("place", "grid", "kept_column")
 """Tables that loads only add to."""
 
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from warehouse import limits
+from warehouse.durations import RUN_TOTAL
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
@@ -38,6 +39,8 @@ class Feed:
     high: float = float("-inf")
     fractions: int = 0
     """How many numbers are neither 0 nor 1."""
+    other_periods: bool = False
+    """Whether any total is over another period than its lead."""
     shifted: bool = False
     parts: set[str] = field(default_factory=set)
     name: str = ""
@@ -76,6 +79,7 @@ class Feed:
         self.fractions += row["fractions"]
         self.missing += row["valued"] - row["numbers"]
         self.shifted |= bool(row["shifted"])
+        self.other_periods |= bool(row["other_periods"])
         self.units.add(row["units"])
         self.periods |= {row["period_seconds"]} - {None}
         self.parts |= {row["part"]} - {None}
@@ -101,6 +105,7 @@ def survey(db: DuckDB, arrival: Arrival) -> tuple[list[Feed], bool]:
         SELECT
             {about}, station, problem IS NOT NULL AS bad, count(*) AS rows, count(value) AS valued,
             count(number) AS numbers, count(nullif(nullif(number, 0), 1)) AS fractions, count(shift_seconds) AS shifted,
+            count(CASE WHEN period_seconds NOT IN (lead_seconds, {RUN_TOTAL}) THEN 1 END) AS other_periods,
             min(number) AS low, max(number) AS high, min(valid_time) AS first, max(valid_time) AS last
         FROM (SELECT *, CASE WHEN NOT isnan(value) THEN value END AS number FROM {arrival.relation})
         GROUP BY ALL
@@ -109,7 +114,7 @@ def survey(db: DuckDB, arrival: Arrival) -> tuple[list[Feed], bool]:
     summary = db.frame(
         f"""
         SELECT
-            {about}, CAST(sum(COLUMNS('^(rows|valued|numbers|fractions|shifted)$')) AS BIGINT),
+            {about}, CAST(sum(COLUMNS('^(rows|valued|numbers|fractions|shifted|other_periods)$')) AS BIGINT),
             min(low) AS low, max(high) AS high, min(first) AS first, max(last) AS last
         FROM survey WHERE NOT bad GROUP BY {about}
         QUALIFY row_number() OVER (

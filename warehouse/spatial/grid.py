@@ -1,0 +1,145 @@
+"""The geometry of a field, in one orientation whatever the file's: rows south to north, columns west to east."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warehouse.errors import WarehouseError
+
+Array = NDArray[np.float64]
+Index = NDArray[np.intp]
+EARTH_RADIUS = 6_371_000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    kind: str
+    """latlon, projected or curvilinear; or reduced, whose rows differ in length and are kept as one."""
+    order: Index
+    """For each cell, its position in the file's flattened field."""
+    y: Array = field(default_factory=lambda: np.empty(0))
+    x: Array = field(default_factory=lambda: np.empty(0))
+    """The rising axes, where there are any: degrees for latlon, else in the units of the projection."""
+    crs: Any = None
+    given: tuple[Array, Array] | None = None
+    """Each cell's latitude and longitude, where the file lists them."""
+
+    @classmethod
+    def from_axes(
+        cls, y: Array, x: Array, geographic: bool, crs: Any = None, given: tuple[Array, Array] | None = None
+    ) -> "Grid":
+        y, x = np.asarray(y, float), np.asarray(x, float)
+        rows, columns = np.argsort(y), _west_to_east(x) if geographic else np.argsort(x)
+        new_x = x[columns]
+        if geographic:
+            new_x = (new_x - new_x[0]) % 360 + (new_x[0] + 180) % 360 - 180
+        if not all(np.isfinite(axis).all() and (np.diff(axis) > 0).all() for axis in (y[rows], new_x)):
+            raise WarehouseError("The grid's coordinates are repeated or missing.")
+        order = rows[:, None] * len(x) + columns
+        placed = (given[0].ravel()[order], given[1].ravel()[order]) if given else None
+        return cls("latlon" if geographic else "projected", order, y[rows], new_x, crs, placed)
+
+    @classmethod
+    def from_coordinates(cls, lat: Array, lon: Array) -> "Grid":
+        """From each cell's latitude and longitude, as two-dimensional arrays, or flat for a reduced grid."""
+        lat, lon = np.asarray(lat, float), np.asarray(lon, float)
+        if not (np.isfinite(lat).all() and np.isfinite(lon).all()):
+            raise WarehouseError("Some of the grid's cells have no latitude or longitude.")
+        if lat.ndim == 1:
+            order = np.lexsort((wrapped(lon), lat))[None, :]
+            return cls("reduced", order, given=(lat[order], lon[order]))
+        order = np.arange(lat.size).reshape(lat.shape)
+        if min(lat.shape) > 1 and np.abs(np.diff(lat, axis=1)).mean() > np.abs(np.diff(lat, axis=0)).mean():
+            order, lat, lon = order.T, lat.T, lon.T
+        if np.ptp(lat, axis=1).max() < 1e-7 and np.ptp(lon, axis=0).max() < 1e-7:
+            grid = cls.from_axes(lat[:, 0], lon[0], geographic=True)
+            return cls(grid.kind, order.ravel()[grid.order], grid.y, grid.x)
+        rows = slice(None, None, -1 if lat[-1].mean() < lat[0].mean() else 1)
+        columns = slice(None, None, -1 if np.median(wrapped(np.diff(lon, axis=1))) < 0 else 1)
+        return cls("curvilinear", order[rows, columns], given=(lat[rows, columns], lon[rows, columns]))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.order.shape
+
+    def arrange(self, values: NDArray[Any]) -> NDArray[Any]:
+        """A field as the file has it, flat in this grid's orientation."""
+        return values.ravel()[self.order.ravel()]
+
+    @property
+    def is_global(self) -> bool:
+        """Whether the last column is the first one's neighbour."""
+        return self.kind == "latlon" and len(self.x) > 2 and 360 - np.ptp(self.x) < 1.01 * np.diff(self.x).max()
+
+    @cached_property
+    def coordinates(self) -> tuple[Array, Array] | None:
+        """Latitude and longitude (-180 to 180) of each cell; None if the file does not say where it lies."""
+        if self.given:
+            return self.given[0], wrapped(self.given[1])
+        x, y = np.meshgrid(self.x, self.y)
+        if self.kind == "latlon":
+            return y, wrapped(x)
+        if self.crs is None:
+            return None
+        lon, lat = self.transformer.transform(x, y, direction="INVERSE")
+        return np.where(np.isfinite(lat), lat, np.nan), wrapped(np.where(np.isfinite(lon), lon, np.nan))
+
+    @cached_property
+    def transformer(self) -> Any:
+        """From longitude and latitude to the projection."""
+        from pyproj import Transformer
+
+        geographic = self.crs.source_crs if self.crs.is_derived and self.crs.is_geographic else self.crs.geodetic_crs
+        return Transformer.from_crs(geographic, self.crs, always_xy=True)
+
+    def areas(self) -> Array | None:
+        """Of the cells, relative to their mean. A projection's cells count as equal, and have none."""
+        if self.kind == "latlon":
+            height, width = (np.gradient(axis) if len(axis) > 1 else np.ones(1) for axis in (self.y, self.x))
+            area = np.outer(np.cos(np.radians(self.y)) * height, width)
+        elif self.kind == "reduced" and self.given:
+            _, row, length = np.unique(self.given[0], return_inverse=True, return_counts=True)
+            area = np.cos(np.radians(self.given[0])) / length[row].reshape(self.shape)
+        else:
+            return None
+        return np.asarray(np.round(area / area.mean(), 10) + 1e-12)
+
+    def fingerprint(self) -> tuple[list[float], float]:
+        """Where nine cells lie, in metres, and how far off another grid's may be for the two to be one."""
+        rows, columns = (np.array([0, size // 2, size - 1]) for size in self.shape)
+        if self.coordinates:
+            points = EARTH_RADIUS * on_sphere(*(values[np.ix_(rows, columns)] for values in self.coordinates))
+            spacing = np.linalg.norm(points[1, 1] - points[0, 0]) / max(np.hypot(rows[1], columns[1]), 1)
+            spacing = EARTH_RADIUS / np.sqrt(self.order.size) if self.kind == "reduced" else spacing
+        else:
+            points = np.stack(np.meshgrid(self.x[columns], self.y[rows]))
+            spacing = np.ptp(self.x) / max(len(self.x) - 1, 1)
+        return np.nan_to_num(points).ravel().tolist(), float(np.nan_to_num(0.02 * spacing) + 1e-6)
+
+    def describe(self) -> str:
+        size = f"{self.order.size:,} cells" if self.kind == "reduced" else f"{self.shape[0]} x {self.shape[1]} cells"
+        if not self.coordinates:
+            return f"{size}, x {self.x[0]:g} to {self.x[-1]:g}, y {self.y[0]:g} to {self.y[-1]:g}"
+        lat, lon = (values.ravel() for values in self.coordinates)
+        kind = "latitude-longitude" if self.kind == "latlon" else self.kind
+        return f"{size}, {kind}, from {lat[0]:.6g}N {lon[0]:.6g}E to {lat[-1]:.6g}N {lon[-1]:.6g}E"
+
+
+def wrapped(lon: Array) -> Array:
+    return np.round((lon + 180) % 360 - 180, 10)
+
+
+def on_sphere(lat: Array, lon: Array) -> Array:
+    """Unit vectors, along a new last axis."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def _west_to_east(lon: Array) -> Index:
+    """The columns from the region's western edge; around the globe, from 180 W. A repeated 360 is left out."""
+    _, order = np.unique(np.round(wrapped(lon), 6), return_index=True)
+    gaps = np.diff(wrapped(lon)[order], append=wrapped(lon)[order[0]] + 360)
+    return np.roll(order, -(gaps.argmax() + 1)) if gaps.max() > 1.5 * gaps[-1] else order
