@@ -8,7 +8,23 @@ from collections.abc import Sequence
 
 import typer
 
-from warehouse.cli import check, compare, define, demo, derive, drop, info, load, loads, score, scores, sql, table, undo
+from warehouse.cli import (
+    check,
+    compare,
+    define,
+    demo,
+    derive,
+    drop,
+    info,
+    load,
+    loads,
+    score,
+    scores,
+    spatial,
+    sql,
+    table,
+    undo,
+)
 from warehouse.errors import WarehouseError
 
 app = typer.Typer(
@@ -26,6 +42,7 @@ app.add_typer(derive.app, name="derive")
 app.command()(score.score)
 app.command()(compare.compare)
 app.command()(table.table)
+app.add_typer(spatial.app, name="spatial")
 app.command()(scores.scores)
 app.command(context_settings={"ignore_unknown_options": True})(sql.sql)  # A query may open with a -- comment.
 app.command()(info.info)

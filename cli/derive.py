@@ -56,3 +56,46 @@ def climatology(warehouse: "Warehouse", variable: str, options: Options) -> None
     warehouse derive climatology t2m --by station,month --from 2024-01-01 --to 2024-12-31
     """
     _run(warehouse, "climatology", variable, options)
+
+
+BY = option("by", str, "The column of the stations file that names each station's area.", "ATTRIBUTE")
+MIN_SHARE = option("min_share", float, "The share of an area's stations that must report. Default: 0.5.", "SHARE")
+
+
+@app.command()
+@command(options=(BY, MIN_SHARE, INTO))
+def area_mean(warehouse: "Warehouse", variable: str, options: Options) -> None:
+    """Average the stations of each area, such as a sub-basin. The area becomes a station.
+
+    \b
+    warehouse derive area-mean rain --by region --min-share 0.75
+    """
+    _run(warehouse, "area-mean", variable, options)
+
+
+@app.command()
+@command(options=(BY, option("threshold", str, "What counts as rain. Default: >=0.1 mm.", "EVENT"), MIN_SHARE, INTO))
+def coverage(warehouse: "Warehouse", variable: str, options: Options) -> None:
+    """The percentage of an area's reporting stations with rain, as the variable VARIABLE_coverage.
+
+    \b
+    warehouse derive coverage rain --by region
+    """
+    _run(warehouse, "coverage", variable, options)
+
+
+@app.command()
+@command(
+    options=(
+        option("grid", str, "The model whose grid to use.", "MODEL"),
+        option("min_stations", int, "The gauges that must report in a box. Default: 1.", "N"),
+    )
+)
+def grid_mean(warehouse: "Warehouse", variable: str, options: Options) -> None:
+    """Average the gauges into a model's grid boxes, where they pair with its fields.
+
+    \b
+    warehouse load forecasts model.nc
+    warehouse derive grid-mean rain --grid model
+    """
+    _run(warehouse, "grid-mean", variable, options)

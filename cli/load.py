@@ -33,6 +33,7 @@ READING = (
     option("decimal", str, "The decimal mark, where the file leaves it in doubt.", "MARK"),
     option("sheet", list[str], "The sheet of a workbook. Repeats.", "NAME"),
     option("all_reports", bool, "MET: take every report as a case, not only a station's nearest in time."),
+    option("to_stations", str, "Take a grid's values at the stations: nearest or bilinear.", "METHOD"),
     option("snap", str, "Move observations to the nearest such step, such as 1h.", "STEP"),
     option("keep", list[str], "Keep this column as a stratum. Repeats.", "COLUMN"),
     option("on_duplicate", str, "For one key with two values: error (default), first, last or mean.", "RULE"),

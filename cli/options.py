@@ -32,7 +32,7 @@ def option(name: str, type_: Any, help: str, metavar: str | None = None, *flags:
 
 FILE = (
     option("db", Path, "The warehouse file. Default: WAREHOUSE_DB, else ./warehouse.duckdb.", "PATH"),
-    option("memory_limit", str, "Memory for DuckDB. Default: WAREHOUSE_MEMORY_LIMIT, else 2GB.", "SIZE"),
+    option("memory_limit", str, "Memory for DuckDB. Default: WAREHOUSE_MEMORY_LIMIT, else 1GB.", "SIZE"),
 )
 OUTPUT = (
     option("format", str, "table, csv, json, markdown, parquet or xlsx.", "FORMAT"),
@@ -63,6 +63,8 @@ SELECTION = (
     option("quantiles", str, "Quantile levels, such as 0.1,0.5,0.9.", "LEVELS"),
     option("bins", str, "About this many bins; or their edges, such as 0,5,10.", "BINS"),
     option("common", bool, "Only the cases that all the models have."),
+    option("upscale", int, "On a grid: first average both sides over N x N boxes.", "N"),
+    option("area_weights", bool, "On a latitude-longitude grid: weight each cell by its area."),
     option("ci", float, "Give intervals at this level, such as 0.95.", "LEVEL"),
     option("seed", int, "Of the resampling. Default: 0.", "N"),
     option("block_days", int, "Days per resampled block. Default: chosen from the autocorrelation.", "N"),
