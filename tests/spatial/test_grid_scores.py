@@ -53,7 +53,9 @@ def test_area_weights_are_the_cosine_of_latitude(fields):
 def test_area_weights_apply_to_events(fields):
     f, o = FORECAST >= 1, OBSERVED >= 1
     expected = WEIGHTS[f & o].sum() / WEIGHTS[f | o].sum(), WEIGHTS[f == o].sum() / WEIGHTS.sum()
-    assert fields.score(area_weights=True, threshold=">=1").select("csi", "pc").row(0) == approx(expected)
+    assert fields.score(area_weights=True, threshold=">=1", scores="csi,pc").select("csi", "pc").row(0) == approx(
+        expected
+    )
 
 
 def test_area_weights_are_refused_at_gauges(archive, cli):
