@@ -18,6 +18,8 @@ from warehouse.cli import (
     info,
     load,
     loads,
+    plot,
+    report,
     score,
     scores,
     spatial,
@@ -42,6 +44,8 @@ app.add_typer(derive.app, name="derive")
 app.command()(score.score)
 app.command()(compare.compare)
 app.command()(table.table)
+app.command()(plot.plot)
+app.command()(report.report)
 app.add_typer(spatial.app, name="spatial")
 app.command()(scores.scores)
 app.command(context_settings={"ignore_unknown_options": True})(sql.sql)  # A query may open with a -- comment.

@@ -1,34 +1,77 @@
 import sys
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from warehouse.cli.options import FILE, Options, command
+from warehouse.cli.waiting import progress_bar
+from warehouse.errors import WarehouseError
 
 if TYPE_CHECKING:
+    from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
+
+_TOUR = (
+    ("Single values", "score --variable t2m --group-by season,lead", {"variable": "t2m", "group_by": "season,lead"}),
+    (
+        "An ensemble",
+        "score --variable wind --model ensemble --group-by lead",
+        {"variable": "wind", "model": "ensemble", "group_by": "lead"},
+    ),
+    (
+        "Categories: right more often, or right when it floods?",
+        "score --variable basin_rain",
+        {"variable": "basin_rain"},
+    ),
+)
 
 
 @command(file=FILE)
-def demo(file: Options, output: "Output") -> None:
-    """Build a small synthetic archive and score it. It is thrown away, unless --db names a new file.
+def demo(
+    file: Options,
+    output: "Output",
+    report: Annotated[bool, typer.Option(help="Also write its report, beside the warehouse.")] = True,
+) -> None:
+    """Build a small synthetic archive, score it, and write its report. They go to a new temporary folder, unless
+    --db names a new file.
 
     \b
-    warehouse demo --db demo.duckdb
+    warehouse demo --db demo.duckdb --no-report
     """
     from warehouse import notes
     from warehouse.api import Warehouse
     from warehouse.demo import build
 
-    with tempfile.TemporaryDirectory() as folder:
-        warehouse = Warehouse(file["db"] or Path(folder) / "demo.duckdb", file["memory_limit"])
-        with notes.collect():
-            build(warehouse)
-        print("Synthetic data. warehouse score --variable t2m --group-by season,lead\n", file=sys.stderr)
-        output.show(warehouse.score(variable="t2m", group_by="season,lead"))
-    where = (
-        f"Try more on it: warehouse info --db {file['db']}"
-        if file["db"]
-        else "To keep it: warehouse demo --db demo.duckdb"
+    warehouse = Warehouse(
+        file["db"] or Path(tempfile.mkdtemp(prefix="warehouse-")) / "demo.duckdb", file["memory_limit"]
     )
-    print(f"\n{where}", file=sys.stderr)
+    with notes.collect():
+        build(warehouse)
+    _say(f"Synthetic data, in {warehouse.path}")
+    for title, line, options in _TOUR if output.for_reading else _TOUR[:1]:
+        _say(f"\n{title}\n$ warehouse {line}\n")
+        output.show(warehouse.score(**options))
+    if report and output.for_reading:
+        _report(warehouse)
+    _say(f"\nTry more: warehouse info --db {warehouse.path}")
+
+
+def _say(text: str) -> None:
+    sys.stdout.flush()
+    print(text, file=sys.stderr)
+
+
+def _report(warehouse: "Warehouse") -> None:
+    path = warehouse.path.with_suffix(".html")
+    if path.exists():
+        _say(f"\n{path} exists, so no report was written.")
+        return
+    _say("\nFigures and findings\n$ warehouse report")
+    try:
+        with progress_bar():
+            warehouse.report(path, "A report on synthetic data")
+        _say(f"Open {path} in a browser.")
+    except WarehouseError as error:
+        _say(str(error))

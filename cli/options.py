@@ -70,6 +70,24 @@ SELECTION = (
     option("block_days", int, "Days per resampled block. Default: chosen from the autocorrelation.", "N"),
     option("resamples", int, "Default: 1000.", "N"),
 )
+FDR = option("fdr", float, "Hold the false discovery rate over a scorecard to this.", "RATE")
+WINDOW = option("window", list[str], "fss: odd window widths in cells. Default: 1,3,5,11,25,51.", "CELLS")
+SEARCH = (
+    option("max_shift", int, "cra: how far a system may be off. Default: 1.25 times its own length.", "CELLS"),
+    option("min_area", int, "cra: leave out rain areas smaller than this. Default: 1.", "CELLS"),
+)
+DIAGRAM = (
+    *SELECTION,
+    option("of", list[str], "quantiles, box, histogram: of the forecast, observed or error.", "QUANTITY"),
+    option("given", str, "Condition on the forecast or the observed.", "QUANTITY"),
+    option("weighted", bool, "contingency: weight each observed category by its rarity."),
+    option("curves", bool, "value: every decision probability, not only the best."),
+    option("top", int, "outliers: how many per group. Default: 20.", "N"),
+    option("baseline", str, "scorecard: the model to beat.", "MODEL"),
+    FDR,
+    WINDOW,
+    *SEARCH,
+)
 
 
 def _warehouse(values: Options) -> "Warehouse":

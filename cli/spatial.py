@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from warehouse.cli.options import WHICH, Options, command, option
+from warehouse.cli.options import SEARCH, WHICH, WINDOW, Options, command, option
 from warehouse.cli.waiting import progress_bar
 
 if TYPE_CHECKING:
@@ -14,11 +14,6 @@ SHARED = (
     *WHICH,
     option("common", bool, "Only the cells and times that all the models have."),
     option("store", bool, "Also keep each field's results in the warehouse, for SQL and BI tools."),
-)
-WINDOW = option("window", list[str], "Odd window widths in cells. Default: 1,3,5,11,25,51.", "CELLS")
-SEARCH = (
-    option("max_shift", int, "How far a system may be off. Default: a quarter more than its own length.", "CELLS"),
-    option("min_area", int, "Leave out rain areas smaller than this. Default: 1.", "CELLS"),
 )
 
 

@@ -2,31 +2,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from warehouse.cli.options import SELECTION, Options, command, option
+from warehouse.cli.options import DIAGRAM, Options, command
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
-DIAGRAM = (
-    option("weighted", bool, "contingency: weight each observed category by its rarity."),
-    option("of", list[str], "quantiles: of the forecast, observed or error. Default: all.", "QUANTITY"),
-    option("given", str, "quantiles: within bins of the forecast or the observed.", "QUANTITY"),
-    option("curves", bool, "value: every decision probability, not only the best."),
-    option("top", int, "outliers: how many per group. Default: 20.", "N"),
-)
 
-
-@command(selection=(*SELECTION, *DIAGRAM))
+@command(selection=DIAGRAM)
 def table(
     warehouse: "Warehouse",
     selection: Options,
     output: "Output",
     kind: Annotated[
         str,
-        typer.Argument(
-            help="contingency, quantiles, outliers, reliability, roc, discrimination, rank-histogram or value."
-        ),
+        typer.Argument(help="quantiles, outliers, or any kind of `warehouse plot`."),
     ],
 ) -> None:
     """Print the numbers behind a diagram.

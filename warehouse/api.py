@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
 
@@ -16,7 +16,9 @@ from warehouse.derive import derivations
 from warehouse.derive.storing import deriving
 from warehouse.engine import DuckDB, plain_errors
 from warehouse.errors import WarehouseError, unknown
+from warehouse.extras import require
 from warehouse.options import many, span
+from warehouse.output import save
 from warehouse.query.inventory import read_inventory
 from warehouse.readers import formats
 from warehouse.readers.options import LoadOptions
@@ -25,7 +27,11 @@ from warehouse.store import check, contents, database, definitions, grids, histo
 from warehouse.store.report import LoadReport
 from warehouse.thresholds import Scheme, Threshold
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Names = str | Sequence[str] | None
+FilePath = str | os.PathLike[str]
 
 
 class Warehouse:
@@ -35,7 +41,7 @@ class Warehouse:
     `WarehouseError`; notes go to the logger `warehouse`.
     """
 
-    def __init__(self, path: str | os.PathLike[str] | None = None, memory_limit: str | None = None) -> None:
+    def __init__(self, path: FilePath | None = None, memory_limit: str | None = None) -> None:
         self.path = Path(path or os.environ.get("WAREHOUSE_DB") or "warehouse.duckdb").expanduser()
         self.memory_limit = memory_limit
 
@@ -147,19 +153,47 @@ class Warehouse:
         with self._data() as data:
             return scoring.explain(data, request)
 
-    def compare(self, models: Names = None, *, baseline: str, fdr: float | None = None, **options: Any) -> pl.DataFrame:
+    def compare(self, models: Names = None, *, baseline: str, **options: Any) -> pl.DataFrame:
         """Each model against the baseline: one row per group and score, with an interval and a verdict."""
         from warehouse.analysis.comparison import compare  # NumPy and SciPy are slow to import.
 
-        request = Request.parse(**options | {"model": (*many(models), *many(options.get("model")))})
+        request = Request.parse(
+            **options | {"baseline": baseline, "model": (*many(models), *many(options.get("model")))}
+        )
         with self._data() as data:
-            return compare(data, request, baseline, fdr)
+            return compare(data, request)
 
     def table(self, kind: str, /, **options: Any) -> pl.DataFrame:
         """The numbers behind a diagram."""
         request = Request.parse(**options)
         with self._data() as data:
             return kinds.table(data, kind, request)
+
+    def plot(self, kind: str, /, output: FilePath | None = None, **options: Any) -> "Figure":
+        """Draw a diagram, and return the matplotlib figure. `output` also saves it, as PNG, SVG or PDF."""
+        require("matplotlib", "plots", "Plotting")
+        from warehouse import plots
+        from warehouse.analysis import charts
+
+        format, request = Path(output).suffix.lower().lstrip(".") if output else "png", Request.parse(**options)
+        plots.check(kind, format)
+        with self._data() as data:
+            figure = plots.draw(kind, charts.chart(data, kind, request))
+        if output:
+            with plain_errors():
+                save(plots.render(figure, format), Path(output))
+        return figure
+
+    def report(self, output: FilePath, title: str | None = None, **options: Any) -> Path:
+        """Write a verification report as one HTML file."""
+        for library in ("matplotlib", "jinja2"):
+            require(library, "plots", "The report")
+        from warehouse.report import write_report
+
+        with self._reading() as db:
+            html = write_report(Data(db, read_inventory(db)), options, title, self.path.name)
+            save(html.encode(), Path(output))
+        return Path(output)
 
     def spatial(self, kind: str, /, store: bool = False, **options: Any) -> pl.DataFrame:
         """`fss` or `cra` on gridded pairs. `store` also keeps each field's results in the file."""

@@ -34,6 +34,9 @@ class Request:
     upscale: int | None = None
     area_weights: bool = False
     scan: bool = False
+    # For comparisons:
+    baseline: str | None = None
+    fdr: float | None = None
     # For spatial scores:
     window: tuple[int, ...] = ()
     max_shift: int | None = None
@@ -80,6 +83,8 @@ class Request:
             raise WarehouseError("Give --threshold or --categories, not both.")
         if self.threshold and self.per_category:
             raise WarehouseError("--per-category goes with --categories, not with --threshold.")
+        if self.fdr is not None and not 0 < self.fdr < 1:
+            raise WarehouseError("--fdr is a rate between 0 and 1, such as 0.05.")
         if self.ci is not None and not 0 < self.ci < 1:
             raise WarehouseError(f"--ci is a level between 0 and 1, such as 0.95; got {self.ci:g}.")
         for name, low, high in (

@@ -102,3 +102,10 @@ def conversion(old: str | None, new: str | None) -> Conversion | None:
         if "[length]" in source.dimensionality and (quantity(1.0, source) * density).is_compatible_with(target):
             return Conversion(float(f"{(quantity(1.0, source) * density).to(target).magnitude:.14g}"))
     return None
+
+
+def display(text: str | None) -> str:
+    """As it should be printed."""
+    known = canonical(text or "")
+    shown = {"degC": "°C", "degF": "°F", "degree": "°", "percent": "%", "m**3/s": "m³/s", "dimensionless": ""}
+    return shown.get(known, known if known in ("mm", "m/s", "K", "hPa") else (text or "").replace("**", ""))

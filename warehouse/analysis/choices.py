@@ -106,7 +106,10 @@ def thresholds(cases: Cases, request: Request, wanted_for: str) -> tuple[Thresho
     ):
         return (Threshold(">=", 1),)
     loaded = events.loaded_events(cases.model, cases.inventory)
-    if known := loaded or cases.inventory.thresholds.get(cases.variable.name):
+    # A model without events of its own is scored on the defined ones, or else on those of its rivals.
+    rivals = cases.inventory.of_variable(cases.variable, "forecast")
+    theirs = dict.fromkeys(event for rival in rivals for event in events.loaded_events(rival, cases.inventory))
+    if known := loaded or cases.inventory.thresholds.get(cases.variable.name) or theirs:
         return tuple(known)
     raise Unsuited(
         f"{wanted_for} needs an event for {cases.variable.name}: give --threshold, such as '>=1', or --categories."

@@ -21,14 +21,13 @@ from warehouse.scores.bootstrap import Array
 _TEST = ("low", "high", "p_value", "p_nearer")
 
 
-def compare(data: Data, request: Request, baseline: str, fdr: float | None) -> pl.DataFrame:
+def compare(data: Data, request: Request) -> pl.DataFrame:
+    baseline = str(request.baseline)
     names = sorted({series.name for series in data.inventory.series.values() if series.side == "forecast"})
     if baseline not in names:
         raise unknown("baseline model", baseline, names)
     if request.model == (baseline,) or names == [baseline]:
         raise WarehouseError(f"There is no model to compare with the baseline {baseline} but itself.")
-    if fdr is not None and not 0 < fdr < 1:
-        raise WarehouseError("--fdr is a rate between 0 and 1, such as 0.05.")
     request = replace(request, model=(*request.model, baseline) if request.model else ())
     singles = [replace(c, models=(model,)) for c in selection.select(data.inventory, request) for model in c.models]
     everyone = {rivals[0].source: rivals for rivals in samples.by_source(singles)}
@@ -47,7 +46,7 @@ def compare(data: Data, request: Request, baseline: str, fdr: float | None) -> p
     result = for_each(data, replace(request, common=True), compute, rivals).insert_column(
         1, pl.lit(baseline).alias("baseline")
     )
-    return _with_verdicts(scoring.before("score", result, scoring.ROW_COLUMNS), 1 - request.level, fdr)
+    return _with_verdicts(scoring.before("score", result, scoring.ROW_COLUMNS), 1 - request.level, request.fdr)
 
 
 def _compare_two(data: Data, cases: Cases, base: Cases, request: Request) -> pl.DataFrame:

@@ -49,7 +49,7 @@ class Bins:
         low, high = data.extent(cases, quantities)
         rough = (high - low) / asked or 1
         power = 10.0 ** math.floor(math.log10(rough))
-        return cls(float(f"{power * next(step for step in (1, 2, 2.5, 5, 10) if step * power >= rough * 0.999):.3g}"))
+        return cls(float(f"{power * next(step for step in (1, 2, 5, 10) if step * power >= rough * 0.999):.3g}"))
 
     def index(self, sql: str) -> str:
         if self.edges:
@@ -57,7 +57,10 @@ class Bins:
         # The nudge keeps 0.3 in the bin from 0.3, though 0.3 / 0.1 is just under 3.
         return f"CAST(floor({sql} / {literal(self.width)} + 1e-9) AS BIGINT)"
 
-    def bounds(self, column: str) -> tuple[pl.Expr, pl.Expr]:
+    def named_bounds(self, column: str, name: str) -> list[pl.Expr]:
+        return [edge.alias(f"{name}_{end}") for edge, end in zip(self._bounds(column), ("low", "high"), strict=True)]
+
+    def _bounds(self, column: str) -> tuple[pl.Expr, pl.Expr]:
         """The lower and upper edge of each bin; null beyond the user's outermost edges."""
         if self.edges:
             lows, highs = (dict(enumerate(edges)) for edges in ((None, *self.edges), (*self.edges, None)))
@@ -81,13 +84,9 @@ def quantiles(data: Data, cases: Cases, request: Request) -> pl.DataFrame:
     frames = []
     for quantity in request.of or [name for name in QUANTITIES if name != request.given]:
         frame = data.fetch(order.quantiles(cases, term(cases, quantity), levels))
-        edges = dict(zip(("bin_low", "bin_high"), bins.bounds("bin"), strict=True)) if bins else {}
+        edges = bins.named_bounds("bin", "bin") if bins else []
         frame = frame.sort("bin") if bins else frame
-        frames.append(
-            frame.select(
-                *keys, pl.lit(quantity).alias("quantity"), *(e.alias(n) for n, e in edges.items()), "n", *levels
-            )
-        )
+        frames.append(frame.select(*keys, pl.lit(quantity).alias("quantity"), *edges, "n", *levels))
     return pl.concat(frames)
 
 

@@ -29,7 +29,9 @@ def with_intervals(data: Data, cases: Cases, job: Job, request: Request, result:
                 index = position.get((*key[:width], *row))
                 if index is None or (value := values[name][index]) is None:
                     continue
-                if found := bootstrap.interval(value, resampled, plan[row, name], request.level):
+                if found := bootstrap.interval(
+                    value, resampled, plan[row, name], request.level, limits[name] == (0, np.inf)
+                ):
                     bounds[name][index] = np.clip(found, *limits[name])
                 else:
                     resampling.note_undefined()

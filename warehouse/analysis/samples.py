@@ -1,18 +1,21 @@
 """Whether models are scored on the same cases: making them so, or saying that they are not."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import polars as pl
 
 from warehouse.analysis import jobs
 from warehouse.analysis.results import Data
-from warehouse.errors import listing
+from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.query import common, reduction, selection
-from warehouse.query.cases import Cases
+from warehouse.query.cases import HAS_FORECAST, Cases
 from warehouse.query.inventory import Series
+from warehouse.query.reduction import Query
+from warehouse.quoting import literals
 from warehouse.request import Request
 
 
@@ -58,12 +61,11 @@ def in_common(data: Data, rivals: Sequence[Cases], request: Request) -> list[Cas
 
 
 def _count_by_lead(data: Data, cases: Cases) -> pl.DataFrame:
-    cases = replace(cases, groups={"lead": "p.lead_seconds / 3600e0"}, weight=None)
-    if reduction.rollup_serves(cases) and cases.model.kind != "distribution":
-        partial = reduction.from_rollup(cases, "_store.moment_rollup", {"n": "p.n", "total": "p.n"}, "p.n > 0")
-    else:
-        partial = reduction.from_pairs(cases, {}, {})
-    return data.fetch(reduction.summed(partial, cases.keys))
+    sums = (
+        "SELECT series_id, lead_seconds / 3600e0 AS lead, CAST(sum(n) AS BIGINT) AS n FROM counts "
+        "GROUP BY series_id, lead_seconds"
+    )
+    return data.fetch(_counts(cases, "lead_seconds").then("counts", sums))
 
 
 def note_if_different(data: Data, selected: Sequence[Cases], result: pl.DataFrame) -> None:
@@ -95,3 +97,46 @@ def _fingerprints(data: Data, cases: Cases) -> list[int]:
     return [
         row[0] for row in data.engine.rows(str(marks.then("marks", "SELECT sum(mark) FROM marks GROUP BY series_id")))
     ]
+
+
+def _counts(cases: Cases, by: str = "valid_time") -> Query:
+    """Rows of series_id, a stored time column, and n."""
+    cases = replace(cases, groups={by: f"p.{by}"}, weight=None)
+    if not reduction.rollup_serves(cases):
+        return reduction.from_pairs(cases, {}, {})
+    n = "p.n" if HAS_FORECAST in cases.filters else "p.pairs"
+    return reduction.from_rollup(cases, "_store.moment_rollup", {"n": n}, f"{n} > 0")
+
+
+def period(data: Data, selected: Sequence[Cases]) -> tuple[datetime, datetime, int]:
+    """The first and the last valid time, and how many different ones there are."""
+    times = reduction.stacked(_counts(cases).then("times", "SELECT valid_time FROM times") for cases in selected)
+    first, last, count = data.engine.rows(
+        f"SELECT min(valid_time), max(valid_time), count(DISTINCT valid_time) FROM ({times}) AS t"
+    )[0]
+    if first is None:
+        raise WarehouseError("No pairs match the request. `warehouse info` shows what is there.")
+    return first, last, count
+
+
+def sizes(data: Data, selected: Sequence[Cases]) -> dict[str, int]:
+    """Each model's number of cases."""
+    counts: Counter[str] = Counter()
+    for cases in selected:
+        query = _counts(cases).then("times", "SELECT series_id, sum(n) FROM times GROUP BY series_id")
+        counts.update({_names([cases])[series_id]: n for series_id, n in data.engine.rows(str(query))})
+    return dict(counts)
+
+
+def leads(data: Data, selected: Sequence[Cases]) -> list[float]:
+    return sorted({lead for cases in selected for lead in _count_by_lead(data, cases)["lead"]})
+
+
+def stored_forecasts(data: Data, models: Sequence[Series]) -> dict[int, int]:
+    """How many forecasts each has, paired or not, by series id."""
+    ids = literals(model.id for model in models)
+    return dict(
+        data.engine.rows(
+            f"SELECT series_id, count(*) FROM _store.forecast WHERE series_id IN ({ids}) GROUP BY series_id"
+        )
+    )

@@ -50,7 +50,7 @@ class Blocks:
         """What the resampled spread lacks: blocks cut the correlation at their ends, and share one mean."""
         rho, size = self.memory, self.length
         kept = 1 - 2 * rho * (1 - rho**size) / (size * (1 - rho**2))
-        return 1 / math.sqrt(max(kept, 0.25) * (1 - size / self.days))
+        return 1 / math.sqrt(max(kept, 0.5) * (1 - size / self.days))
 
 
 def _memory(left_out: Array) -> float:
@@ -79,13 +79,18 @@ def _defined(resampled: Array) -> Array | None:
     return values if len(values) >= _LEAST_DEFINED * len(resampled) else None
 
 
-def interval(value: float, resampled: Array, blocks: Blocks, level: float) -> tuple[float, float] | None:
-    """The percentile interval, widened for the number and length of the blocks."""
+def interval(
+    value: float, resampled: Array, blocks: Blocks, level: float, positive: bool = False
+) -> tuple[float, float] | None:
+    """The percentile interval, widened for the number and length of the blocks; by ratio, for a `positive` score."""
     if (values := _defined(resampled)) is None:
         return None
     upper = (1 + level) / 2
     widen = blocks.stretch * special.stdtrit(blocks.freedom, upper) / special.ndtri(upper)
-    low, high = value + widen * (np.quantile(values, [1 - upper, upper]) - value)
+    ends = np.quantile(values, [1 - upper, upper])
+    low, high = (
+        value * (ends / value) ** widen if positive and min(value, ends[0]) > 0 else value + widen * (ends - value)
+    )
     return min(float(low), value), max(float(high), value)
 
 

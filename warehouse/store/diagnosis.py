@@ -97,14 +97,17 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
 
 
 def _note_no_partner(inventory: Inventory, variable: str, side: str) -> None:
-    names = sorted({s.variable.name for s in inventory.series.values() if s.side == _OTHER[side]})
-    if names:
+    everything = inventory.series.values()
+    lonely = {s.variable.name for s in everything if s.side != side} - {
+        s.variable.name for s in everything if s.side == side
+    }
+    if lonely:
         note(
-            f"Nothing pairs for the variable '{variable}': the {_OTHER[side]}s are of {listing(names)}. "
-            "If one of them is the same quantity, undo and load again with --variable."
+            f"Nothing pairs for the variable '{variable}': the {_OTHER[side]}s that still lack a partner are of "
+            f"{listing(sorted(lonely))}. If that is the same quantity, undo and load again with --variable."
         )
     else:
-        note(f"There are no {_OTHER[side]}s yet. Pairs form when they are loaded.")
+        note(f"There are no {_OTHER[side]}s of the variable '{variable}' yet. Pairs form when they are loaded.")
 
 
 def _note_similar_ids(change: Change, rows: dict[str, str]) -> bool:

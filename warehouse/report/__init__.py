@@ -1,0 +1,49 @@
+"""`warehouse report`: findings, figures and tables in one HTML file that needs nothing else."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from warehouse import notes, progress, units
+from warehouse.analysis.results import Data
+from warehouse.plots.labels import period_text
+from warehouse.report import findings, items, outline, subjects
+
+
+def write_report(data: Data, options: Mapping[str, Any], title: str | None, file_name: str) -> str:
+    sections = []
+    with notes.collect():
+        found = subjects.subjects(data, options)
+    for index, subject in enumerate(found):
+        planned, parts = outline.outline(subject), dict[str, list[items.Shown]]()
+        with notes.collect():
+            said = findings.findings(subject)
+        span = index / len(found), (index + 1) / len(found)
+        for item in progress.over(planned, f"Drawing {subject.variable.name[:12]}", *span):
+            # The planning's own progress would move the bar to the end and back.
+            with progress.listening(lambda doing, done: None):
+                parts.setdefault(item.part, []).append(items.shown(subject, item, file_name))
+        about = [
+            units.display(subject.variable.units),
+            period_text(*subject.period),
+            f"{sum(subject.sizes.values()):,} pairs",
+        ]
+        sections.append(
+            {"name": subject.name, "about": "; ".join(filter(None, about)), "findings": said, "parts": parts}
+        )
+    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    return (
+        Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+        .from_string(template)
+        .render(
+            title=title or "Verification report",
+            period=period_text(min(s.period[0] for s in found), max(s.period[1] for s in found)),
+            filters=found[0].options.get("where", ()),
+            written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+            file_name=file_name,
+            sections=sections,
+        )
+    )

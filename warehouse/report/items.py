@@ -1,0 +1,88 @@
+"""Making one figure or table of the report, with the command that makes it again."""
+
+import base64
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from warehouse import notes, output, plots
+from warehouse.analysis import charts, scoring
+from warehouse.errors import WarehouseError
+from warehouse.options import many
+from warehouse.report.outline import Item
+from warehouse.report.subjects import Subject
+from warehouse.request import Request
+
+_DPI = 130
+
+
+@dataclass
+class Shown:
+    item: Item
+    command: str
+    notes: list[str] = field(default_factory=list)
+    image: str = ""
+    width: int = 0
+    height: int = 0
+    """In CSS pixels."""
+    columns: list[tuple[str, bool]] = field(default_factory=list)
+    """Each with whether it holds numbers."""
+    rows: list[list[tuple[str, str]]] = field(default_factory=list)
+    """Each cell as its value and its interval."""
+
+
+def command(item: Item, file_name: str) -> str:
+    words = ["warehouse", "score"] if item.kind == "scores" else ["warehouse", "plot", item.kind]
+    for name, value in _ordered(item.options).items():
+        flag = f"--{name.replace('_', '-')}"
+        words += [flag] if value is True else [word for one in many(value) for word in (flag, str(one))]
+    words += [] if item.kind == "scores" else ["-o", f"{item.kind}.png"]
+    return shlex.join(words + (["--db", file_name] if file_name != "warehouse.duckdb" else []))
+
+
+def _ordered(options: Mapping[str, Any]) -> dict[str, Any]:
+    return dict(sorted(options.items(), key=lambda item: item[0] not in ("variable", "source", "model", "where")))
+
+
+def shown(subject: Subject, item: Item, file_name: str) -> Shown:
+    """An item that these cases cannot give is kept, with the reason, so that its absence is not a puzzle."""
+    result, request = Shown(item, command(item, file_name)), Request.parse(**item.options)
+    with notes.collect() as said:
+        try:
+            if item.kind == "scores":
+                _fill_table(result, scoring.score(subject.data, request))
+            else:
+                figure = plots.draw(item.kind, charts.chart(subject.data, item.kind, request))
+                result.image = base64.b64encode(plots.render(figure, "png", _DPI)).decode()
+                result.width, result.height = (round(96 * inches) for inches in figure.get_size_inches())
+        except WarehouseError as error:
+            said[:] = [f"Not shown. {error}"]
+    # That the samples differ is among the findings already.
+    result.notes = [
+        text for text in said if not text.startswith("The models' samples") and "are common to all" not in text
+    ]
+    return result
+
+
+def _fill_table(result: Shown, table: pl.DataFrame) -> None:
+    names = [
+        name for name in table.columns if name not in ("variable", "source") and not name.endswith(("_low", "_high"))
+    ]
+    cells = []
+    for name in names:
+        if f"{name}_low" in table.columns:
+            texts = output.rounded(pl.concat([table[name + end].alias(name) for end in ("", "_low", "_high")]))
+            values, lows, highs = (texts[i * table.height : (i + 1) * table.height] for i in range(3))
+            cells.append(
+                [
+                    (value, f"{low} to {high}" if low else "")
+                    for value, low, high in zip(values, lows, highs, strict=True)
+                ]
+            )
+        else:
+            cells.append([(f"{int(text):,}" if name == "n" else text, "") for text in output.rounded(table[name])])
+    result.columns = [(name, table[name].dtype.is_numeric()) for name in names]
+    result.rows = [list(row) for row in zip(*cells, strict=True)]

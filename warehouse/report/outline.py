@@ -1,0 +1,298 @@
+"""Which figures and tables suit a subject.
+
+For each kind of forecast they cover the minimum and the optimum proposals of Nurmi (2003).
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from warehouse.query import events
+from warehouse.report.subjects import Subject
+
+_MOST_PANELS = 8
+_MOST_CARD_COLUMNS = 12
+
+
+@dataclass(frozen=True)
+class Item:
+    part: str
+    kind: str
+    """A kind of plot, or `scores` for a table of them."""
+    reading: str
+    """One line on how to read it."""
+    options: dict[str, Any]
+
+
+def outline(subject: Subject) -> list[Item]:
+    parts = (_amounts, _events, _categories, _probabilities, _ensembles, _quantiles, _fields)
+    return [item for part in parts for item in part(subject)]
+
+
+def _along(subject: Subject) -> str | None:
+    return "lead" if len(subject.leads) > 1 else None
+
+
+def _comparison(subject: Subject, part: str, models: list[str], **options: Any) -> Iterator[Item]:
+    if len(models) > 1:
+        by = "lead" if len(subject.leads) <= _MOST_CARD_COLUMNS else "lead_day"
+        baseline = min((model for model in subject.models if model.name in models), key=lambda model: model.id).name
+        reading = "Each cell sets a model against the baseline on their common cases. Grey cells could be luck."
+        yield Item(
+            part, "scorecard", reading, subject.selecting(models, baseline=baseline, group_by=by, fdr=0.05, **options)
+        )
+
+
+def _amounts(subject: Subject) -> Iterator[Item]:
+    if not (models := subject.amounts):
+        return
+    part, linear, along, few = "Amounts", not subject.variable.direction, _along(subject), models[:_MOST_PANELS]
+
+    def item(kind: str, reading: str, chosen: list[str] = models, **options: Any) -> Item:
+        return Item(part, kind, reading, subject.selecting(chosen, **options))
+
+    yield item(
+        "scores",
+        "me is the bias, and mae the typical error. rmse and mse weigh large errors most.",
+        scores="me,mae,rmse,mse" + ",corr" * linear,
+        ci=0.95,
+    )
+    yield item("scatter", "Perfect forecasts lie on the diagonal. Lone points far from it are worth looking up.", few)
+    yield item("error", "A tilt means that extremes are under-forecast; a fan, that errors grow with the value.", few)
+    yield item("timeseries", "Look for jumps in the error, which mark changes of model or instrument, and for gaps.")
+    if linear:
+        yield item("qq", "On the diagonal, the forecasts have the observed distribution. The ends show the extremes.")
+    if along:
+        yield item(
+            "score",
+            "Bands are 95% intervals. Errors should grow smoothly with the lead.",
+            scores="me,mae",
+            group_by=along,
+            ci=0.95,
+        )
+    if (subject.period[1] - subject.period[0]).days > 120:
+        yield item(
+            "score",
+            "A bias that changes sign with the season hides in the yearly mean.",
+            scores="me,mae",
+            group_by="season",
+            ci=0.95,
+        )
+    for reference in (subject.reference, "persistence"):
+        reading = f"Above 0, the forecast beats {_REFERENCES[reference]}; 1 is perfect."
+        yield item(
+            "score" if along else "scores",
+            reading,
+            scores="mae_ss,mse_ss",
+            group_by=along,
+            reference=reference,
+            ci=0.95,
+        )
+    if linear and not subject.data.inventory.grids_of(subject.source):
+        reading = (
+            "Errors measured in climatological rank, so that a miss among common values counts most. leps is best at 0."
+        )
+        yield item("scores", reading, scores="leps,leps_rev,leps_ss")
+    if linear and len(models) > 1:
+        yield item("taylor", "The nearer a model lies to the star, the smaller its error once the bias is removed.")
+    yield from _comparison(subject, part, models, scores="me,mae,rmse")
+    if subject.located_stations() > 2:
+        yield item(
+            "map",
+            "Stations that stand out from their neighbours may be poorly represented, or faulty.",
+            few[:4],
+            scores="me,mae",
+        )
+
+
+_REFERENCES = {
+    "climatology": "the climatological mean",
+    "sample": "the mean of these observations, which is an easy reference where seasons or stations differ",
+    "persistence": "repeating the latest observation at that time of day",
+}
+
+
+def _events(subject: Subject) -> Iterator[Item]:
+    answers = subject.those(
+        lambda m: m.kind == "yes/no" or (subject.source.kind == "yes/no" and m.kind in ("value", "ensemble"))
+    )
+    if not (models := answers or subject.amounts):
+        return
+    thresholds, chosen = ([str(t) for t in subject.asked.threshold], False) if answers else subject.thresholds()
+    if not (thresholds or answers):
+        return
+
+    def item(kind: str, reading: str, chosen: list[str] = models, **options: Any) -> Item:
+        return Item("Events", kind, reading, subject.selecting(chosen, **{"threshold": thresholds} | options))
+
+    origin = " The report chose this event; `warehouse define threshold` sets your own." if chosen else ""
+    yield item(
+        "scores",
+        f"pod is the share of events caught, and far the share of alarms that were false.{origin}",
+        scores="fbi,pc,pod,far,pofd",
+    )
+    yield item(
+        "scores",
+        "Skill scores: 0 is chance and 1 is perfect, except for csi and the odds ratio.",
+        scores="csi,ets,hss,kss,odds_ratio,orss",
+    )
+    yield item(
+        "contingency",
+        "Rows are what happened, and columns what was forecast.",
+        models[:_MOST_PANELS],
+        threshold=thresholds[:1],
+    )
+    yield item("performance", "The upper right is perfect. Above the diagonal, the event is forecast too often.")
+    if not subject.probabilistic:
+        yield item("roc", "A yes/no forecast is one point. The further above the diagonal, the better.")
+        yield item("value", "Users whose cost/loss ratio lies under a curve gain from following that forecast.")
+
+
+def _categories(subject: Subject) -> Iterator[Item]:
+    schemes = subject.data.inventory.rolled_up_schemes(subject.variable)
+    scheme = subject.asked.categories or (schemes[0].name if schemes else None)
+    if not (models := subject.labelled + (subject.amounts if scheme else [])):
+        return
+
+    def item(kind: str, reading: str, chosen: list[str] = models, **options: Any) -> Item:
+        return Item("Categories", kind, reading, subject.selecting(chosen, categories=scheme, **options))
+
+    yield item(
+        "scores",
+        "The weighted scores count each observed category by its rarity.",
+        scores="pc,hss,kss,gerrity,weighted_pc,weighted_hss",
+        ci=0.95,
+    )
+    yield item(
+        "contingency",
+        "Rows are what happened. Counts to the left of the framed cells are under-forecasts.",
+        models[:_MOST_PANELS],
+    )
+    yield item(
+        "hit-miss",
+        "On the left, how each observed category was forecast; on the right, how each forecast turned out.",
+        models[:_MOST_PANELS],
+    )
+    yield item("weighted-skill", "A model that loses much by weighting owes its plain score to the common categories.")
+    yield item(
+        "scores",
+        "Each category against all the others.",
+        scores="fbi,pod,far,pofd,csi,ets,odds_ratio,orss",
+        per_category=True,
+    )
+    if along := _along(subject):
+        yield item("score", "Skill ends where the band reaches 0.", scores="hss,weighted_hss", group_by=along, ci=0.95)
+    yield from _comparison(subject, "Categories", models, categories=scheme, scores="pc,hss,weighted_hss")
+
+
+def _probabilities(subject: Subject) -> Iterator[Item]:
+    if not (models := subject.probabilistic):
+        return
+    thresholds = subject.thresholds()[0] if subject.ensembles or subject.asked.threshold else []
+    everyone = [name for name in subject.those(lambda model: True) if name in (*models, *subject.amounts)]
+
+    def item(kind: str, reading: str, chosen: list[str] = models, **options: Any) -> Item:
+        return Item("Probabilities", kind, reading, subject.selecting(chosen, **{"threshold": thresholds} | options))
+
+    yield item(
+        "scores",
+        "brier = reliability - resolution + uncertainty. Small reliability and large resolution are good.",
+        scores="brier,reliability,resolution,uncertainty",
+    )
+    yield item(
+        "scores",
+        "Skill: bss and roc_ss are 0 for the base rate and 1 when perfect.",
+        scores="bss,roc_area,roc_ss",
+        ci=0.95,
+    )
+    yield item(
+        "attributes", "This is a reliability diagram: on the diagonal, 30% means 30%. Points in the shading add skill."
+    )
+    yield item(
+        "roc", "The further a curve bows to the upper left, the better events are told from non-events.", everyone
+    )
+    yield item(
+        "discrimination", "The less the two sets of bars overlap, the better.", models[:4], threshold=thresholds[:2]
+    )
+    yield item(
+        "value",
+        "Users whose cost/loss ratio lies under a curve gain from it. Probabilities serve more users.",
+        everyone,
+    )
+    inventory = subject.data.inventory
+    ranked = subject.those(
+        lambda m: (
+            m.name in models
+            and (
+                events.loaded_scheme(m, inventory)
+                or max(len(thresholds), len(events.loaded_events(m, inventory))) > 1
+                or m.kind == "ensemble"
+            )
+        )
+    )
+    if ranked:
+        yield item(
+            "scores",
+            "rps is the Brier score over all the ordered categories at once.",
+            ranked,
+            scores="rps,rpss",
+            ci=0.95,
+        )
+    if along := _along(subject):
+        yield item("score", "Skill ends where the band reaches 0.", scores="bss", group_by=along, ci=0.95)
+    yield from _comparison(subject, "Probabilities", models, threshold=thresholds, scores="brier,roc_area")
+
+
+def _ensembles(subject: Subject) -> Iterator[Item]:
+    if not (models := subject.ensembles):
+        return
+    reading = "crps is the mean absolute error, generalised to an ensemble. spread_skill should be near 1."
+    yield Item(
+        "Ensembles", "scores", reading, subject.selecting(models, scores="crps,crps_fair,spread,spread_skill", ci=0.95)
+    )
+    reading = "Flat is calibrated. A U means too little spread, and a slope means a bias."
+    yield Item("Ensembles", "rank-histogram", reading, subject.selecting(models[:_MOST_PANELS]))
+    if along := _along(subject):
+        yield Item(
+            "Ensembles",
+            "spread-skill",
+            "The spread should match the rmse of the mean.",
+            subject.selecting(models, group_by=along),
+        )
+
+
+def _quantiles(subject: Subject) -> Iterator[Item]:
+    if models := subject.those(lambda model: model.named("quantile")):
+        reading = "coverage should match the interval. The interval score rewards narrow intervals that still cover."
+        yield Item(
+            "Quantiles",
+            "scores",
+            reading,
+            subject.selecting(models, scores="pinball,coverage,interval_width,interval_score", ci=0.95),
+        )
+
+
+def _fields(subject: Subject) -> Iterator[Item]:
+    grids = subject.data.inventory.grids_of(subject.source)
+    if not (grids and subject.amounts and not subject.variable.direction) or grids[0].kind == "reduced":
+        return
+    thresholds = subject.thresholds()[0]
+    yield Item(
+        "Fields",
+        "fss",
+        "The forecast is useful at the scales where it is above the dashed line.",
+        subject.selecting(subject.amounts, threshold=thresholds),
+    )
+    # One field is shown, so one valid time is enough to search.
+    latest = subject.table("score", subject.amounts, scores="mean_observed", group_by="valid_time").sort(
+        "mean_observed"
+    )["valid_time"][-1]
+    options = subject.selecting(
+        subject.amounts[:4], threshold=thresholds[:1], where=[*subject.asked.where, f"valid_time = '{latest}'"]
+    )
+    yield Item(
+        "Fields",
+        "cra",
+        "At the time of the highest observed mean: the arrow runs from the observed system to the forecast one.",
+        options,
+    )
