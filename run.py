@@ -30,7 +30,7 @@ def main(job: str = "", *arguments: str) -> None:
     if not PYTHON.parent.exists():
         venv.create(VENV, with_pip=True)
     print("Installing into .venv ...", file=sys.stderr)
-    install("--constraint", "constraints.txt", "--editable", ".[test]" if job == "test" else ".")
+    install("--constraint", "constraints.txt", "--editable", ".[test]" if job == "test" else ".[plots]")
     if job == "demo":
         python("-m", "warehouse", "demo", *arguments)
         return

@@ -186,6 +186,10 @@ def _style(axes: Axes) -> None:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
 
 
+def restyled(style: dict[str, Any], **changes: Any) -> dict[str, Any]:
+    return style | changes
+
+
 def colour_bar(axes: Axes, coloured: Any, text: str, **options: Any) -> None:
     """Beside the panel, and as tall as it turns out to be."""
     bar = axes.figure.colorbar(coloured, cax=axes.inset_axes((1.04, 0.08, 0.045, 0.84)), **options)

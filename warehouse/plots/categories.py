@@ -16,6 +16,7 @@ from warehouse.plots.canvas import (
     name_axes,
     numbers,
     percent,
+    restyled,
     say_undefined,
     unit_square,
 )
@@ -158,11 +159,11 @@ def performance(chart: Chart) -> Figure:
         for level in levels[::2]:
             axes.text(1.01, level, f"{level:g}", fontsize=7, color="0.5", va="center")
         for bias in (0.5, 1, 2):
-            axes.axline((0, 0), slope=bias, **dict(GUIDE, linewidth=0.8 if bias == 1 else 0.5))
+            axes.axline((0, 0), slope=bias, **restyled(GUIDE, linewidth=0.8 if bias == 1 else 0.5))
         axes.text(0.5, 1.01, "bias 2", fontsize=7, color="0.5", ha="center", va="bottom")
         for index, (model, rows) in enumerate(panel.models()):
             x, y = numbers(rows, "pag"), numbers(rows, "pod")
-            style = dict(
+            style = restyled(
                 canvas.style(model, line=not few),
                 markersize=5.5,
                 linewidth=0.8,

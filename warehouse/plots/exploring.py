@@ -14,7 +14,17 @@ from matplotlib.ticker import LogLocator, StrMethodFormatter
 from warehouse.chart import Chart
 from warehouse.errors import WarehouseError
 from warehouse.plots import labels
-from warehouse.plots.canvas import GUIDE, Canvas, Panel, category_ticks, colour_bar, name_axes, numbers, percent
+from warehouse.plots.canvas import (
+    GUIDE,
+    Canvas,
+    Panel,
+    category_ticks,
+    colour_bar,
+    name_axes,
+    numbers,
+    percent,
+    restyled,
+)
 from warehouse.plots.labels import with_units
 
 _MOST_POINTS = 3000
@@ -39,7 +49,7 @@ def error(chart: Chart) -> Figure:
     for panel in canvas.panels:
         canvas.share(panel)
         _cloud(canvas, panel, given, "error")
-        panel.axes.axhline(0, **dict(GUIDE, zorder=3))
+        panel.axes.axhline(0, **restyled(GUIDE, zorder=3))
     return canvas.finish()
 
 
@@ -47,7 +57,7 @@ def _square(axes: Axes, values: Any) -> None:
     low, high = np.nanmin(values), np.nanmax(values)
     margin = 0.04 * (high - low) or 1
     axes.set(xlim=(low - margin, high + margin), ylim=(low - margin, high + margin))
-    axes.axline((low, low), slope=1, **dict(GUIDE, zorder=3))
+    axes.axline((low, low), slope=1, **restyled(GUIDE, zorder=3))
     axes.set_box_aspect(1)
 
 
@@ -126,7 +136,7 @@ def _trace(axes: Axes, rows: pl.DataFrame, name: str, style: dict[str, Any]) -> 
     steps = np.diff(times)
     gaps = np.flatnonzero(steps > 3 * np.median(steps)) + 1 if len(steps) else np.zeros(0, int)
     dots = {"marker": ".", "markersize": 5 if len(times) < 60 else 2} if len(times) < 60 or len(gaps) else {}
-    axes.plot(np.insert(times, gaps, times[gaps]), np.insert(values, gaps, np.nan), **dict(style, **dots))
+    axes.plot(np.insert(times, gaps, times[gaps]), np.insert(values, gaps, np.nan), **restyled(style, **dots))
     if len(times) == 1:
         axes.set_xlim(times[0] - np.timedelta64(1, "D"), times[0] + np.timedelta64(1, "D"))
 
@@ -138,7 +148,7 @@ def qq(chart: Chart) -> Figure:
             panel.axes.plot(
                 numbers(rows, "observed"),
                 numbers(rows, "forecast"),
-                **dict(canvas.style(model), markersize=2.5, linewidth=0.8),
+                **restyled(canvas.style(model), markersize=2.5, linewidth=0.8),
             )
         everything = chart.table.filter(variable=panel.key["variable"])
         _square(panel.axes, np.concatenate([numbers(everything, name) for name in ("observed", "forecast")]))

@@ -7,7 +7,18 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from warehouse.chart import Chart
-from warehouse.plots.canvas import GUIDE, SMALL, Canvas, Panel, name_axes, numbers, percent, say_undefined, unit_square
+from warehouse.plots.canvas import (
+    GUIDE,
+    SMALL,
+    Canvas,
+    Panel,
+    name_axes,
+    numbers,
+    percent,
+    restyled,
+    say_undefined,
+    unit_square,
+)
 
 EVENT = ("threshold", "category")
 _MOST_POINTS, _FEW_CASES = 21, 10
@@ -43,7 +54,7 @@ def _reliability(chart: Chart, title: str) -> Canvas:
                 numbers(rows, "n") < _FEW_CASES,
             )
             axes.plot(x, y, **style, zorder=3)
-            axes.plot(x[few], y[few], **dict(style, linestyle="", markerfacecolor="white", zorder=4))
+            axes.plot(x[few], y[few], **restyled(style, linestyle="", markerfacecolor="white", zorder=4))
             width = min(0.07, 0.7 / rows.height) / len(models)
             sharpness.bar(
                 x + width * (index - (len(models) - 1) / 2), numbers(rows, "share"), width, color=style["color"]
@@ -64,7 +75,7 @@ def _reliability(chart: Chart, title: str) -> Canvas:
 def attributes(chart: Chart) -> Figure:
     """Hsu and Murphy's (1986) diagram."""
     canvas = _reliability(chart, "Attributes diagram")
-    dotted = dict(GUIDE, linestyle=":")
+    dotted = restyled(GUIDE, linestyle=":")
     for panel in canvas.panels:
         rate = float(np.average(numbers(panel.rows, "base_rate"), weights=numbers(panel.rows, "n")))
         for x, edge in ((np.array([0, rate]), 0), (np.array([rate, 1]), 1)):
@@ -89,7 +100,7 @@ def roc(chart: Chart) -> Figure:
                 axes.plot(
                     numbers(rows, "pofd"),
                     numbers(rows, "pod"),
-                    **dict(canvas.style(model), markersize=3 if rows.height < 60 else 0),
+                    **restyled(canvas.style(model), markersize=3 if rows.height < 60 else 0),
                 )
             else:
                 point = (
@@ -98,7 +109,7 @@ def roc(chart: Chart) -> Figure:
                 axes.plot(
                     numbers(point, "pofd"),
                     numbers(point, "pod"),
-                    **dict(canvas.style(model, line=False), markersize=7, zorder=4),
+                    **restyled(canvas.style(model, line=False), markersize=7, zorder=4),
                 )
         if not (panel.rows["pod"] + panel.rows["pofd"]).count():
             say_undefined(axes, "the event always or never happened")
@@ -133,11 +144,11 @@ def rank_histogram(chart: Chart) -> Figure:
         axes, rows = panel.axes, panel.rows
         canvas.share(panel, rows.height)
         axes.bar(numbers(rows, "rank"), numbers(rows, "share"), 0.88, color=canvas.colour(panel.key["model"]))
-        axes.axhline(1 / rows.height, **dict(GUIDE, color="black", zorder=3))
+        axes.axhline(1 / rows.height, **restyled(GUIDE, color="black", zorder=3))
         axes.set_xticks(np.unique(np.linspace(1, rows.height, min(rows.height, 6)).round()))
         percent(axes.yaxis)
         name_axes(axes, "rank of the observation", "share of cases")
-    canvas.explain("calibrated", **dict(GUIDE, color="black"))
+    canvas.explain("calibrated", **restyled(GUIDE, color="black"))
     return canvas.finish()
 
 
@@ -160,10 +171,10 @@ def value(chart: Chart) -> Figure:
                         alpha=0.4,
                     )
                 rows = rows.filter("best")
-            axes.plot(numbers(rows, "cost_loss"), numbers(rows, "value"), **dict(style, linewidth=1.8))
+            axes.plot(numbers(rows, "cost_loss"), numbers(rows, "value"), **restyled(style, linewidth=1.8))
         if len(chart.request.cost_loss) == 1:
-            axes.axvline(chart.request.cost_loss[0], **dict(GUIDE, linestyle=":"))
-            canvas.explain("your ratio", **dict(GUIDE, linestyle=":"))
+            axes.axvline(chart.request.cost_loss[0], **restyled(GUIDE, linestyle=":"))
+            canvas.explain("your ratio", **restyled(GUIDE, linestyle=":"))
         if not panel.rows["value"].count():
             say_undefined(axes, "the event always or never happened")
         axes.set(xlim=(0, 1), ylim=(0, 1.02))

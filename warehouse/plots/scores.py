@@ -24,6 +24,7 @@ from warehouse.plots.canvas import (
     colour_bar,
     name_axes,
     numbers,
+    restyled,
     say_undefined,
 )
 from warehouse.plots.exploring import date_axis
@@ -346,7 +347,7 @@ def taylor(chart: Chart) -> Figure:
             axes.plot(
                 ratio * corr_,
                 ratio * np.sqrt(1 - corr_**2),
-                **dict(canvas.style(model, line=False), markersize=6, zorder=5, clip_on=False),
+                **restyled(canvas.style(model, line=False), markersize=6, zorder=5, clip_on=False),
             )
         if not panel.rows["corr"].count():
             say_undefined(axes)
