@@ -53,7 +53,9 @@ def _spread(cells: pl.DataFrame, keys: Sequence[str], labels: Sequence[tuple[int
         columns = {_heading(label): total(rows & categories.FORECAST.eq(index)) for index, label in labels}
         return cells.group_by(keys).agg(pl.lit(name).alias("observed"), **columns, total=total(rows))
 
-    rows = [row(label, categories.OBSERVED.eq(index)) for index, label in labels]
+    rows = [
+        row("observed total" if label == "total" else label, categories.OBSERVED.eq(index)) for index, label in labels
+    ]
     return pl.concat([*rows, row("total", categories.OBSERVED >= 0)])
 
 

@@ -52,9 +52,13 @@ class Bins:
         return cls(float(f"{power * next(step for step in (1, 2, 5, 10) if step * power >= rough * 0.999):.3g}"))
 
     def index(self, sql: str) -> str:
+        """Nudged, so that 0.3 is in the bin from 0.3 even when arithmetic has left it just below."""
         if self.edges:
-            return "(" + " + ".join(f"CAST({sql} >= {literal(edge)} AS INTEGER)" for edge in self.edges) + ")"
-        # The nudge keeps 0.3 in the bin from 0.3, though 0.3 / 0.1 is just under 3.
+            return (
+                "("
+                + " + ".join(f"CAST({sql} >= {literal(edge - 1e-12 * abs(edge))} AS INTEGER)" for edge in self.edges)
+                + ")"
+            )
         return f"CAST(floor({sql} / {literal(self.width)} + 1e-9) AS BIGINT)"
 
     def named_bounds(self, column: str, name: str) -> list[pl.Expr]:

@@ -94,7 +94,7 @@ class Canvas:
         index = self.chart.models.index(model)
         style: dict[str, Any] = {"color": COLOURS[index % len(COLOURS)], "markersize": 4, "linewidth": 1.4}
         style |= {"marker": MARKERS[index % len(MARKERS)] if marker else "", "linestyle": "-" if line else ""}
-        self.explain(labels.shortened(model, 44), **style)
+        self.explain(labels.model_text(self.chart, model), **style)
         return style
 
     def colour(self, model: str) -> str:
@@ -111,6 +111,13 @@ class Canvas:
                 if wanted:
                     link(first)
 
+    def mention_open_bins(self) -> None:
+        """A bin beyond the user's outermost edge has no width to draw."""
+        table = self.chart.table
+        edges = [name for name in table.columns if name.endswith(("_low", "_high")) and not name.startswith("given")]
+        if any(table[name].null_count() for name in edges):
+            self.remarks.append("Cases beyond the outermost bin edges are not shown")
+
     def finish(self) -> Figure:
         """Stack title, sample, panels and legend, each with the room that it turns out to need."""
         figure, width = self.figure, self.width
@@ -119,10 +126,10 @@ class Canvas:
         title_height, sample_height = 0.21 * (title.count("\n") + 1), 0.16 * (sample.count("\n") + 1)
         top, bottom = 0.14 + title_height + sample_height, 0.04
         if self.legend:
-            longest = max(map(len, self.legend))
+            longest = min(max(map(len, self.legend)), 50)
             most = max(1, int((width - 0.2) / (0.62 + 0.075 * longest)))
             rows = math.ceil(len(self.legend) / most)
-            names = [plain(name) for name in self.legend]
+            names = [plain(name, 50, 4) for name in self.legend]
             figure.legend(
                 list(self.legend.values()),
                 names,
@@ -131,7 +138,7 @@ class Canvas:
                 frameon=False,
                 fontsize=NORMAL,
             )
-            bottom = 0.16 + 0.195 * rows
+            bottom = 0.16 + 0.195 * rows + 0.15 * sum(name.count("\n") for name in names)
         height = self.height + top + bottom
         figure.set_size_inches(width, height)
         figure.text(0.1 / width, 1 - 0.08 / height, title, va="top", fontsize=11, weight="bold")

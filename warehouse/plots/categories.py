@@ -50,7 +50,7 @@ def contingency(chart: Chart) -> Figure:
     )
     canvas.remarks.append("Shading is each cell's share of its observed category; the framed cells are correct")
     for panel in canvas.panels:
-        axes, names = panel.axes, panel.rows["observed"].to_list()
+        axes, names = panel.axes, panel.rows["observed"].replace("observed total", "total").to_list()
         cells = np.column_stack(
             [
                 numbers(panel.rows, name if f"forecast {name}" not in table.columns else f"forecast {name}")

@@ -66,7 +66,7 @@ def _cloud(canvas: Canvas, panel: Panel, x: str, y: str) -> None:
     axes, rows, colour = panel.axes, panel.rows, canvas.colour(panel.key["model"])
     name_axes(axes, with_units(x, panel.unit), with_units(y if y != "error" else "forecast - observed", panel.unit))
     finite = rows.drop_nulls([f"{name}_{end}" for name in (x, y) for end in ("low", "high")])
-    if rows["n"].sum() <= _MOST_POINTS or finite.is_empty():
+    if rows["n"].sum() <= _MOST_POINTS or finite.height < rows.height:
         area = 9 * np.sqrt(numbers(rows, "n"))
         axes.scatter(numbers(rows, x), numbers(rows, y), s=area, color=colour, alpha=0.55, linewidths=0)
         if (rows["n"] > 1).any() and len(canvas.remarks) == 1:
@@ -174,6 +174,7 @@ def histogram(chart: Chart) -> Figure:
     canvas = Canvas(
         chart, "Distributions", ["_errors", *filter(None, [given])], table=table, size=(3.8, 2.7), untitled=["_errors"]
     )
+    canvas.mention_open_bins()
     for panel in canvas.panels:
         axes, quantities = panel.axes, panel.rows["quantity"].unique(maintain_order=True).to_list()
         canvas.share(panel, panel.key["_errors"], y=not given)
@@ -270,6 +271,7 @@ def conditional_quantiles(chart: Chart) -> Figure:
         size=(3.4, 3.0),
         untitled=["quantity"],
     )
+    canvas.mention_open_bins()
     canvas.remarks.append(f"Bins with under {_FEWEST_FOR_QUANTILES} cases show only their median, as a dot")
     for panel in canvas.panels:
         axes, colour, rows = (

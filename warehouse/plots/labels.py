@@ -28,6 +28,12 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
 
 
+def model_text(chart: Chart, model: str, most: int = 44) -> str:
+    """Shortened, unless that would make it another model's twin."""
+    short = shortened(model, most)
+    return short if sum(shortened(other, most) == short for other in chart.models) == 1 else model
+
+
 def value_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.6g}"
@@ -57,7 +63,7 @@ def key_text(name: str, value: object, unit: str | None = None) -> str:
 def panel_title(chart: Chart, key: Mapping[str, Any], hidden: set[str]) -> str:
     unit = chart.units.get(key.get("variable", ""))
     return ", ".join(
-        key_text(name, value, unit)
+        model_text(chart, value, 34) if name == "model" else key_text(name, value, unit)
         for name, value in key.items()
         if name not in hidden and (value is not None or name in chart.strata)
     )
@@ -73,7 +79,7 @@ def with_units(text: str, unit: str | None, power: int = 1) -> str:
 
 
 def score_label(name: str, unit: str | None) -> str:
-    return with_units(name, unit, catalogue.find(name).units)
+    return "number of cases" if name == "n" else with_units(name, unit, catalogue.find(name).units)
 
 
 def stratum_label(name: str) -> str:

@@ -45,7 +45,7 @@ _VERDICTS = {
 def long_form(table: pl.DataFrame) -> pl.DataFrame:
     """A row per score, with its `_value`, `_low` and `_high`. Scores that a model cannot have are left out."""
     keys = table.columns[: table.columns.index("n") + 1]
-    names = [name for name in table.columns[len(keys) :] if not name.endswith(("_low", "_high"))]
+    names = [name for name in table.columns[len(keys) :] if not name.endswith(("_low", "_high"))] or ["n"]
 
     def column(name: str) -> pl.Expr:
         return pl.col(name).cast(pl.Float64) if name in table.columns else pl.lit(None, pl.Float64)
@@ -89,7 +89,7 @@ def along_axis(
 
 
 def _guide(name: str) -> float | None:
-    best = catalogue.find(name).best
+    best = None if name == "n" else catalogue.find(name).best
     if name.endswith("ss") or name in _NO_SKILL_AT_ZERO or name == "me":
         return 0
     return (

@@ -180,6 +180,15 @@ def _categories(subject: Subject) -> Iterator[Item]:
         scores="fbi,pod,far,pofd,csi,ets,odds_ratio,orss",
         per_category=True,
     )
+    edges = (
+        subject.data.inventory.own_scheme(first).edges
+        if (first := next((m for m in subject.models if m.kind == "category"), None))
+        else ()
+    )
+    if subject.labelled and not subject.probabilistic:
+        options = {"threshold": [str(edge) for edge in edges[:4]]} if edges else {"categories": scheme}
+        reading = "At each edge, a forecast is one point. The further above the diagonal, the better."
+        yield Item("Categories", "roc", reading, subject.selecting(subject.labelled, **options))
     if along := _along(subject):
         yield item("score", "Skill ends where the band reaches 0.", scores="hss,weighted_hss", group_by=along, ci=0.95)
     yield from _comparison(subject, "Categories", models, categories=scheme, scores="pc,hss,weighted_hss")
