@@ -15,10 +15,12 @@ from warehouse.cli import (
     demo,
     derive,
     drop,
+    export,
     info,
     load,
     loads,
     plot,
+    publish,
     report,
     score,
     scores,
@@ -54,6 +56,8 @@ app.command()(loads.loads)
 app.command()(undo.undo)
 app.command()(drop.drop)
 app.command()(check.check)
+app.command()(publish.publish)
+app.command()(export.export)
 
 
 def _print_version(wanted: bool) -> None:

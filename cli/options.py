@@ -65,6 +65,7 @@ SELECTION = (
     option("common", bool, "Only the cases that all the models have."),
     option("upscale", int, "On a grid: first average both sides over N x N boxes.", "N"),
     option("area_weights", bool, "On a latitude-longitude grid: weight each cell by its area."),
+    option("archive", str, "Read this folder of Parquet files instead of the warehouse.", "DIR"),
     option("ci", float, "Give intervals at this level, such as 0.95.", "LEVEL"),
     option("seed", int, "Of the resampling. Default: 0.", "N"),
     option("block_days", int, "Days per resampled block. Default: chosen from the autocorrelation.", "N"),

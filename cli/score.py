@@ -9,7 +9,14 @@ if TYPE_CHECKING:
     from warehouse.cli.printing import Output
 
 
-@command(selection=(*SELECTION, option("scan", bool, "Read the pairs even where the rollup would do.")))
+ROUTE = (
+    option("scan", bool, "Read the pairs even where the rollup would do."),
+    option("engine", str, "With --archive: duckdb (default) or spark.", "NAME"),
+    option("master", str, "With --engine spark: its master. Default: local[*].", "URL"),
+)
+
+
+@command(selection=(*SELECTION, *ROUTE))
 def score(
     warehouse: "Warehouse",
     selection: Options,

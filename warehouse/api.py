@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
 
-from warehouse import notes
+from warehouse import notes, sources
 from warehouse.analysis import kinds, scoring
 from warehouse.analysis.results import Data
+from warehouse.archive.export import export
 from warehouse.derive import derivations
 from warehouse.derive.storing import deriving
 from warehouse.engine import DuckDB, plain_errors
@@ -19,11 +20,10 @@ from warehouse.errors import WarehouseError, unknown
 from warehouse.extras import require
 from warehouse.options import many, span
 from warehouse.output import save
-from warehouse.query.inventory import read_inventory
 from warehouse.readers import formats
 from warehouse.readers.options import LoadOptions
 from warehouse.request import Request
-from warehouse.store import check, contents, database, definitions, grids, history, loading
+from warehouse.store import check, contents, database, definitions, grids, history, loading, snapshots
 from warehouse.store.report import LoadReport
 from warehouse.thresholds import Scheme, Threshold
 
@@ -62,9 +62,9 @@ class Warehouse:
             raise unknown("kind of load", kind, loading.KINDS)
         how = LoadOptions.of(**options)
         with plain_errors():
-            sources = formats.expand(files)
+            named = formats.expand(files)
         with self._opened_for_writing(create=True, keep=not how.dry_run) as db:
-            return loading.load(db, self.path, kind, sources, how)
+            return loading.load(db, self.path, kind, named, how)
 
     def derive(self, what: str, variable: str, /, **options: Any) -> LoadReport:
         """Compute an accumulation, climatology, area-mean, coverage or grid-mean. `undo` takes it back."""
@@ -144,13 +144,13 @@ class Warehouse:
     def score(self, **options: Any) -> pl.DataFrame:
         """Scores by model, variable and the strata of `group_by`."""
         request = Request.parse(**options)
-        with self._data() as data:
+        with self._data(request, spark=True) as data:
             return scoring.score(data, request)
 
     def explain(self, **options: Any) -> str:
         """The SQL behind `score` with the same options."""
         request = Request.parse(**options)
-        with self._data() as data:
+        with self._data(request) as data:
             return scoring.explain(data, request)
 
     def compare(self, models: Names = None, *, baseline: str, **options: Any) -> pl.DataFrame:
@@ -160,13 +160,13 @@ class Warehouse:
         request = Request.parse(
             **options | {"baseline": baseline, "model": (*many(models), *many(options.get("model")))}
         )
-        with self._data() as data:
+        with self._data(request) as data:
             return compare(data, request)
 
     def table(self, kind: str, /, **options: Any) -> pl.DataFrame:
         """The numbers behind a diagram."""
         request = Request.parse(**options)
-        with self._data() as data:
+        with self._data(request) as data:
             return kinds.table(data, kind, request)
 
     def plot(self, kind: str, /, output: FilePath | None = None, **options: Any) -> "Figure":
@@ -177,7 +177,7 @@ class Warehouse:
 
         format, request = Path(output).suffix.lower().lstrip(".") if output else "png", Request.parse(**options)
         plots.check(kind, format)
-        with self._data() as data:
+        with self._data(request) as data:
             figure = plots.draw(kind, charts.chart(data, kind, request))
         if output:
             with plain_errors():
@@ -191,7 +191,7 @@ class Warehouse:
         from warehouse.report import write_report
 
         with self._reading() as db:
-            html = write_report(Data(db, read_inventory(db)), options, title, self.path.name)
+            html = write_report(sources.in_warehouse(db), options, title, self.path.name)
             save(html.encode(), Path(output))
         return Path(output)
 
@@ -200,8 +200,10 @@ class Warehouse:
         from warehouse.analysis.spatial import spatial
 
         request = Request.parse(**options)
+        if request.archive:
+            raise WarehouseError("An archive keeps no grids, so spatial scores need the warehouse.")
         with self._writing() if store else self._reading() as db:
-            computed = spatial(Data(db, read_inventory(db)), kind, request)
+            computed = spatial(sources.in_warehouse(db), kind, request)
             for rows, covered in zip(computed.rows, computed.covered, strict=True) if store else ():
                 grids.store_results(db, kind, rows, covered, computed.selection)
         return computed.result
@@ -210,6 +212,16 @@ class Warehouse:
         """Run one read-only query."""
         with self._reading() as db:
             return contents.run_query(db, query)
+
+    def publish(self, path: FilePath, summary: bool = False) -> None:
+        """Write a read-only snapshot, and swap it in at once. `summary` leaves out the cases."""
+        with plain_errors():
+            snapshots.publish(self.path, Path(path).expanduser(), summary, self.memory_limit)
+
+    def export(self, folder: FilePath) -> int:
+        """Write an archive of partitioned Parquet, and return its number of forecasts and observations."""
+        with self._reading() as db:
+            return export(db, Path(folder).expanduser())
 
     def info(self) -> pl.DataFrame:
         """One row per model or source, and variable."""
@@ -227,9 +239,11 @@ class Warehouse:
             yield db
 
     @contextmanager
-    def _data(self) -> Iterator[Data]:
-        with self._reading() as db:
-            yield Data(db, read_inventory(db))
+    def _data(self, request: Request, spark: bool = False) -> Iterator[Data]:
+        if request.engine == "spark" and not spark:
+            raise WarehouseError("--engine spark runs `score` only.")
+        with plain_errors(), notes.each_once(), sources.opened(self.path, self.memory_limit, request) as data:
+            yield data
 
     @contextmanager
     def _opened_for_writing(self, create: bool = False, keep: bool = True) -> Iterator[DuckDB]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, unknown
 from warehouse.options import build, many
 from warehouse.thresholds import Threshold
 
@@ -34,6 +34,10 @@ class Request:
     upscale: int | None = None
     area_weights: bool = False
     scan: bool = False
+    # Where the pairs are, if not in the warehouse:
+    archive: str | None = None
+    engine: str = "duckdb"
+    master: str | None = None
     # For comparisons:
     baseline: str | None = None
     fdr: float | None = None
@@ -83,6 +87,12 @@ class Request:
             raise WarehouseError("Give --threshold or --categories, not both.")
         if self.threshold and self.per_category:
             raise WarehouseError("--per-category goes with --categories, not with --threshold.")
+        if self.engine not in ("duckdb", "spark"):
+            raise unknown("engine", self.engine, ("duckdb", "spark"))
+        if self.engine == "spark" and self.archive is None:
+            raise WarehouseError("--engine spark reads Parquet: give --archive DIR, which `warehouse export` writes.")
+        if self.master and self.engine != "spark":
+            raise WarehouseError("--master goes with --engine spark.")
         if self.fdr is not None and not 0 < self.fdr < 1:
             raise WarehouseError("--fdr is a rate between 0 and 1, such as 0.05.")
         if self.ci is not None and not 0 < self.ci < 1:

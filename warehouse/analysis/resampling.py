@@ -36,8 +36,8 @@ class Daily:
 class Resampler:
     def __init__(self, data: Data, cases: Cases, job: Job, request: Request) -> None:
         self.job, self.request = job, request
-        query = job.query(cases.grouped(day="epoch_us(CAST(CAST(p.valid_time AS DATE) AS TIMESTAMP)) // 86400000000"))
-        frame = _additive(data.fetch(query, daily=True), cases.keys)
+        query = job.query(cases.grouped(day="CAST(p.valid_time AS DATE)"))
+        frame = _additive(data.fetch(query, daily=True).cast({"day": pl.Int32}), cases.keys)
         self.columns = [name for name in frame.columns if name not in (*cases.keys, "day", *job.cells)]
         self.groups: dict[Key, pl.DataFrame] = frame.partition_by(cases.keys, as_dict=True, include_key=False)
 

@@ -88,6 +88,8 @@ class Inventory:
     grids: dict[int, GridInfo] = field(default_factory=dict)
     series_grids: set[tuple[int, int]] = field(default_factory=set)
     has_rollups: bool = True
+    summary_only: bool = False
+    """Whether it is a snapshot that has the rollups, but not the cases."""
 
     def grids_of(self, series: Series) -> list[GridInfo]:
         return [grid for grid in self.grids.values() if (series.id, grid.id) in self.series_grids]
@@ -149,6 +151,9 @@ def read_inventory(engine: Engine) -> Inventory:
     inventory = Inventory(series)
     paired = engine.rows("SELECT DISTINCT series_id, source_id FROM _store.moment_rollup ORDER BY ALL")
     inventory.streams = [Stream(series[m], series[o]) for m, o in paired if m in series and o in series]
+    inventory.summary_only = bool(
+        engine.rows("SELECT 1 FROM _store.meta WHERE key = 'published' AND value = 'summary'")
+    )
     _read_definitions(engine, inventory)
     for table, columns in (
         ("station_detail", inventory.station_columns),

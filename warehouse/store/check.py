@@ -7,6 +7,7 @@ import polars as pl
 
 from warehouse import progress, sql
 from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError
 from warehouse.query.inventory import Inventory, read_inventory
 from warehouse.store import derived, duplicates, pairing, rollups
 from warehouse.store.windows import ROWS, Touched, touched_by
@@ -17,6 +18,8 @@ _CHECKSUM = "SELECT count(*), coalesce(sum(hash(*COLUMNS(*))), 0) FROM ({})"
 def check(db: DuckDB) -> pl.DataFrame:
     """One row per part, with the number of rows, or for pairs of time spans, that are wrong."""
     inventory = read_inventory(db)
+    if inventory.summary_only:
+        raise WarehouseError("This snapshot was published with --summary, and has no pairs to check against.")
     problems = {f"{side} keys": _keys(db, side) for side in pairing.KEYS}
     problems["pairs"] = _pairs(db, inventory)
     problems |= _rollups(db, inventory)

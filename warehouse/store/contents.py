@@ -14,6 +14,10 @@ from warehouse.quoting import lookup
 def series(db: DuckDB) -> pl.DataFrame:
     """One row per model or source, and variable."""
     periods = {row[0] for row in db.rows("SELECT period_seconds FROM _store.variable WHERE period_seconds IS NOT NULL")}
+    if read_inventory(db).summary_only:
+        raise WarehouseError(
+            "This snapshot was published with --summary, and has no forecasts or observations to list."
+        )
     return db.frame(
         f"""
         WITH stored AS (

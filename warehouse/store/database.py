@@ -6,7 +6,7 @@ import re
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -17,6 +17,12 @@ from warehouse.quoting import literal
 from warehouse.store import schema
 
 LOCK_WAIT_SECONDS = 5.0
+STORAGE = "STORAGE_VERSION 'v1.4.0'"
+"""DuckDB 2 writes by default what no 1.x client opens, and BI drivers lag behind."""
+
+
+class InUse(WarehouseError):
+    pass
 
 
 @contextmanager
@@ -37,37 +43,51 @@ def reading(path: Path, memory_limit: str | None) -> Iterator[DuckDB]:
 def writing(path: Path, memory_limit: str | None, create: bool = False, keep: bool = True) -> Iterator[DuckDB]:
     """A connection that can write. A new file takes its name only once the block has succeeded, and if `keep`."""
     if create and not path.exists():
-        with new_file(path, memory_limit, keep) as db:
-            schema.create(db)
-            yield db
+        with drafting(path) as draft:
+            with opened(draft, memory_limit, STORAGE) as db:
+                schema.create(db)
+                yield db
+                db.run("CHECKPOINT warehouse")
+            if keep:
+                install(draft, path, replace=False)
         return
     # Read-only first: opening for writing would alter a file that then proves not to be ours.
     with reading(path, memory_limit) as db:
+        if published_as(db):
+            raise WarehouseError(
+                f"{path} is a published snapshot, which is read-only. Change the warehouse, and publish again."
+            )
         db.run("USE memory; DETACH warehouse")
         _attach(db, path, "READ_WRITE")
         _remove_leftovers(path)
         yield db
 
 
+def published_as(db: DuckDB) -> str | None:
+    """snapshot or summary, for a file that `publish` wrote."""
+    kind: str | None = db.value("SELECT value FROM _store.meta WHERE key = 'published'")
+    return kind
+
+
 @contextmanager
-def new_file(path: Path, memory_limit: str | None, keep: bool = True, replace: bool = False) -> Iterator[DuckDB]:
-    """An empty database that appears at `path` whole, or not at all."""
+def drafting(path: Path) -> Iterator[Path]:
+    """A place beside `path` to build a file, so that it can appear there whole or not at all."""
     if not path.parent.is_dir():
         raise WarehouseError(f"The folder {path.parent} does not exist.")
     _remove_leftovers(path)
-    draft = path.with_name(work_path(path).name)
-    draft.mkdir()
-    db = DuckDB(memory_limit, path)
+    folder = path.with_name(work_path(path).name)
+    folder.mkdir()
     try:
-        # DuckDB 2 writes by default what no 1.x client opens, and BI drivers lag behind.
-        _attach(db, draft / "new.duckdb", "STORAGE_VERSION 'v1.4.0'")
-        yield db
-        if keep:
-            db.run("CHECKPOINT warehouse; USE memory; DETACH warehouse")
-            _install(draft / "new.duckdb", path, replace)
+        yield folder / "new.duckdb"
     finally:
-        db.close()
-        shutil.rmtree(draft, ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def opened(draft: Path, memory_limit: str | None, options: str = "READ_WRITE") -> Iterator[DuckDB]:
+    with closing(DuckDB(memory_limit, draft)) as db:
+        _attach(db, draft, options)
+        yield db
 
 
 @contextmanager
@@ -82,7 +102,7 @@ def transaction(db: DuckDB) -> Iterator[None]:
     db.run("COMMIT")
 
 
-def _install(draft: Path, path: Path, replace: bool) -> None:
+def install(draft: Path, path: Path, replace: bool) -> None:
     if not replace and path.exists():
         raise WarehouseError(f"Another process made {path} in the meantime. Nothing was loaded; run this again.")
     # A log left by an earlier file of this name would be replayed into the new one.
@@ -91,7 +111,7 @@ def _install(draft: Path, path: Path, replace: bool) -> None:
         try:
             return os.link(draft, path)  # Unlike a rename, this fails if the name has just been taken.
         except FileExistsError:
-            return _install(draft, path, replace)
+            return install(draft, path, replace)
         except OSError:
             pass  # The file system has no hard links.
     os.replace(draft, path)
@@ -129,7 +149,7 @@ def _attach(db: DuckDB, path: Path, options: str) -> None:
 def _in_use(path: Path, details: str) -> WarehouseError:
     holder = re.search(r"held in (.+? \(PID \d+\))", details)
     who = "another connection in this process" if "already attached" in details else "another process"
-    return WarehouseError(
+    return InUse(
         f"{path} is in use by {who}{f', {holder[1]}' if holder else ''}; waited {LOCK_WAIT_SECONDS:g} s. "
         "One process can write, or many can read. Close it or let it finish, then try again. "
         "Connect dashboards to a copy made with `warehouse publish`, so that they never block a load."

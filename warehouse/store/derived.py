@@ -21,6 +21,10 @@ def refresh(db: DuckDB, touched: Sequence[Touched] = (), attributes: bool = Fals
     views.refresh(db, inventory)
 
 
+def refresh_views(db: DuckDB) -> None:
+    views.refresh(db, read_inventory(db))
+
+
 def details(db: DuckDB, table: str) -> str:
     """An attribute table with a column per name. One that holds only numbers is numeric; 007 is not a number."""
     source, key = DETAILS[table]

@@ -102,10 +102,10 @@ def _merged(what: Merge, arriving: str, stored: str | None) -> str:
         source += f" LEFT JOIN {stored} AS old ON {same_key(side, 'new', 'old')}"
         source += f" WHERE ({_FARTHER}) IS NOT TRUE" if side == "observation" else ""
     rows = f"SELECT {', '.join(columns)} FROM {source}"
-    return f"SELECT * REPLACE ({_mean(series)} AS value) FROM ({rows})" if series.kind == "ensemble" else rows
+    return f"SELECT * REPLACE ({ensemble_mean(series)} AS value) FROM ({rows})" if series.kind == "ensemble" else rows
 
 
-def _mean(series: Series) -> str:
+def ensemble_mean(series: Series) -> str:
     if series.variable.direction:
         sine, cosine = (f"list_sum(list_transform(parts, lambda x: {f}(radians(x))))" for f in ("sin", "cos"))
         return f"round(degrees(atan2({sine}, {cosine})) + 360, 9) % 360"

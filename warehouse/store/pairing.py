@@ -12,6 +12,7 @@ KEYS = {
     "forecast": ("series_id", "place_id", "valid_time", "lead_seconds"),
     "observation": ("series_id", "place_id", "valid_time"),
 }
+VALID_MONTH = "CAST(12 * year(valid_time) + month(valid_time) - 1 AS INTEGER)"
 SPATIAL_TABLES = {"fss": "fss_sum", "cra": "cra_system"}
 
 
@@ -34,7 +35,7 @@ def joined(forecasts: str, observations: str, models: Iterable[Series], source: 
             {merged_kept("o.kept", "f.kept")} AS kept
         FROM (SELECT * FROM {forecasts} WHERE series_id IN ({literals(m.id for m in models)}) AND {span}) AS f
         JOIN (
-            SELECT *, CAST(12 * year(valid_time) + month(valid_time) - 1 AS INTEGER) AS valid_month
+            SELECT *, {VALID_MONTH} AS valid_month
             FROM {observations} WHERE series_id = {source.id} AND {span}
         ) AS o ON o.place_id = f.place_id AND o.valid_time = f.valid_time"""
 

@@ -43,6 +43,11 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
     """Create them again if their text has changed: after new strata, or with a new release."""
     markers = _markers(inventory)
     views = {name: _filled(sql.read(f"views/{name}"), markers) for name in sql.names("views")}
+    if inventory.summary_only:
+        # Over empty tables these would answer 0 where they should fail.
+        views = {
+            name: text for name, text in views.items() if not re.search(r"_store\.(pair|forecast|observation)\b", text)
+        }
     defined, comments = macros.macros(), glossary.comments() | _user_comments(inventory)
     digest = hashlib.sha256(repr((views, defined, comments)).encode()).hexdigest()[:16]
     if db.value("SELECT value FROM _store.meta WHERE key = 'views'") == digest:

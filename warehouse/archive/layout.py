@@ -1,0 +1,61 @@
+"""Where things lie in an archive's folder. docs/archives.md describes it for other systems that write one."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
+
+from warehouse.errors import WarehouseError
+
+FORMAT_VERSION = 1
+MANIFEST, SERIES, STATIONS, LABELS = "archive.json", "_series.json", "stations.parquet", "labels.parquet"
+_OWNERS = {"forecast": "model", "observation": "source"}
+
+
+class Part(NamedTuple):
+    """The folder of one series."""
+
+    side: str
+    name: str
+    variable: str
+    folder: Path
+
+    def files(self) -> list[Path]:
+        found = sorted(self.folder.rglob("*.parquet"))
+        return [
+            f
+            for f in found
+            if f.is_file() and not any(p.startswith(("_", ".")) for p in f.relative_to(self.folder).parts)
+        ]
+
+
+def folder_of(root: Path, side: str, name: str, variable: str) -> Path:
+    return root / f"{side}s" / f"{_OWNERS[side]}={quote(name, safe='')}" / f"variable={quote(variable, safe='')}"
+
+
+def parts(root: Path) -> Iterator[Part]:
+    for side, owner in _OWNERS.items():
+        for folder in sorted(root.glob(f"{side}s/{owner}=*/variable=*")):
+            yield Part(
+                side, unquote(folder.parent.name.partition("=")[2]), unquote(folder.name.partition("=")[2]), folder
+            )
+
+
+def sizes(root: Path, part: Part) -> dict[str, int]:
+    return {file.relative_to(root).as_posix(): file.stat().st_size for file in part.files()}
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
+    except ValueError as error:
+        raise WarehouseError(f"{path} is not valid JSON: {error}.") from None
+    if not isinstance(content, dict):
+        raise WarehouseError(f"{path} must hold one JSON object.")
+    return content
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    stated = {name: value for name, value in content.items() if value}
+    path.write_text(json.dumps(stated, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")

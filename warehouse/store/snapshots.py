@@ -1,0 +1,75 @@
+"""`warehouse publish`: a read-only copy for dashboards, which would otherwise hold the file and block every load."""
+
+import shutil
+import stat
+from pathlib import Path
+
+from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError
+from warehouse.quoting import literal
+from warehouse.store import database, derived, schema
+
+_PER_CASE = ("forecast", "observation", "pair")
+_READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
+
+
+def publish(source: Path, target: Path, summary: bool, memory_limit: str | None) -> None:
+    _check_target(source, target, memory_limit)
+    with database.drafting(target) as draft:
+        # Holding the warehouse for reading keeps loads out, so the copy is of one state.
+        with database.reading(source, memory_limit) as db:
+            if summary:
+                _copy_summary(db, draft)
+            else:
+                _copy_file(source, draft)
+        with database.opened(draft, memory_limit) as db:
+            _mark(db, summary)
+        # A client that opened it for writing would leave a log, to be replayed into the next snapshot.
+        draft.chmod(_READ_ONLY)
+        database.install(draft, target, replace=True)
+
+
+def _check_target(source: Path, target: Path, memory_limit: str | None) -> None:
+    if not target.exists():
+        return
+    if source.exists() and target.samefile(source):
+        raise WarehouseError(f"{target} is the warehouse itself. Publish to another file.")
+    try:
+        with database.reading(target, memory_limit) as db:
+            replaceable = database.published_as(db) is not None
+    except database.InUse:
+        replaceable = stat.S_IMODE(target.stat().st_mode) == _READ_ONLY
+    except WarehouseError:
+        replaceable = False
+    if not replaceable:
+        raise WarehouseError(
+            f"{target} exists and is no published snapshot, so it was left untouched. Choose another name."
+        )
+
+
+def _copy_file(source: Path, draft: Path) -> None:
+    # The log first: closing the file itself gives up this process's lock on it.
+    for suffix in (".wal", ""):
+        if (part := Path(f"{source.resolve()}{suffix}")).exists():
+            shutil.copyfile(part, f"{draft}{suffix}")
+
+
+def _copy_summary(db: DuckDB, draft: Path) -> None:
+    db.run(f"ATTACH {literal(str(draft))} AS draft ({database.STORAGE}); CREATE SCHEMA draft._store")
+    for (name,) in db.rows(
+        "SELECT table_name FROM duckdb_tables() WHERE database_name = 'warehouse' AND schema_name = '_store'"
+    ):
+        rows = "LIMIT 0" if name in _PER_CASE or name.endswith("_replaced") else ""
+        db.run(f"CREATE TABLE draft._store.{name} AS FROM warehouse._store.{name} {rows}")
+    db.run("DETACH draft")
+
+
+def _mark(db: DuckDB, summary: bool) -> None:
+    with database.transaction(db):
+        for table in schema.REVISED:
+            db.run(f"DELETE FROM _store.{table}_replaced")
+        kind = "summary" if summary or database.published_as(db) == "summary" else "snapshot"
+        db.run(f"DELETE FROM _store.meta WHERE key = 'published' OR (key = 'views' AND {summary})")
+        db.insert("_store.meta", ("published", kind))
+        derived.refresh_views(db)
+    db.run("CHECKPOINT warehouse")
