@@ -1,5 +1,6 @@
 """The `warehouse` command. Each module parses one command's options, calls the library and prints."""
 
+import gc
 import io
 import logging
 import os
@@ -100,7 +101,9 @@ def run() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Piped results are UTF-8 whatever the locale; a terminal shows what it can.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    gc.set_threshold(200_000)  # Imports make many objects and no garbage; collecting costs a tenth of start-up.
     status = main()
+    gc.freeze()
     try:
         sys.stdout.flush()
     except BrokenPipeError:  # As in `warehouse score | head`.

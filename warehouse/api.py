@@ -1,4 +1,7 @@
-"""`Warehouse`: everything that the commands do, from Python."""
+"""`Warehouse`: everything that the commands do, from Python.
+
+Each method imports what only it needs, since start-up is most of the time of a quick command.
+"""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -10,25 +13,21 @@ from typing import TYPE_CHECKING, Any, Self
 import polars as pl
 
 from warehouse import notes, sources
-from warehouse.analysis import kinds, scoring
+from warehouse.analysis import scoring
 from warehouse.analysis.results import Data
-from warehouse.archive.export import export
-from warehouse.derive import derivations
-from warehouse.derive.storing import deriving
 from warehouse.engine import DuckDB, plain_errors
 from warehouse.errors import WarehouseError, unknown
 from warehouse.extras import require
 from warehouse.options import many, span
 from warehouse.output import save
-from warehouse.readers import formats
-from warehouse.readers.options import LoadOptions
 from warehouse.request import Request
-from warehouse.store import check, contents, database, definitions, grids, history, loading, snapshots
-from warehouse.store.report import LoadReport
+from warehouse.store import database
 from warehouse.thresholds import Scheme, Threshold
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from warehouse.store.report import LoadReport
 
 Names = str | Sequence[str] | None
 FilePath = str | os.PathLike[str]
@@ -54,10 +53,14 @@ class Warehouse:
     def __repr__(self) -> str:
         return f"Warehouse({str(self.path)!r})"
 
-    def load(self, kind: str, files: Any, /, **options: Any) -> LoadReport:
+    def load(self, kind: str, files: Any, /, **options: Any) -> "LoadReport":
         """Load forecasts, observations, pairs, stations, labels or a climatology from paths or frames,
         all or nothing.
         """
+        from warehouse.readers import formats
+        from warehouse.readers.options import LoadOptions
+        from warehouse.store import loading
+
         if kind not in loading.KINDS:
             raise unknown("kind of load", kind, loading.KINDS)
         how = LoadOptions.of(**options)
@@ -66,19 +69,26 @@ class Warehouse:
         with self._opened_for_writing(create=True, keep=not how.dry_run) as db:
             return loading.load(db, self.path, kind, named, how)
 
-    def derive(self, what: str, variable: str, /, **options: Any) -> LoadReport:
+    def derive(self, what: str, variable: str, /, **options: Any) -> "LoadReport":
         """Compute an accumulation, climatology, area-mean, coverage or grid-mean. `undo` takes it back."""
+        from warehouse.derive import derivations
+        from warehouse.derive.storing import deriving
+
         run = derivations.prepare(what, variable, options)
         with self._opened_for_writing() as db, deriving(db, self.path) as derivation:
             return run(derivation)
 
     def loads(self) -> pl.DataFrame:
         """One row per load that changed something, oldest first."""
+        from warehouse.store import history
+
         with self._reading() as db:
             return history.loads(db)
 
     def undo(self) -> pl.DataFrame:
         """Restore the state before the latest load, and return that load's row of `loads`."""
+        from warehouse.store import history
+
         with self._writing() as db:
             return history.undo(db)
 
@@ -90,8 +100,10 @@ class Warehouse:
         start: date | str | None = None,
         end: date | str | None = None,
         confirm: Callable[[str], bool] | None = None,
-    ) -> LoadReport:
+    ) -> "LoadReport":
         """Remove models, sources, variables or a span of valid times. `confirm` is told what would go."""
+        from warehouse.store import history
+
         what = history.Drop(many(model), many(source), many(variable), *span(start, end))
         if confirm:
             with self._reading() as db:
@@ -103,6 +115,8 @@ class Warehouse:
 
     def check(self, repair: bool = False) -> pl.DataFrame:
         """Recompute pairs and rollups, and count the differences from what is stored. `repair` rebuilds first."""
+        from warehouse.store import check
+
         if repair:
             with self._writing() as db:
                 check.repair(db)
@@ -111,6 +125,8 @@ class Warehouse:
 
     def define_threshold(self, variable: str, *thresholds: Any, remove: bool = False) -> list[str]:
         """Keep these thresholds' counts in the rollup and the views."""
+        from warehouse.store import definitions
+
         parsed = [Threshold.parse(text) for given in thresholds for text in many(given, commas=True)]
         with self._writing(create=not remove) as db:
             definitions.define_thresholds(db, variable, parsed, remove)
@@ -125,6 +141,8 @@ class Warehouse:
         remove: bool = False,
     ) -> Scheme | None:
         """Name a scheme and keep its cells in the rollup: for some variables, or by default for all."""
+        from warehouse.store import definitions
+
         names = many(labels, commas=isinstance(labels, str))
         scheme = Scheme.parse(name, many(edges, commas=True), [str(n) for n in names]) if edges or labels else None
         with self._writing(create=not remove) as db:
@@ -135,6 +153,8 @@ class Warehouse:
 
     def define_stratum(self, name: str, expression: str = "", remove: bool = False) -> None:
         """Name an expression, for --group-by, --where and the views."""
+        from warehouse.store import definitions
+
         with self._writing(create=not remove) as db:
             if remove:
                 definitions.remove(db, "stratum", name)
@@ -165,6 +185,8 @@ class Warehouse:
 
     def table(self, kind: str, /, **options: Any) -> pl.DataFrame:
         """The numbers behind a diagram."""
+        from warehouse.analysis import kinds
+
         request = Request.parse(**options)
         with self._data(request) as data:
             return kinds.table(data, kind, request)
@@ -198,6 +220,7 @@ class Warehouse:
     def spatial(self, kind: str, /, store: bool = False, **options: Any) -> pl.DataFrame:
         """`fss` or `cra` on gridded pairs. `store` also keeps each field's results in the file."""
         from warehouse.analysis.spatial import spatial
+        from warehouse.store import grids
 
         request = Request.parse(**options)
         if request.archive:
@@ -210,26 +233,36 @@ class Warehouse:
 
     def sql(self, query: str) -> pl.DataFrame:
         """Run one read-only query."""
+        from warehouse.store import contents
+
         with self._reading() as db:
             return contents.run_query(db, query)
 
     def publish(self, path: FilePath, summary: bool = False) -> None:
         """Write a read-only snapshot, and swap it in at once. `summary` leaves out the cases."""
+        from warehouse.store import snapshots
+
         with plain_errors():
             snapshots.publish(self.path, Path(path).expanduser(), summary, self.memory_limit)
 
     def export(self, folder: FilePath) -> int:
         """Write an archive of partitioned Parquet, and return its number of forecasts and observations."""
+        from warehouse.archive.export import export
+
         with self._reading() as db:
             return export(db, Path(folder).expanduser())
 
     def info(self) -> pl.DataFrame:
         """One row per model or source, and variable."""
+        from warehouse.store import contents
+
         with self._reading() as db:
             return contents.series(db)
 
     def definitions(self) -> pl.DataFrame:
         """The thresholds, schemes and strata that requests can name."""
+        from warehouse.store import contents
+
         with self._reading() as db:
             return contents.definitions(db)
 

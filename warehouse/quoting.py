@@ -1,15 +1,14 @@
 """The only way a user's text or number enters SQL."""
 
 import math
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
-from sqlglot import exp
-from sqlglot.dialects.duckdb import DuckDB
-
 from warehouse.errors import WarehouseError
 
-_DUCKDB = DuckDB()
+_PLAIN = re.compile(r"[\w /.,:<>=-]*", re.ASCII)
+"""Text that needs no escaping. sqlglot, which is slow to import, is called for the rest."""
 
 
 def literal(value: object) -> str:
@@ -29,7 +28,11 @@ def literal(value: object) -> str:
         return f"TIMESTAMP '{value.isoformat(' ')}'"
     if "\0" in str(value):
         raise WarehouseError(f"{value!r} holds a NUL character.")
-    return _DUCKDB.generate(exp.Literal.string(str(value)))
+    if _PLAIN.fullmatch(str(value)):
+        return f"'{value}'"
+    from sqlglot import exp
+
+    return exp.Literal.string(str(value)).sql("duckdb")
 
 
 def literals(values: Iterable[object]) -> str:
@@ -38,7 +41,11 @@ def literals(values: Iterable[object]) -> str:
 
 
 def quote(name: str) -> str:
-    return _DUCKDB.generate(exp.to_identifier(name, quoted=True))
+    if _PLAIN.fullmatch(name):
+        return f'"{name}"'
+    from sqlglot import exp
+
+    return exp.to_identifier(name, quoted=True).sql("duckdb")
 
 
 def lookup(key: str, mapping: Iterable[tuple[object, object]]) -> str:

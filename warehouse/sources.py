@@ -6,11 +6,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import polars as pl
 
 from warehouse.analysis import choices
 from warehouse.analysis.results import Data
-from warehouse.engine import DuckDB
+from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError
 from warehouse.query import selection
 from warehouse.query.inventory import read_inventory
@@ -46,6 +47,22 @@ def in_warehouse(db: DuckDB) -> Data:
 
 @contextmanager
 def opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[Data]:
+    try:
+        with _opened(path, memory_limit, request) as data:
+            yield data
+    except (duckdb.BinderException, duckdb.ConversionException) as error:
+        written = [f'--where "{text}"' for text in request.where]
+        written += [f'--group-by "{text}"' for text in request.group_by if not re.fullmatch(r"[\w, ]*", text)]
+        if not written:
+            raise
+        raise WarehouseError(
+            f"Cannot compute {' with '.join(written)}. Dates and text go in single quotes, as in "
+            f"date >= '2024-01-10'; month is a number, and lead a number of hours. ({first_lines(error)})"
+        ) from error
+
+
+@contextmanager
+def _opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[Data]:
     if request.archive is None:
         with database.reading(path, memory_limit) as db:
             yield in_warehouse(db)

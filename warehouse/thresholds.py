@@ -127,6 +127,9 @@ BUILT_IN_SCHEMES = {
 }
 
 
+IN_MILLIMETRES = (BUILT_IN_SCHEMES["imd-qpf"], BUILT_IN_SCHEMES["imd-intensity"])
+
+
 def find_scheme(text: str, known: Mapping[str, Scheme]) -> Scheme:
     """A scheme by its name, or by its edges written in place."""
     if text in known:

@@ -30,6 +30,11 @@ _SPELLINGS = {
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
 
+def is_other_depth(units: str | None) -> bool:
+    """Whether these are units of depth, but not millimetres."""
+    return _CANONICAL.get((units or "").strip().lower()) in ("cm", "m", "inch")
+
+
 class Conversion(NamedTuple):
     scale: float = 1.0
     offset: float = 0.0

@@ -8,7 +8,7 @@ import polars as pl
 from warehouse.errors import WarehouseError, listing
 from warehouse.query import events
 from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited
+from warehouse.query.coding import Unsuited, check_units
 from warehouse.query.distributions import Interval
 from warehouse.query.events import Event
 from warehouse.request import Request
@@ -130,6 +130,13 @@ def events_for(cases: Cases, request: Request, wanted_for: str) -> list[Event]:
 
 
 def scheme(cases: Cases, request: Request, wanted_for: str) -> Scheme:
+    found = _scheme(cases, request, wanted_for)
+    for series in (cases.model, cases.source):
+        check_units(series, found)
+    return found
+
+
+def _scheme(cases: Cases, request: Request, wanted_for: str) -> Scheme:
     if request.categories:
         return find_scheme(request.categories, cases.inventory.schemes)
     if cases.variable.scheme:

@@ -1,7 +1,7 @@
 """Whether models are scored on the same cases: making them so, or saying that they are not."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -11,20 +11,58 @@ from warehouse.analysis import jobs
 from warehouse.analysis.results import Data
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
-from warehouse.query import common, reduction, selection
+from warehouse.query import common, events, reduction, selection
 from warehouse.query.cases import HAS_FORECAST, Cases
+from warehouse.query.coding import Unsuited, report_unsuited
 from warehouse.query.inventory import Series
 from warehouse.query.reduction import Query
 from warehouse.quoting import literals
 from warehouse.request import Request
 
 
-def select(data: Data, request: Request) -> list[Cases]:
-    """The request's cases; with --common, only those that all its models have."""
+def select(data: Data, request: Request, attempt: Callable[[Cases], object] | None = None) -> list[Cases]:
+    """The request's cases; with --common, only those that all its models have.
+
+    A model for which `attempt` raises `Unsuited` will not be in the result, so it does not narrow the others' cases.
+    """
     selected = selection.select(data.inventory, request)
+    for cases in selected:
+        _note_if_outcomes(data, cases, request)
     if not request.common:
         return selected
+    if attempt and len(selected) > 1:
+        selected = _suited(selected, attempt)
     return [cases for rivals in by_source(selected) for cases in in_common(data, rivals, request)]
+
+
+def _suited(selected: Sequence[Cases], attempt: Callable[[Cases], object]) -> list[Cases]:
+    suited, unsuited = [], []
+    for cases in selected:
+        try:
+            attempt(cases)
+            suited.append(cases)
+        except Unsuited as error:
+            unsuited.append(error)
+    report_unsuited(unsuited, anything_left=bool(suited))
+    return suited
+
+
+def _note_if_outcomes(data: Data, cases: Cases, request: Request) -> None:
+    """Observations of 0 and 1 are amounts. If they were meant as no and yes, an event such as <=0 inverts them."""
+    inventory, source = data.inventory, cases.source
+    if source.kind != "value" or inventory.summary_only or not inventory.has_rollups:
+        return
+    if cases.model.kind == "yes/no":
+        forecast = [cases.model.event] if cases.model.event else list(request.threshold)
+    else:
+        forecast = events.loaded_events(cases.model, inventory)
+    odd = [event for event in forecast if not (event.upward and (0, False) < event.position <= (1, False))]
+    amounts = f"SELECT 1 FROM _store.observation WHERE series_id = {source.id} AND value NOT IN (0, 1) LIMIT 1"
+    if odd and not data.engine.rows(amounts):
+        note(
+            f"Every value of {source} is 0 or 1, and is taken as an amount to compare with {listing(odd)}. If 1 means "
+            "that the event happened, drop these observations and load them again as yes and no."
+        )
 
 
 def by_source(selected: Sequence[Cases]) -> list[list[Cases]]:

@@ -12,6 +12,7 @@ from warehouse.errors import listing
 from warehouse.notes import note
 from warehouse.query.cases import Cases
 from warehouse.query.coding import Unsuited, report_unsuited
+from warehouse.query.reduction import Query
 from warehouse.quoting import quote
 from warehouse.request import Request
 from warehouse.scores import catalogue
@@ -39,11 +40,19 @@ def score(data: Data, request: Request) -> pl.DataFrame:
         ]
         return result.select(*cases.keys, *(name for name in ROW_COLUMNS if name in result.columns), "n", *columns)
 
-    selected = samples.select(data, request)
+    selected = _selected(data, request)
     result = before("n", for_each(data, request, compute, selected), ROW_COLUMNS)
     if not request.common:
         samples.note_if_different(data, selected, result)
     return result
+
+
+def _selected(data: Data, request: Request) -> list[Cases]:
+    def attempt(cases: Cases) -> list[Query]:
+        cases, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
+        return [job.query(cases) for job in planned]
+
+    return samples.select(data, request, attempt)
 
 
 def _run(data: Data, cases: Cases, job: Job, request: Request) -> pl.DataFrame:
@@ -73,7 +82,7 @@ def reference_column(scores: Sequence[Score], request: Request) -> dict[str, pl.
 def explain(data: Data, request: Request) -> str:
     """The SQL that gives the statistics behind `score`, ready to run in any client."""
     statements, unsuited = [], []
-    for cases in samples.select(data, request):
+    for cases in _selected(data, request):
         try:
             cases, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
             statements += [_explained(job, cases) for job in planned]

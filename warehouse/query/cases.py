@@ -54,6 +54,8 @@ class Cases:
 
     @property
     def has_amounts(self) -> bool:
+        if (self.model.kind, self.source.kind) == ("yes/no", "value"):
+            return False
         return self.model.kind not in ("category", "distribution") and self.source.kind not in (
             "category",
             "probability",

@@ -6,7 +6,8 @@ from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.query.inventory import Inventory, Series
 from warehouse.quoting import literal, lookup
-from warehouse.thresholds import Scheme, Threshold, edges_of
+from warehouse.thresholds import IN_MILLIMETRES, Scheme, Threshold, edges_of
+from warehouse.units import is_other_depth
 
 
 class Unsuited(WarehouseError):
@@ -65,8 +66,17 @@ def event(series: Series, column: str, threshold: Threshold, inventory: Inventor
     return above if threshold.upward else f"(1 - {above})"
 
 
+def check_units(series: Series, scheme: Scheme) -> None:
+    if series.kind in ("value", "ensemble") and scheme in IN_MILLIMETRES and is_other_depth(series.variable.units):
+        raise Unsuited(
+            f"The edges of '{scheme.name}' are in mm, and {series} is stored in {series.variable.units}. Store the "
+            "variable in mm, or give edges in its own units with `warehouse define categories`."
+        )
+
+
 def category(series: Series, column: str, scheme: Scheme, inventory: Inventory) -> str:
     """The number of the value's category, from 0."""
+    check_units(series, scheme)
     labels = series.named("label")
     if series.kind == "category" and scheme.has(labels):
         return lookup(column, ((code, scheme.index(label)) for label, code in labels.items()))

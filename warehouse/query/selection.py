@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.notes import note
-from warehouse.query import expressions, upscaling
+from warehouse.query import coding, expressions, upscaling
 from warehouse.query.cases import Cases
 from warehouse.query.coding import Unsuited, report_unsuited
+from warehouse.query.expressions import Column
 from warehouse.query.inventory import Inventory, Series, Stream
+from warehouse.quoting import lookup
 from warehouse.request import Request
+from warehouse.thresholds import find_scheme
 
 ALWAYS_SPLIT = ("model", "variable", "source")
 
@@ -24,10 +28,24 @@ def select(inventory: Inventory, request: Request) -> list[Cases]:
     selected = []
     for (source, _), models in alike.items():
         cases = Cases(inventory, tuple(models), source, scan=request.scan or not inventory.has_rollups)
-        columns = cases.columns
+        columns = cases.columns | _categories(cases, request)
         cases = cases.grouped(**{f"by_{g.name}": g.bind(columns, inventory.strata) for g in groups})
         selected.append(cases.where(*(condition.bind(columns, inventory.strata) for condition in filters)))
     return _on_grids(selected, request) if request.upscale or request.area_weights else selected
+
+
+def _categories(cases: Cases, request: Request) -> dict[str, Column]:
+    """Amounts have categories too, once the request or the variable names a scheme."""
+    found = {}
+    if name := request.categories or cases.variable.scheme:
+        scheme = find_scheme(name, cases.inventory.schemes)
+        for side, series in (("forecast", cases.model), ("observed", cases.source)):
+            if series.kind in ("value", "ensemble"):
+                with suppress(Unsuited):
+                    index = coding.category(series, f"p.{side}", scheme, cases.inventory)
+                    label = lookup(f"({index})", enumerate(scheme.labels))
+                    found[f"{side}_category"] = Column(f"CASE WHEN p.{side} IS NOT NULL THEN {label} END", True)
+    return found
 
 
 def _on_grids(selected: Sequence[Cases], request: Request) -> list[Cases]:
@@ -46,8 +64,8 @@ def strata_of(request: Request) -> list[expressions.Expression]:
     found: dict[str, expressions.Expression] = {}
     for text in request.group_by:
         for group in expressions.parse(text, "--group-by"):
-            taken = found.setdefault(group.name.lower(), group).tree != group.tree
-            if taken or (group.name.lower() in ALWAYS_SPLIT and group.tree.name.lower() != group.name):
+            taken = found.setdefault(group.name.lower(), group).meaning != group.meaning
+            if taken or (group.name.lower() in ALWAYS_SPLIT and group.meaning != group.name):
                 raise WarehouseError(f"Two columns of the result would be called '{group.name}'. Rename one with AS.")
     return list(found.values())
 

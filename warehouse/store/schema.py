@@ -2,7 +2,6 @@
 
 from warehouse import sql
 from warehouse.engine import DuckDB
-from warehouse.store import derived
 
 FORMAT_VERSION = 1
 
@@ -25,6 +24,8 @@ APPENDED = ("place", "grid", "kept_column")
 
 
 def create(db: DuckDB) -> None:
+    from warehouse.store import derived  # Opening a file to read it needs only FORMAT_VERSION.
+
     db.run("BEGIN; CREATE SCHEMA _store")
     for name in sql.names("schema"):
         db.run(sql.read(f"schema/{name}"))
