@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from warehouse.chart import Chart
 from warehouse.errors import WarehouseError, unknown
-from warehouse.plots import categories, exploring, fields, probabilities, scores
+from warehouse.plots import categories, exploring, fields, probabilities, scorecard, scores, stations, taylor
 
 KINDS: dict[str, Callable[[Chart], Figure]] = {
     "scatter": exploring.scatter,
@@ -19,9 +19,9 @@ KINDS: dict[str, Callable[[Chart], Figure]] = {
     "box": exploring.box,
     "conditional-quantiles": exploring.conditional_quantiles,
     "score": scores.score,
-    "map": scores.station_map,
-    "scorecard": scores.scorecard,
-    "taylor": scores.taylor,
+    "map": stations.station_map,
+    "scorecard": scorecard.scorecard,
+    "taylor": taylor.taylor,
     "contingency": categories.contingency,
     "hit-miss": categories.hit_miss,
     "weighted-skill": categories.weighted_skill,
