@@ -14,6 +14,11 @@ from warehouse.readers.records import PLACE_FIELDS
 from warehouse.readers.table import Column, Workspace
 
 _RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
+_LAST_KEYS = (
+    *("id", "stationname", "sitename", "basinid", "name"),
+    *("subbasin", "subbasinname", "basin", "catchment", "featurename", "area", "basinname"),
+)
+"""Best first, after every other name for a station. In a list of stations, an area is where a station lies."""
 
 
 def read_attributes(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadOptions) -> Arrival:
@@ -24,6 +29,8 @@ def read_attributes(kind: str, sources: Sequence[Any], workspace: Workspace, opt
     arrival = Arrival(stored)
     for table, own_options in each_table(kind, sources, workspace, options, arrival):
         columns = Columns(table, own_options)
+        if kind == "labels":
+            _refuse_stations(columns, workspace, own_options)
         key = _station(columns, own_options) if kind == "stations" else _date(columns, workspace, own_options)
         named = {name: column for name in PLACE_FIELDS if kind == "stations" and (column := columns.one(name))}
         for column in columns.unused():
@@ -62,9 +69,41 @@ def _cell(name: str, column: Column, numbers: Numbers) -> tuple[str, str]:
 def _station(columns: Columns, options: LoadOptions) -> times.Reading:
     if options.station:
         return times.Reading(literal(options.station), "NULL")
+    found = _station_columns(columns)
+    if found and "station" not in columns.mapped:
+        ranks = {c: _LAST_KEYS.index(key) if (key := fields.key(c.name)) in _LAST_KEYS else -1 for c in found}
+        if (best := min(ranks.values())) >= 0:
+            columns.mapped["station"] = tuple(c for c in found if ranks[c] == best)
     if not (column := columns.one("station")):
         raise _no_key(columns, "station")
     return times.Reading(f"nfc_normalize({column.text})", literal(f"column {column.name!r}: the station is empty"))
+
+
+def _station_columns(columns: Columns) -> list[Column]:
+    return [column for column in columns.unused() if fields.field_of(column.name) == "station"]
+
+
+def _refuse_stations(columns: Columns, workspace: Workspace, options: LoadOptions) -> None:
+    """A label that is meant for one station would be applied to all of them."""
+    table = columns.table
+
+    def names_stations(column: Column) -> bool:
+        # A bare `name` or `id` may as well be that of a storm or a holiday.
+        return fields.key(column.name) not in ("name", "id") or bool(
+            workspace.db.value(
+                f"SELECT true FROM {table.relation} AS raw "
+                f"WHERE nfc_normalize({column.text}) IN (SELECT station FROM _store.place) LIMIT 1"
+            )
+        )
+
+    found = [*columns.mapped.get("station", ()), *filter(names_stations, _station_columns(columns))]
+    if found or options.station:
+        cause = f"has the station column {found[0].name!r}" if found else f"is for the station {options.station}"
+        raise WarehouseError(
+            f"{table.name} {cause}, but labels are by date and apply to every station. For a label by station and "
+            "date, make it a column of the observations and load those with --keep COLUMN."
+            + (" If the column names no stations, rename it." if found else "")
+        )
 
 
 def _date(columns: Columns, workspace: Workspace, options: LoadOptions) -> times.Reading:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import duckdb
 
@@ -13,6 +14,7 @@ from warehouse.query.cases import Cases
 from warehouse.query.inventory import Inventory, Series, Stream, Variable, read_inventory
 from warehouse.quoting import literal, literals
 from warehouse.store import derived
+from warehouse.store.windows import Touched
 from warehouse.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
 
 
@@ -35,11 +37,15 @@ def define_categories(db: DuckDB, name: str, scheme: Scheme | None, variables: S
     if scheme and scheme != BUILT_IN_SCHEMES.get(name, scheme):
         raise WarehouseError(f"'{name}' is a built-in scheme. Give yours another name.")
     scheme = scheme or find_scheme(name, inventory.schemes)
-    for series in _loaded_with(inventory, name):
-        if not scheme.has(series.named("label")) or (series.named("category") and scheme != inventory.schemes[name]):
+    if scheme != inventory.schemes.get(name, scheme):
+        if users := _loaded_with(inventory, name):
             raise WarehouseError(
-                f"{series} was loaded with the categories of '{name}', which the new definition would change."
+                f"{users[0]} was loaded with the categories of '{name}', which the new definition would change. "
+                f"Give the new scheme another name, or drop the variable {users[0].variable.name} first."
             )
+        for series in inventory.series.values():
+            if series.named("label") and inventory.own_scheme(series) == inventory.schemes[name]:
+                note(f"The labels of {series} took their meaning from '{name}', so this changes their scores.")
     _delete(db, "categories", name)
     for variable in (*variables,) or (None,):
         _note_if_absent(inventory, variable)
@@ -62,7 +68,7 @@ def define_stratum(db: DuckDB, name: str, text: str) -> None:
     _try_out(db, inventory, name)
     _delete(db, "stratum", name)
     db.insert("_store.definition", ("stratum", name, None, text, None))
-    derived.refresh(db)
+    refresh_checking_strata(db)
 
 
 def remove(db: DuckDB, kind: str, name: str) -> None:
@@ -77,8 +83,36 @@ def _loaded_with(inventory: Inventory, scheme: str) -> list[Series]:
     return [series for series in inventory.series.values() if series.variable.scheme == scheme]
 
 
+def refresh_checking_strata(db: DuckDB, touched: Sequence[Touched] = (), attributes: bool = False) -> None:
+    """Bring the rest up to date, unless a column has changed its type under a defined stratum.
+
+    The check comes first: a view that fails aborts the transaction, and one whose text is the same breaks unnoticed.
+    """
+    if db.value("SELECT true FROM _store.definition WHERE kind = 'stratum' LIMIT 1"):
+        for table in derived.DETAILS if attributes else ():
+            db.run(f"CREATE OR REPLACE TABLE _store.{table} AS {derived.details(db, table)}")
+        attributes, inventory = False, read_inventory(db)
+        inventory.streams = inventory.streams[:1]  # The types of the columns are the same for all.
+        for name, text in inventory.strata.items():
+            reason = None
+            with suppress(WarehouseError):  # A stratum whose column is absent is in no view.
+                reason = _failure(db, inventory, name, rows=0)
+            if reason:
+                raise WarehouseError(
+                    f"The stratum '{name}' ({text}) could no longer be computed, so nothing was changed. A column "
+                    "that it uses would have another type; one value that is not a number makes a column text. "
+                    f"Correct the values, or first run `warehouse define stratum {name} --remove`. ({reason})"
+                )
+    derived.refresh(db, touched, attributes)
+
+
 def _try_out(db: DuckDB, inventory: Inventory, name: str) -> None:
     """Evaluate a stratum on the pairs now, since one that fails would break the views for everyone."""
+    if reason := _failure(db, inventory, name, rows=100_000):
+        raise WarehouseError(f"The stratum '{name}' cannot be computed: {reason}")
+
+
+def _failure(db: DuckDB, inventory: Inventory, name: str, rows: int) -> str | None:
     variable = Variable(0, "", None, None, False, None)
     nobody = Stream(Series(0, variable, "forecast", "", "value"), Series(0, variable, "observation", "", "value"))
     for model, source in inventory.streams or [nobody]:
@@ -87,9 +121,10 @@ def _try_out(db: DuckDB, inventory: Inventory, name: str) -> None:
             cases.columns, inventory.strata, (name,)
         )
         try:
-            db.run(f"SELECT count(stratum) FROM ({cases.rows(stratum=sql)} LIMIT 100000)")
+            db.run(f"SELECT count(stratum) FROM ({cases.rows(stratum=sql)} LIMIT {rows})")
         except duckdb.Error as error:
-            raise WarehouseError(f"The stratum '{name}' cannot be computed: {first_lines(error)}") from None
+            return first_lines(error)
+    return None
 
 
 def _note_if_absent(inventory: Inventory, variable: str | None) -> None:

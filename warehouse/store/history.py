@@ -9,7 +9,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted, unknown
 from warehouse.query.inventory import read_inventory
 from warehouse.quoting import literal, literals
-from warehouse.store import derived, pairing, schema
+from warehouse.store import definitions, pairing, schema
 from warehouse.store.change import changing
 from warehouse.store.report import Counts, LoadReport
 from warehouse.store.windows import ROWS, touched_by
@@ -47,7 +47,9 @@ def undo(db: DuckDB) -> pl.DataFrame:
         touched.append(pairing.pair(db, inventory, side, retired[side], f"_store.{other}")[0])
     for table in retired:
         db.run(f"DELETE FROM _store.{table}_replaced WHERE replaced_by = {load_id}")
-    derived.refresh(db, touched, attributes=bool(changed["station_attribute"] or changed["date_label"]))
+    definitions.refresh_checking_strata(
+        db, touched, attributes=bool(changed["station_attribute"] or changed["date_label"])
+    )
     return latest
 
 
