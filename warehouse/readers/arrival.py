@@ -111,6 +111,8 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
         assumed += layout.assumed
     if assumed:
         note(f"Assumed, since no column or option says: {listing(dict.fromkeys(assumed), 8)}.")
+    if arrival.unused_columns and not options.dry_run:
+        note(f"Columns not used: {listing(arrival.unused_columns)}.")
     if db.value(f"SELECT count(*) FROM {copied}") or not selects:
         selects.append(f"SELECT * FROM {copied}")
     arrival.relation = "(" + " UNION ALL ".join(selects) + ")"

@@ -55,6 +55,37 @@ _LEAD_WITH_UNIT = re.compile(
     r"(?:lead|leadtime|step|horizon)(?:in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours?|d|days?)"
 )
 
+_ZONES = (
+    "local|lt|lst|ist|cet|cest|eet|eest|west|bst|mez|mesz|msk|[ecmp][sd]t|ak[sd]t|hst|a[ecw][sd]t|nz[sd]t|jst|kst|"
+    "hkt|sgt|pkt|npt|pht|ict|wib|wita|sast|eat|wat|brt"
+)
+_ZONE = re.compile(
+    rf"(?<![a-z])(?:(?:utc|gmt) ?[-+\u2212] ?\d[\d:.]*|(?:africa|america|asia|atlantic|australia|europe|indian|pacific)"
+    rf"/[\w/-]+|(?:{_ZONES}|utc|gmt|z)(?![a-z]))|(?<=[(\[])(?:[-+]\d\d:?\d\d|(?-i:[A-Z]{{1,4}}T))(?=[)\]])",
+    re.I,
+)
+_UTC = re.compile(r"(etc/)?(utc|gmt|ut|z|zulu)? ?([-+]?0+([:.]0+)?)?", re.I)
+_CLOCK_NAME = re.compile(rf"(time|hour)?({_ZONES}|utc|gmt|z)(time|hour)?|hhmm|timeofday|hourofday|clock")
+
+
+def zone_in(header: str) -> str | None:
+    """The time zone that a header states.
+
+    >>> [zone_in(text) for text in ("time (UTC+5:30)", "time_ist", "Hour [UTC]", "date (dd/mm/yyyy)", "fcst_dttm")]
+    ['UTC+5:30', 'ist', 'UTC', None, None]
+    """
+    found = [match[0] for match in _ZONE.finditer(header)]
+    return min(found, key=is_utc, default=None)
+
+
+def is_utc(zone: str) -> bool:
+    return bool(_UTC.fullmatch(zone))
+
+
+def names_a_clock(header: str) -> bool:
+    """Whether a column is named like a time of day, without saying of which time."""
+    return field_of(header) in ("time", "hour") or bool(_CLOCK_NAME.fullmatch(key(header)))
+
 
 def split_units(header: str) -> tuple[str, str | None]:
     """

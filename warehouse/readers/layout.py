@@ -4,11 +4,19 @@ import re
 from dataclasses import dataclass, field
 
 from warehouse.errors import WarehouseError, listing
+from warehouse.notes import note
+from warehouse.quoting import literal
+from warehouse.readers import fields
 from warehouse.readers.columns import Columns
 from warehouse.readers.measure import Measure
 from warehouse.readers.measures import find_measures
 from warehouse.readers.options import LoadOptions
 from warehouse.readers.table import Column, Table, Workspace
+from warehouse.readers.times import check_zone
+
+_KEPT = "kept as a stratum"
+_DAY = r"\d{8}|\d{5}|\w+[-/. ]\w+(?:[-/. ]|, )\d+"
+_COUNTS = ("count", "counts", "n", "frequency", "freq", "cases", "ncases")
 
 
 @dataclass
@@ -40,6 +48,8 @@ def interpret(table: Table, kind: str, workspace: Workspace, options: LoadOption
         if (constant := getattr(options, name)) is not None:
             layout.constants[name] = constant
             columns.take(name, f"{name}, overridden by --{name}")
+        elif name == "station" and kind == "observations" and len(columns.mapped.get(name, ())) > 1:
+            continue  # A column per station: each is a measure.
         elif column := columns.one(name):
             layout.keys[name] = column
     for name in ("lat", "lon", "elevation", "observed_units"):
@@ -47,9 +57,16 @@ def interpret(table: Table, kind: str, workspace: Workspace, options: LoadOption
             layout.keys[name] = column
     unnamed = _named_times(layout, kind, workspace)
     layout.kept = columns.named(options.keep, "--keep")
-    columns.use([column for column in layout.kept if column not in columns.roles], "kept as a stratum")
+    columns.use([column for column in layout.kept if column not in columns.roles], _KEPT)
     layout.measures = find_measures(columns, {*layout.keys, *layout.constants}, kind, workspace, options)
     _settle_times(layout, kind, unnamed)
+    for name in layout.times:
+        _add_clock(layout, name, workspace)
+        _refine_clock(layout, name, workspace)
+    for found in layout.times.values():
+        check_zone(table, found, _spare(layout), workspace, options)
+    if not layout.times:
+        _refuse_counts(columns)
     _defaults(layout, kind)
     return layout
 
@@ -120,6 +137,95 @@ def _settle_times(layout: Layout, kind: str, unnamed: tuple[Column, ...]) -> Non
         )
     if not times:
         layout.assumed.append("each row is a case of its own, at a placeholder time in the year 1")
+
+
+def _spare(layout: Layout) -> list[Column]:
+    """The columns that no field has taken."""
+    return [c for c in layout.columns.table.columns if c.name and layout.columns.roles.get(c, _KEPT) == _KEPT]
+
+
+def _all_match(table: Table, column: Column, pattern: str, workspace: Workspace) -> bool:
+    """Whether every cell that is filled, other than a repeated header, fits a pattern."""
+    return bool(
+        workspace.db.value(
+            f"SELECT bool_and(regexp_full_match({column.text}, {literal(pattern)}, 'i')) FROM {table.relation} "
+            f"WHERE {column.text} <> {literal(column.name)}"
+        )
+    )
+
+
+def _add_clock(layout: Layout, name: str, workspace: Workspace) -> None:
+    """Complete a date with a time-of-day column that is left over."""
+    columns, found = layout.columns, layout.times[name]
+    table = columns.table
+    in_pieces = [fields.field_of(column.name) for column in found] == ["year", "month", "day"]
+    if len(found) > 1 and not in_pieces:
+        return
+    spare, own_field = _spare(layout), name.replace("time", "hour")
+    own = [c for c in spare if c in columns.mapped.get(own_field, ()) or fields.field_of(c.name) == own_field]
+    asked = [c for c in spare if c in (*columns.mapped.get("hour", ()), *columns.mapped.get("time", ()))]
+    clocks = [
+        column
+        for column in own or asked or [c for c in spare if fields.names_a_clock(c.name)]
+        if columns.is_clock(column, workspace) and not _all_match(table, column, "[0:.]+", workspace)
+    ]
+    if not clocks:
+        return
+    bare = in_pieces or _all_match(table, found[0], _DAY, workspace)
+    if not bare and not _all_match(table, found[0], f"({_DAY})([T ]00:00(:00)?)?", workspace):
+        return
+    if len(clocks) == 1 and (own or (len(layout.times) == 1 and (asked or (bare and name not in columns.mapped)))):
+        layout.times[name] += columns.use(clocks, name)
+        if not own and not asked:
+            layout.assumed.append(f"'{clocks[0].name}' is the time of day of the {name.replace('_', ' ')}")
+    else:
+        _left_out(layout, name, clocks[0], "time of day")
+
+
+def _refine_clock(layout: Layout, name: str, workspace: Workspace) -> None:
+    """Complete a time of day with its minutes, and its AM or PM, where those have columns of their own."""
+    columns, table = layout.columns, layout.columns.table
+    for what in ("minutes", "AM or PM"):
+        last = layout.times[name][-1]
+        for column in _spare(layout):
+            key, follows = fields.key(column.name), table.columns.index(column) == table.columns.index(last) + 1
+            asked = what == "minutes" and column in columns.mapped.get("minute", ())
+            if what == "minutes":
+                # Anywhere but after the hour, `min` is a minimum.
+                named = asked or key in ("minute", "minutes") or (follows and key in ("min", "mins"))
+                fits = named and len(layout.times[name]) in (2, 4) and _all_match(table, last, r"\d\d?", workspace)
+            else:
+                named = key in ("ampm", "meridiem") or (follows and columns.is_clock(last, workspace))
+                fits = named and _all_match(table, column, r"[ap]\.?m\.?", workspace)
+            if not fits:
+                continue
+            if asked or (name not in columns.mapped and (follows or len(layout.times) == 1)):
+                layout.times[name] += columns.use([column], name)
+            else:
+                _left_out(layout, name, column, what)
+            break
+
+
+def _left_out(layout: Layout, name: str, column: Column, what: str) -> None:
+    """Refuse a column that may be part of a time, unless the user has said which columns make that time."""
+    table, names = layout.columns.table, ",".join(c.name for c in layout.times[name])
+    remedy = f"--map '{name}={names},{column.name}'"
+    if name not in layout.columns.mapped:
+        raise WarehouseError(
+            f"{table.name}: '{column.name}' may be the {what} of '{names}'. "
+            f"If it is, give {remedy}; if not, --map '{name}={names}'."
+        )
+    note(f"'{names}' was read without '{column.name}'. If that is its {what}, give {remedy}.")
+
+
+def _refuse_counts(columns: Columns) -> None:
+    for column in columns.unused():
+        if fields.key(column.name) in _COUNTS:
+            raise WarehouseError(
+                f"{columns.table.name} looks like a table of counts, but each row is one case and '{column.name}' "
+                f"would not weight it. Repeat each row that many times, or give --keep '{column.name}' if the column "
+                "is not a number of cases."
+            )
 
 
 def _defaults(layout: Layout, kind: str) -> None:

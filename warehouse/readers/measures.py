@@ -1,6 +1,7 @@
 """Finding the columns that hold values: one in a long table; one per model, variable or lead in a wide one."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from itertools import zip_longest
 
 from warehouse import durations
@@ -48,6 +49,8 @@ def _first(columns: Columns, names: Sequence[str]) -> tuple[str, tuple[Column, .
 def _observations(
     columns: Columns, known: Collection[str], kind: str, workspace: Workspace, options: LoadOptions
 ) -> list[Measure]:
+    if "station" not in known and len(columns.mapped.get("station", ())) > 1:
+        return _one_per_station(columns, known)
     shares = ["observed_probability", *(["probability"] if kind == "observations" else [])]
     name, found = _first(columns, ["observed", *shares] if kind == "pairs" else ["value", "observed", *shares])
     about_event = options.event and found and (kind == "observations" or is_answers(columns, found[0], workspace))
@@ -56,7 +59,22 @@ def _observations(
     found = found or _only_one_left(columns, "observed" if kind == "pairs" else "value", guess=kind != "pairs")
     if len(found) > 1 and kind == "pairs":
         raise WarehouseError("--map observed takes one column. Load each variable's pairs in turn, with --variable.")
-    return _one_each("observation", found, "source" if "variable" in known else "variable", known)
+    measures = _one_each("observation", found, "source" if "variable" in known else "variable", known)
+    if len(found) > 1 and "variable" in known:
+        hint = "" if "station" in known else " If they are stations, name them with --map station instead."
+        note(f"Took the columns {listing(column.name for column in found)} as one source each.{hint}")
+    return measures
+
+
+def _one_per_station(columns: Columns, known: Collection[str]) -> list[Measure]:
+    found = columns.take("station")
+    places = [column for column, role in columns.roles.items() if role in ("lat", "lon", "elevation")]
+    if others := [*columns.peek("value"), *columns.peek("observed"), *places]:
+        raise WarehouseError(
+            f"--map station with several columns reads each as one station's values, but {columns.table.name} "
+            f"also has '{others[0].name}'. Name the one column that holds the station ids."
+        )
+    return _one_each("observation", found, "station", known)
 
 
 def _forecasts(columns: Columns, known: Collection[str], kind: str, options: LoadOptions) -> list[Measure]:
@@ -65,10 +83,28 @@ def _forecasts(columns: Columns, known: Collection[str], kind: str, options: Loa
         leads = {c: _lead_in_header(c.name, options, bare=len(found) > 1) for c in found or columns.unused()}
         leads = {column: lead for column, lead in leads.items() if lead is not None}
         if leads and (not found or len(leads) == len(found)):
+            _note_dated_headers(leads)
             return [Measure("forecast", (c,), {"lead": lead, **header_units(c, known)}) for c, lead in leads.items()]
     found = found or _only_one_left(columns, "forecast" if kind == "pairs" else "value", guess=True)
     variables = name == "value" and "variable" not in known and kind == "forecasts"
     return _one_each("forecast", found, "variable" if variables else "model", known)
+
+
+def _note_dated_headers(leads: Mapping[Column, int | None]) -> None:
+    for column, lead in leads.items():
+        if lead is not None and re.search(
+            r"\d[-/.]\d|\d{6}|\d\w*[-/. ]?[a-z]{3}|[a-z]{3}[-/. ]*\d", _remark(column), re.I
+        ):
+            note(
+                f"Took '{column.name}' as a lead of {lead / 3600:g} h, so it is valid {lead / 3600:g} h after the "
+                "issue time. Dates in headers are not read."
+            )
+            return
+
+
+def _remark(column: Column) -> str:
+    """What a header has in brackets, unless that is its units."""
+    return "" if header_units(column) else fields.split_units(column.name)[1] or ""
 
 
 def _lead_in_header(header: str, options: LoadOptions, bare: bool) -> int | None:

@@ -4,6 +4,7 @@ A column holds far fewer spellings than rows. Each distinct one is read once, in
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
@@ -11,13 +12,15 @@ from typing import NamedTuple
 import polars as pl
 
 from warehouse import durations
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, listing
+from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.readers import dates, fields
 from warehouse.readers.options import LoadOptions, zone
 from warehouse.readers.table import Column, Table, Workspace
 
 _STYLES = ("unix", "unix-ms", "excel")
+_ZONE_COLUMNS = ("timezone", "timezonename", "tz", "tzname", "tzcd", "utcoffset", "gmtoffset", "utcoffsetseconds")
 
 
 class Reading(NamedTuple):
@@ -79,12 +82,63 @@ def _joined(columns: Sequence[Column]) -> str:
     if len(columns) == 1:
         return first.sql if first.is_text else first.text
     texts = [column.text for column in columns]
+    # A spreadsheet's date has a time of its own, 00:00, which the hour column replaces.
+    dated = f"regexp_replace({texts[0]}, '[T ]00:00(:00)?$', ''){_clock(texts[1:])}"
     if len(columns) == 2:
-        # A spreadsheet's date has a time of its own, 00:00, which the hour column replaces.
-        return rf"regexp_replace({texts[0]}, '[T ]00:00(:00)?$', '') || ' ' || {texts[1]}"
-    clock = [f" || ' ' || {texts[3]}"] if len(texts) > 3 else []
-    clock += [f" || ':' || lpad({text}, greatest(2, length({text}))::INTEGER, '0')" for text in texts[4:]]
-    return " || '-' || ".join(texts[:3]) + "".join(clock)
+        return dated
+    pieces = " || '-' || ".join(texts[:3]) + _clock(texts[3:])
+    return f"CASE WHEN length({texts[0]}) > 4 AND regexp_matches({texts[0]}, '[0-9]') THEN {dated} ELSE {pieces} END"
+
+
+def _clock(texts: Sequence[str]) -> str:
+    """SQL that appends an hour or a time of day, then any minutes, seconds and AM or PM."""
+    return "".join(f" || ' ' || {text}" for text in texts[:1]) + "".join(
+        f" || CASE WHEN regexp_matches({text}, '^[AaPp]') THEN ' ' || {text} "
+        f"ELSE ':' || lpad({text}, greatest(2, length({text}))::INTEGER, '0') END"
+        for text in texts[1:]
+    )
+
+
+def check_zone(
+    table: Table, columns: Sequence[Column], others: Sequence[Column], workspace: Workspace, options: LoadOptions
+) -> None:
+    """Refuse to take a time for UTC when its header, or a zone column among `others`, says otherwise."""
+    stated = [(column, [said]) for column in columns if (said := fields.zone_in(column.name))]
+    for column in [] if stated else [c for c in others if fields.key(c.name) in _ZONE_COLUMNS]:
+        rows = workspace.db.rows(f"SELECT DISTINCT {column.text} FROM {table.relation} ORDER BY 1 LIMIT 50")
+        stated.append((column, [row[0] for row in rows if row[0] not in (None, column.name)]))
+    if not stated or "timezone" in table.overrides or _is_absolute(table, columns, workspace, options):
+        return
+    for column, zones in stated:
+        says = f"{table.name}: column '{column.name}' gives the time zone as {listing(zones, 3)}"
+        local = [name for name in zones if not fields.is_utc(name)]
+        if local and not options.timezone:
+            raise WarehouseError(
+                f"{says}, but the times carry no offset. Name their zone with --timezone, such as "
+                f"--timezone {local[0] if '/' in local[0] else 'Asia/Kolkata'}, "
+                "or give --timezone UTC to store them as they are written."
+            )
+        if not options.timezone or fields.is_utc(options.timezone):
+            continue
+        if sum("/" in name for name in zones) > 1:
+            raise WarehouseError(f"{says}, but --timezone applies to every row. Load each zone's rows separately.")
+        if zones and (not local or len(zones) > 1 or ("/" in local[0] and local[0] != options.timezone)):
+            note(f"{says}; all times were read as {options.timezone}, as --timezone says.")
+
+
+def _is_absolute(table: Table, columns: Sequence[Column], workspace: Workspace, options: LoadOptions) -> bool:
+    """Whether every time is an instant whatever the zone: it has an offset, or is a Unix time."""
+    if "ZONE" in columns[0].type or options.date_format in ("unix", "unix-ms"):
+        return True
+    spellings = _spellings(table, _joined(columns), workspace)
+    style = options.date_format or dates.number_style(_texts(workspace, spellings))
+    for text in _texts(workspace, spellings):
+        for day_first in (True, False):
+            with suppress(ValueError, OverflowError):
+                if dates.parse(text, style, day_first).tzinfo is None:
+                    return False
+                break
+    return True
 
 
 def _spellings(table: Table, text: str, workspace: Workspace) -> str:
