@@ -60,3 +60,11 @@ def test_a_condition_of_the_wrong_type_is_named(empty, condition):
     empty.load("pairs", days(forecast=[1, 0], observed=[12, 0]), model="m")
     with pytest.raises(WarehouseError, match="Cannot compute --where"):
         empty.score(where=condition)
+
+
+@pytest.mark.parametrize(("options", "brier", "noted"), [({}, 0.5, True), ({"units": "%"}, 0.00005, False)])
+def test_a_lone_one_may_be_certainty_or_one_percent(empty, caplog, options, brier, noted):
+    empty.load("forecasts", days(probability=[1, 0]), model="m", event=">0.2", **options)
+    empty.load("observations", days(value=[0.0, 0.1]))
+    assert empty.score(scores="brier")["brier"].to_list() == pytest.approx([brier])
+    assert ("took 1 to mean certain" in caplog.text) == noted

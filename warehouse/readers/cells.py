@@ -116,10 +116,12 @@ def _scale(measure: Measure, numbers: Numbers, table: Table, workspace: Workspac
         )
         for c in measure.columns
     )
-    marked, above, within = workspace.db.rows(
-        "SELECT bool_or(marked), count(*) FILTER (x >= 2 AND x <= 100), count(*) FILTER (x > 0 AND x < 1) "
-        f"FROM ({cells})"
+    marked, above, within, ones = workspace.db.rows(
+        "SELECT bool_or(marked), count(*) FILTER (x >= 2 AND x <= 100), count(*) FILTER (x > 0 AND x < 1), "
+        f"count(*) FILTER (x = 1) FROM ({cells})"
     )[0]
     if above > within and not marked:
         note(f"{table.name}: took the probabilities to be in percent.")
+    if ones and not (marked or above or within) and len(measure.columns) == 1:
+        note(f"{table.name} has no probabilities but 0 and 1; took 1 to mean certain. For 1%, give --units %.")
     return 100 if marked or above > within else 1
