@@ -67,7 +67,7 @@ def test_nan_is_missing_when_the_same_files_are_loaded(lake, root, w):
     """Parquet's minimum and maximum leave NaN out, which an optimiser may take for a promise."""
     lake(FORECASTS.with_columns(value=np.where(np.arange(40) == 3, np.nan, F)))
     w.load("forecasts", root / MODEL / "part-0.parquet", model="m")
-    w.load("observations", OBSERVATIONS)
+    w.load("observations", OBSERVATIONS, variable="rain")
     assert_scores(w.score().row(0, named=True), np.delete(F[:15], 3), np.delete(O[:15], 3))
 
 
