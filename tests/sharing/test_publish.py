@@ -162,7 +162,7 @@ def test_a_summary_has_every_view_but_those_of_cases(demo_file, target):
     [
         {"model": "single", "group_by": "season, lead, regime"},
         {"model": "single", "threshold": ">1", "where": "lead = 24"},
-        {"model": "single", "categories": "wetness"},
+        {"model": "single", "categories": "wetness", "scores": "pc,hss,gerrity"},
         {"model": "single", "categories": "wetness", "frequencies": "sample"},
         {"model": "single", "ci": 0.9},
         {"model": "ensemble"},
@@ -178,6 +178,8 @@ def test_a_summary_says_that_it_has_no_pairs(summarised, target):
     for options in ({"group_by": "station"}, {"threshold": ">2"}, {"where": "observed > 0"}, {"scores": "leps"}):
         with pytest.raises(WarehouseError, match="no pairs"):
             summarised.score(model="single", **options)
+    with pytest.raises(WarehouseError, match="Give --frequencies"):
+        summarised.score(model="single", categories="wetness")
     with pytest.raises(WarehouseError, match="no pairs"):
         summarised.export(target.with_name("archive"))
 

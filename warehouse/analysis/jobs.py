@@ -208,6 +208,11 @@ def frequencies(data: Data, cases: Cases, request: Request, scheme: Scheme) -> S
     if request.frequencies == "sample":
         return None
     from_climatology = request.frequencies == "climatology"
+    if data.inventory.summary_only and not from_climatology:
+        raise WarehouseError(
+            "This snapshot was published with --summary and has no observations to weight the categories by. "
+            "Give --frequencies sample, climatology or a list of shares."
+        )
     counts = dict(data.engine.rows(tables.observed_frequencies(cases, scheme, from_climatology)))
     if not counts:
         raise Unsuited(f"--frequencies climatology needs `warehouse derive climatology {cases.variable.name}` first.")

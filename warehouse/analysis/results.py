@@ -72,6 +72,8 @@ def for_each(
         except Unsuited as error:
             unsuited.append(error)
     report_unsuited(unsuited, anything_left=any(frame.height or may_be_empty for frame in frames))
+    # The order of the columns must not depend on what was loaded first.
+    frames.sort(key=lambda frame: ("mae" not in frame.columns, frame.columns))
     result = pl.concat(frames, how="diagonal_relaxed")
     if result.is_empty() and not may_be_empty:
         raise selection.nothing_matches(request)

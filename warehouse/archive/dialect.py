@@ -16,6 +16,7 @@ _MEAN = f"""aggregate({_PRESENT}, named_struct('total', 0D, 'lost', 0D),
 _FUNCTIONS = {
     # Spark has no compensated sums. What matters of them is that equal values have that value as their mean.
     "favg": "CASE WHEN min(arg0) = max(arg0) THEN min(arg0) ELSE avg(arg0) END",
+    "isfinite": "NOT isnan(arg0)",  # Infinities fail the comparison that follows it.
     "fsum": "sum(arg0)",
     "to_seconds": "make_dt_interval(0, 0, 0, arg0)",
     "to_days": "make_dt_interval(arg0)",

@@ -1,5 +1,6 @@
 """Presenting an archive as the tables that the planner knows, the pairing included, in SQL that any engine runs."""
 
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,8 @@ def open_archive(db: DuckDB, root: Path) -> Archive:
     if not parts:
         raise WarehouseError(f"{root} is no archive: it has no Parquet files in forecasts/model=.../variable=.../.")
     manifest = layout.read_json(root / layout.MANIFEST)
+    if not isinstance(manifest.get("format_version", 1), int):
+        raise WarehouseError(f"{root / layout.MANIFEST}: format_version must be a whole number.")
     if manifest.get("format_version", 1) > layout.FORMAT_VERSION:
         raise WarehouseError(
             f"{root} has format version {manifest['format_version']}, which is newer than this release reads."
@@ -122,13 +125,17 @@ def _register(db: DuckDB, archive: Archive, name: str, files: list[Path]) -> dic
 
 def _number(sql: str, type_: str) -> str:
     value = widened(sql) if type_.startswith("FLOAT") else f"CAST({sql} AS DOUBLE)"
-    return f"CASE WHEN abs({sql}) < 9e36 THEN {value} END"
+    # DuckDB settles a comparison from Parquet's min and max, which leave NaN out.
+    return f"CASE WHEN isfinite({sql}) AND abs({sql}) < 9e36 THEN {value} END"
 
 
 def _series(db: DuckDB, archive: Archive, series: Series, part: Part, about: dict[str, Any]) -> tuple[Series, str]:
     """The series with its kind and slots, and a select of station, valid_time, lead_seconds, value, parts and kept."""
     raw = f"archive_{series.id}"
     types, forecast = _register(db, archive, raw, part.files()), series.side == "forecast"
+    for name in types.keys() & {"value", "members", "parts", "lead"}:
+        if not re.match(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL", types[name]):
+            raise WarehouseError(f"{part.folder}: {name} must hold numbers, not {types[name]}.")
     value = _number("value", types["value"]) if "value" in types else "CAST(NULL AS DOUBLE)"
     kind, parts, names = str(about.get("kind") or "value"), _NO_PARTS, list[tuple[str, str]]()
     if column := next((name for name in ("members", "parts") if name in types and forecast), None):

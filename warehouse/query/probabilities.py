@@ -44,6 +44,10 @@ def rolled_up_events(cases: Cases) -> list[Threshold]:
     return usable
 
 
+def _rolled_up(cases: Cases, wanted: Sequence[Event]) -> bool:
+    return reduction.rollup_serves(cases) and {event.threshold for event in wanted} <= set(rolled_up_events(cases))
+
+
 def sums(cases: Cases, wanted: Sequence[Event], cell: str | None, reference: str | None = None) -> Query:
     """One row per group, event and `cell`: n, total and the sums of statistics/probabilities.sql.
 
@@ -51,11 +55,7 @@ def sums(cases: Cases, wanted: Sequence[Event], cell: str | None, reference: str
     """
     keys = [*cases.keys, row_column(wanted), *(["probability"] if cell else [])]
     columns = [name for name in sql.select_list("probabilities") if reference or not name.startswith("reference")]
-    if (
-        reduction.rollup_serves(cases)
-        and not reference
-        and {e.threshold for e in wanted} <= set(rolled_up_events(cases))
-    ):
+    if not reference and _rolled_up(cases, wanted):
         stored = {
             "threshold": "p.threshold",
             **({"probability": cell.format("p.probability")} if cell else {}),
@@ -94,6 +94,12 @@ def _partial(
 
 def distinct_probabilities(cases: Cases, wanted: Sequence[Event]) -> str:
     """Roughly how many different probabilities an event was given, at most."""
+    if _rolled_up(cases, wanted):
+        columns = {"threshold": "p.threshold", "probability": "p.probability"}
+        chosen = f"p.threshold IN ({literals(event.key for event in wanted)})"
+        each = "SELECT approx_count_distinct(probability) AS n FROM cells GROUP BY threshold"
+        cells = reduction.from_rollup(cases, "_store.probability_rollup", columns, chosen)
+        return str(cells.then("cells", each).then("counts", "SELECT coalesce(max(n), 0) FROM counts"))
     rows = cases.select({f"p{i}": forecast_probability(cases, event) for i, event in enumerate(wanted)})
     counts = ", ".join(f"approx_count_distinct(p{i})" for i in range(len(wanted)))
     return str(Query(cases.steps, rows).then("cases", f"SELECT greatest(0, {counts}) FROM cases"))
