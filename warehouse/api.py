@@ -213,6 +213,7 @@ class Warehouse:
         from warehouse.report import write_report
 
         with self._reading() as db:
+            db.leave_room(0.2)  # For matplotlib and SciPy.
             html = write_report(sources.in_warehouse(db), options, title, self.path.name)
             save(html.encode(), Path(output))
         return Path(output)

@@ -91,6 +91,11 @@ class DuckDB:
         yield name
         self.connection.unregister(name)
 
+    def leave_room(self, share: float) -> None:
+        """Give up a share of the memory limit, to work that Python does beside the queries."""
+        size, unit = self.value("SELECT current_setting('memory_limit')").split()
+        self.run(f"SET memory_limit = '{float(size) * (1 - share):.3f} {unit}'")
+
     def close(self) -> None:
         self.connection.close()
 

@@ -28,6 +28,7 @@ from tests.benchmarks.peers import EDGES, PEERS, THRESHOLDS, Row, can_do
 MEMORY_LIMIT = "1GB"
 PEAK_BYTES = 1.5e9
 NOISE = 1.1  # allowed where a target says "as fast as" or "linear"
+SLOW_SECONDS = 5  # a peer that takes longer runs once
 KEYS = ("model", "season", "lead", "station", "threshold", "forecast_index", "observed_index")
 EVENTS = [f">={threshold}" for threshold in THRESHOLDS]
 OPTIONS = {
@@ -181,7 +182,8 @@ class Bench:
         if name == "scores" and not (self.folder / "cube_stations.npy").exists():
             python("-m", "tests.benchmarks.peers", "cube", self.folder)
         command = ["-m", "tests.benchmarks.peers", name, self.folder, job.kind, *job.strata]
-        return median([python(*command) for _ in range(self.repeats)])
+        first = python(*command)
+        return median([first, *(python(*command) for _ in range(self.repeats - 1) if first.seconds < SLOW_SECONDS)])
 
 
 def bare_load(database: str, folder: str, suffix: str) -> None:

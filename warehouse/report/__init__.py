@@ -1,5 +1,6 @@
 """`warehouse report`: findings, figures and tables in one HTML file that needs nothing else."""
 
+import gc
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
@@ -26,6 +27,7 @@ def write_report(data: Data, options: Mapping[str, Any], title: str | None, file
             # The planning's own progress would move the bar to the end and back.
             with progress.listening(lambda doing, done: None):
                 parts.setdefault(item.part, []).append(items.shown(subject, item, file_name))
+            gc.collect(1)  # A figure is a cycle of large arrays.
         about = [
             units.display(subject.variable.units),
             period_text(*subject.period),
