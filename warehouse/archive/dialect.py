@@ -1,9 +1,11 @@
 """The planner's SQL in Spark's dialect. sqlglot does the work; this covers what it leaves or gets subtly wrong."""
 
 from collections.abc import Callable
+from typing import ClassVar
 
 import sqlglot
 from sqlglot import exp
+from sqlglot.generators.spark import SparkGenerator
 
 from warehouse.errors import WarehouseError
 
@@ -24,6 +26,11 @@ _FUNCTIONS = {
     "list_sum": _SUM,
     "list_aggregate": _MEAN,
 }
+
+
+class _Generator(SparkGenerator):
+    # sqlglot would move every WITH to the top, where the steps of stacked queries clash. Spark can nest them.
+    EXPRESSIONS_WITHOUT_NESTED_CTES: ClassVar[set[type[exp.Expr]]] = set()
 
 
 def _filled(template: str, argument: exp.Expr) -> exp.Expr:
@@ -49,10 +56,12 @@ def _rounding_cast(node: exp.Expr) -> exp.Expr | None:
 
 
 def _element(node: exp.Expr) -> exp.Expr | None:
-    """A list may be shorter than its series has slots."""
-    if isinstance(node, exp.Bracket) and isinstance(node.expressions[0], exp.Literal) and node.expressions[0].is_int:
-        return exp.Anonymous(this="get", expressions=[node.this.copy(), node.expressions[0].copy()])
-    return None
+    """Counted from 1, and NULL past the end: a list may be shorter than its series has slots."""
+    if not isinstance(node, exp.Bracket):
+        return None
+    if isinstance(node.expressions[0], exp.Slice):
+        raise WarehouseError("--engine spark does not run slices such as [1:2]. For text, use substr.")
+    return exp.Anonymous(this="try_element_at", expressions=[node.this.copy(), node.expressions[0].copy()])
 
 
 def _view(node: exp.Expr) -> exp.Expr | None:
@@ -75,6 +84,6 @@ def for_spark(sql: str) -> str:
         for node in reversed(list(tree.dfs())):  # Innermost first, so that a replacement holds finished arguments.
             if changed := next(filter(None, (rewrite(node) for rewrite in PASSES)), None):
                 node.replace(changed)
-        return tree.sql("spark", unsupported_level=sqlglot.ErrorLevel.RAISE)
+        return _Generator(dialect="spark", unsupported_level=sqlglot.ErrorLevel.RAISE).generate(tree)
     except sqlglot.errors.SqlglotError as error:
         raise WarehouseError(f"This request cannot be put in Spark's SQL: {error}") from None
