@@ -8,7 +8,7 @@ from typing import Any
 from warehouse import progress
 from warehouse.engine import DuckDB, work_path
 from warehouse.errors import counted
-from warehouse.notes import note
+from warehouse.notes import log, note
 from warehouse.query.inventory import read_inventory
 from warehouse.readers.arrival import Arrival, read_values
 from warehouse.readers.attributes import read_attributes
@@ -22,6 +22,7 @@ from warehouse.store.report import LoadReport
 from warehouse.store.survey import Feed
 
 KINDS = ("forecasts", "observations", "pairs", "stations", "labels", "climatology")
+_LARGE_LOAD = 300_000_000
 _DESCRIPTIONS = {
     "stations": (read_attributes, attributes.write_attributes),
     "labels": (read_attributes, attributes.write_attributes),
@@ -75,6 +76,11 @@ def _checked(db: DuckDB, arrival: Arrival, rejects: Rejects, options: LoadOption
 
 
 def _store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadOptions) -> None:
+    if (rows := sum(feed.rows for feed in feeds)) > _LARGE_LOAD:
+        log.warning(  # At once: a note would wait for the end of the load.
+            f"This load has {rows:,} rows, in one transaction, which may stall at a memory limit of 1GB. "
+            "If it does, stop it, and load about 100 million rows at a time."
+        )
     diagnosis.note_outlying_codes(change.db, arrival, feeds)
     targets = registry.register(change, arrival, feeds, options)
     attributes.register_kept(change, arrival)
