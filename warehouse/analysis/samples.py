@@ -13,14 +13,14 @@ from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.query import common, events, reduction, selection
 from warehouse.query.cases import HAS_FORECAST, Cases
-from warehouse.query.coding import Unsuited, report_unsuited
+from warehouse.query.coding import where_suited
 from warehouse.query.inventory import Series
 from warehouse.query.reduction import Query
 from warehouse.quoting import literals
 from warehouse.request import Request
 
 
-def select(data: Data, request: Request, attempt: Callable[[Cases], object] | None = None) -> list[Cases]:
+def select(data: Data, request: Request, attempt: Callable[[Cases], Cases] | None = None) -> list[Cases]:
     """The request's cases; with --common, only those that all its models have.
 
     A model for which `attempt` raises `Unsuited` will not be in the result, so it does not narrow the others' cases.
@@ -31,20 +31,8 @@ def select(data: Data, request: Request, attempt: Callable[[Cases], object] | No
     if not request.common:
         return selected
     if attempt and len(selected) > 1:
-        selected = _suited(selected, attempt)
+        selected = where_suited(attempt, selected)
     return [cases for rivals in by_source(selected) for cases in in_common(data, rivals, request)]
-
-
-def _suited(selected: Sequence[Cases], attempt: Callable[[Cases], object]) -> list[Cases]:
-    suited, unsuited = [], []
-    for cases in selected:
-        try:
-            attempt(cases)
-            suited.append(cases)
-        except Unsuited as error:
-            unsuited.append(error)
-    report_unsuited(unsuited, anything_left=bool(suited))
-    return suited
 
 
 def _note_if_outcomes(data: Data, cases: Cases, request: Request) -> None:

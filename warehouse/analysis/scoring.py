@@ -11,8 +11,7 @@ from warehouse.analysis.results import Data, for_each
 from warehouse.errors import listing
 from warehouse.notes import note
 from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited, report_unsuited
-from warehouse.query.reduction import Query
+from warehouse.query.coding import where_suited
 from warehouse.quoting import quote
 from warehouse.request import Request
 from warehouse.scores import catalogue
@@ -48,9 +47,11 @@ def score(data: Data, request: Request) -> pl.DataFrame:
 
 
 def _selected(data: Data, request: Request) -> list[Cases]:
-    def attempt(cases: Cases) -> list[Query]:
-        cases, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
-        return [job.query(cases) for job in planned]
+    def attempt(cases: Cases) -> Cases:
+        narrowed, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
+        for job in planned:
+            job.query(narrowed)
+        return cases
 
     return samples.select(data, request, attempt)
 
@@ -81,15 +82,12 @@ def reference_column(scores: Sequence[Score], request: Request) -> dict[str, pl.
 
 def explain(data: Data, request: Request) -> str:
     """The SQL that gives the statistics behind `score`, ready to run in any client."""
-    statements, unsuited = [], []
-    for cases in _selected(data, request):
-        try:
-            cases, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
-            statements += [_explained(job, cases) for job in planned]
-        except Unsuited as error:
-            unsuited.append(error)
-    report_unsuited(unsuited, anything_left=bool(statements))
-    return "\n\n".join(statements)
+
+    def statements(cases: Cases) -> str:
+        cases, planned = jobs.plan(data, cases, request, choices.scores(cases, request))
+        return "\n\n".join(_explained(job, cases) for job in planned)
+
+    return "\n\n".join(where_suited(statements, _selected(data, request)))
 
 
 def _explained(job: Job, cases: Cases) -> str:

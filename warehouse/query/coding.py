@@ -1,6 +1,7 @@
 """SQL that puts a stored value in its category, whether it is an amount, a label or a yes/no."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
@@ -8,6 +9,9 @@ from warehouse.query.inventory import Inventory, Series
 from warehouse.quoting import literal, lookup
 from warehouse.thresholds import IN_MILLIMETRES, Scheme, Threshold, edges_of
 from warehouse.units import is_other_depth
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 class Unsuited(WarehouseError):
@@ -20,6 +24,18 @@ def report_unsuited(errors: Sequence[Unsuited], anything_left: bool) -> None:
         raise errors[0]
     for error in errors:
         note(f"Left out: {error}")
+
+
+def where_suited(attempt: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """The results for the items that suit. The others are reported."""
+    results, unsuited = [], []
+    for item in items:
+        try:
+            results.append(attempt(item))
+        except Unsuited as error:
+            unsuited.append(error)
+    report_unsuited(unsuited, anything_left=bool(results))
+    return results
 
 
 def meets(column: str, threshold: Threshold) -> str:

@@ -8,7 +8,7 @@ from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.notes import note
 from warehouse.query import coding, expressions, upscaling
 from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited, report_unsuited
+from warehouse.query.coding import Unsuited, where_suited
 from warehouse.query.expressions import Column
 from warehouse.query.inventory import Inventory, Series, Stream
 from warehouse.quoting import lookup
@@ -49,15 +49,11 @@ def _categories(cases: Cases, request: Request) -> dict[str, Column]:
 
 
 def _on_grids(selected: Sequence[Cases], request: Request) -> list[Cases]:
-    suited, unsuited = [], []
-    for cases in selected:
-        try:
-            cases = upscaling.upscaled(cases, request.upscale) if request.upscale else cases
-            suited.append(upscaling.area_weighted(cases) if request.area_weights else cases)
-        except Unsuited as error:
-            unsuited.append(error)
-    report_unsuited(unsuited, anything_left=bool(suited))
-    return suited
+    def on_grid(cases: Cases) -> Cases:
+        cases = upscaling.upscaled(cases, request.upscale) if request.upscale else cases
+        return upscaling.area_weighted(cases) if request.area_weights else cases
+
+    return where_suited(on_grid, selected)
 
 
 def strata_of(request: Request) -> list[expressions.Expression]:
