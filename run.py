@@ -1,7 +1,7 @@
 """Set up .venv with nothing but Python, then run the demo or the tests.
 
 python3 run.py demo
-python3 run.py test [PYTEST ARGUMENTS]
+python3 run.py test [--quick] [PYTEST ARGUMENTS]
 """
 
 import os
@@ -13,6 +13,23 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts" if os.name == "nt" else "bin") / "python"
+# What `test --quick` runs: the cheapest tests of each layer, from reading a file to comparing two models.
+QUICK = [
+    "tests/model",
+    "tests/request",
+    "tests/readers/test_formats.py",
+    "tests/ingest/test_meaning.py",
+    "tests/sql/test_files.py",
+    "tests/sql/test_views.py",
+    "tests/query/test_strata.py",
+    "tests/query/test_references.py",
+    "tests/statistics/test_order.py",
+    "tests/statistics/test_probabilities.py",
+    "tests/fields/test_fss.py",
+    "tests/scores/test_binary.py",
+    "tests/scores/test_published.py",
+    "tests/verify/test_comparison.py",
+]
 
 
 def python(*arguments: str | Path) -> None:
@@ -37,7 +54,8 @@ def main(job: str = "", *arguments: str) -> None:
     # The tests open a warehouse with an old client too, as BI drivers would.
     if not (VENV / "duckdb14").exists():
         install("--target", VENV / "duckdb14", "duckdb==1.4.5")
-    python("-m", "pytest", "--numprocesses", "auto", *arguments)
+    chosen = [part for argument in arguments for part in (QUICK if argument == "--quick" else [argument])]
+    python("-m", "pytest", "--numprocesses", "auto", "--dist", "loadgroup", *chosen)
 
 
 if __name__ == "__main__":

@@ -6,74 +6,36 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
-import typer
+import click
 
-from warehouse.cli import (
-    check,
-    compare,
-    define,
-    demo,
-    derive,
-    drop,
-    export,
-    info,
-    load,
-    loads,
-    plot,
-    publish,
-    report,
-    score,
-    scores,
-    spatial,
-    sql,
-    table,
-    undo,
+from warehouse.errors import WarehouseError, unknown
+
+COMMANDS = (
+    *("demo", "load", "define", "derive", "score", "compare", "table", "plot", "report", "spatial"),
+    *("scores", "sql", "info", "loads", "undo", "drop", "check", "publish", "export"),
 )
-from warehouse.errors import WarehouseError
-
-app = typer.Typer(
-    help="Forecast verification in one DuckDB file. To see it work: warehouse demo",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-app.command()(demo.demo)
-app.command()(load.load)
-app.add_typer(define.app, name="define")
-app.add_typer(derive.app, name="derive")
-app.command()(score.score)
-app.command()(compare.compare)
-app.command()(table.table)
-app.command()(plot.plot)
-app.command()(report.report)
-app.add_typer(spatial.app, name="spatial")
-app.command()(scores.scores)
-app.command(context_settings={"ignore_unknown_options": True})(sql.sql)  # A query may open with a -- comment.
-app.command()(info.info)
-app.command()(loads.loads)
-app.command()(undo.undo)
-app.command()(drop.drop)
-app.command()(check.check)
-app.command()(publish.publish)
-app.command()(export.export)
+"""Each is the command of that name in the module of that name."""
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
+class _Commands(click.Group):
+    """Imports only the command that runs, since start-up is most of the time of a quick one."""
 
-        print("warehouse", version("warehouse"))
-        raise typer.Exit
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            ctx.fail(str(unknown("command", cmd_name, COMMANDS)))
+        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        return command
 
 
-@app.callback()
-def _options(
-    version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
-) -> None:
-    pass
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="warehouse", message="warehouse %(version)s", help="Show the version.")
+def app() -> None:
+    """Forecast verification in one DuckDB file. To see it work: warehouse demo"""
 
 
 class _Notes(logging.Handler):
@@ -86,7 +48,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log, handler = logging.getLogger("warehouse"), _Notes()
     log.addHandler(handler)
     try:
-        app(arguments, prog_name="warehouse")
+        return app.main(arguments, prog_name="warehouse", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        return 130  # As a shell reports Ctrl-C.
     except SystemExit as exit:
         return int(exit.code or 0)
     except WarehouseError as error:
@@ -94,7 +61,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     finally:
         log.removeHandler(handler)
-    return 0
 
 
 def run() -> None:

@@ -1,8 +1,8 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from warehouse.cli.options import command
+from warehouse.cli.options import with_output, with_warehouse
 from warehouse.cli.waiting import progress_bar
 from warehouse.errors import WarehouseError
 
@@ -11,12 +11,11 @@ if TYPE_CHECKING:
     from warehouse.cli.printing import Output
 
 
-@command()
-def check(
-    warehouse: "Warehouse",
-    output: "Output",
-    repair: Annotated[bool, typer.Option("--repair", help="Rebuild everything derived, then check.")] = False,
-) -> None:
+@click.command()
+@click.option("--repair", is_flag=True, help="Rebuild everything derived, then check.")
+@with_output
+@with_warehouse
+def check(warehouse: "Warehouse", output: "Output", repair: bool) -> None:
     """Recompute the pairs and rollups from what was loaded, and compare them with what is stored.
 
     \b

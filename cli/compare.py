@@ -1,30 +1,33 @@
 import os
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
-from warehouse.cli.options import FDR, SELECTION, Options, command
+from warehouse.cli.options import flags, given, with_output, with_warehouse
+from warehouse.request.reading import (
+    CompareOptions,
+)
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
 
-@command(selection=(*SELECTION, FDR))
-def compare(
-    warehouse: "Warehouse",
-    selection: Options,
-    output: "Output",
-    baseline: Annotated[str, typer.Option(help="The model to beat.", metavar="MODEL")],
-    models: Annotated[list[str] | None, typer.Argument(help="Default: all the others.")] = None,
-) -> None:
+@click.command()
+@click.argument("models", nargs=-1)
+@flags(CompareOptions)
+@with_output
+@with_warehouse
+def compare(warehouse: "Warehouse", output: "Output", models: tuple[str, ...], **options: Any) -> None:
     """Is a model really better than the baseline? Paired differences on their common cases, with a verdict.
+
+    Without MODELS, all the others are compared with the baseline.
 
     \b
     warehouse compare regional --baseline global --variable t2m --group-by season,lead --fdr 0.05
     """
-    result = warehouse.compare(models, baseline=baseline, **selection)
+    result = warehouse.compare(models, **given(options))
     if output.for_reading and any(
         name not in ("model", "baseline", "variable", "source")
         for name in result.columns[: result.columns.index("score")]

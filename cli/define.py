@@ -1,24 +1,27 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from warehouse.cli.options import command
+from warehouse.cli.options import with_warehouse
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
-app = typer.Typer(help="Store thresholds, category schemes and strata in the warehouse.", no_args_is_help=True)
-Remove = Annotated[bool, typer.Option("--remove", help="Remove the definition instead.")]
+
+@click.group()
+def define() -> None:
+    """Store thresholds, category schemes and strata in the warehouse."""
 
 
-@app.command(context_settings={"ignore_unknown_options": True})  # So that -5 is a threshold, not an option.
-@command()
-def threshold(
-    warehouse: "Warehouse",
-    variable: str,
-    thresholds: Annotated[list[str], typer.Argument(help="Events, such as '>=1'.")],
-    remove: Remove = False,
-) -> None:
+_remove = click.option("--remove", is_flag=True, help="Remove the definition instead.")
+
+
+@define.command(context_settings={"ignore_unknown_options": True})  # So that -5 is a threshold, not an option.
+@click.argument("variable")
+@click.argument("thresholds", nargs=-1, required=True)
+@_remove
+@with_warehouse
+def threshold(warehouse: "Warehouse", variable: str, thresholds: tuple[str, ...], remove: bool) -> None:
     """Keep a variable's yes/no counts ready, for fast scores and for the SQL views.
 
     \b
@@ -28,34 +31,41 @@ def threshold(
     print(f"{'Removed' if remove else 'Defined'} for {variable}: {', '.join(names)}")
 
 
-@app.command()
-@command()
+@define.command()
+@click.argument("name")
+@click.argument("edges", required=False)
+@click.option("--labels", multiple=True, help="The categories' names, in order, with commas.")
+@click.option("--variable", multiple=True, metavar="NAME", help="For this variable only. Repeats.")
+@_remove
+@with_warehouse
 def categories(
     warehouse: "Warehouse",
     name: str,
-    edges: Annotated[str | None, typer.Argument(help="Such as '>=0.1,>10'. A built-in scheme needs none.")] = None,
-    labels: Annotated[list[str] | None, typer.Option(help="The categories' names, in order, with commas.")] = None,
-    variable: Annotated[list[str] | None, typer.Option(help="Keep cells for this variable only. Repeats.")] = None,
-    remove: Remove = False,
+    edges: str | None,
+    labels: tuple[str, ...],
+    variable: tuple[str, ...],
+    remove: bool,
 ) -> None:
     """Name a scheme of categories, and keep its table ready.
+
+    EDGES are like '>=0.1,>10'. A built-in scheme needs none.
 
     \b
     warehouse define categories wetness '>=0.1,>10' --labels dry,light,heavy --variable rain
     """
-    scheme = warehouse.define_categories(name, edges, ",".join(labels or ()) or None, variable, remove)
+    scheme = warehouse.define_categories(name, edges, ",".join(labels) or None, variable, remove)
     print(f"Defined {name}: {', '.join(scheme.labels)}" if scheme else f"Removed {name}")
 
 
-@app.command()
-@command()
-def stratum(
-    warehouse: "Warehouse",
-    name: str,
-    expression: Annotated[str, typer.Argument(help="A SQL expression over one pair.")] = "",
-    remove: Remove = False,
-) -> None:
+@define.command()
+@click.argument("name")
+@click.argument("expression", default="")
+@_remove
+@with_warehouse
+def stratum(warehouse: "Warehouse", name: str, expression: str, remove: bool) -> None:
     """Name an expression, for --group-by, --where and the SQL views.
+
+    EXPRESSION is SQL over one pair.
 
     \b
     warehouse define stratum high 'elevation > 500'

@@ -1,11 +1,11 @@
 import sys
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
-from warehouse.cli.options import FILE, Options, command
+from warehouse.cli.options import with_file, with_output
 from warehouse.cli.waiting import progress_bar
 from warehouse.errors import WarehouseError
 
@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
-_TOUR = (
+
+_TOUR: tuple[tuple[str, str, dict[str, Any]], ...] = (
     ("Single values", "score --variable t2m --group-by season,lead", {"variable": "t2m", "group_by": "season,lead"}),
     (
         "An ensemble",
@@ -28,12 +29,11 @@ _TOUR = (
 )
 
 
-@command(file=FILE)
-def demo(
-    file: Options,
-    output: "Output",
-    report: Annotated[bool, typer.Option(help="Also write its report, beside the warehouse.")] = True,
-) -> None:
+@click.command()
+@click.option("--report/--no-report", default=True, help="Also write its report, beside the warehouse.")
+@with_file
+@with_output
+def demo(output: "Output", db: Path | None, memory_limit: str | None, report: bool) -> None:
     """Build a small synthetic archive, score it, and write its report. They go to a new temporary folder, unless
     --db names a new file.
 
@@ -44,9 +44,7 @@ def demo(
     from warehouse.api import Warehouse
     from warehouse.demo import build
 
-    warehouse = Warehouse(
-        file["db"] or Path(tempfile.mkdtemp(prefix="warehouse-")) / "demo.duckdb", file["memory_limit"]
-    )
+    warehouse = Warehouse(db or Path(tempfile.mkdtemp(prefix="warehouse-")) / "demo.duckdb", memory_limit)
     with notes.collect():
         build(warehouse)
     _say(f"Synthetic data, in {warehouse.path}")

@@ -1,33 +1,27 @@
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
-from warehouse.cli.options import SPAN, Options, command, option
+from warehouse.cli.options import flags, given, with_warehouse
 from warehouse.errors import WarehouseError
+from warehouse.request.changing import DropOptions
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
-WHAT = (
-    option("model", list[str], "This model's forecasts. Repeats.", "NAME"),
-    option("source", list[str], "This source's observations. Repeats.", "NAME"),
-    option("variable", list[str], "Only this variable. Repeats.", "NAME"),
-)
 
-
-@command(what=(*WHAT, *SPAN))
-def drop(
-    warehouse: "Warehouse",
-    what: Options,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")] = False,
-) -> None:
+@click.command()
+@flags(DropOptions)
+@click.option("--yes", "-y", is_flag=True, help="Do not ask for confirmation.")
+@with_warehouse
+def drop(warehouse: "Warehouse", yes: bool, **options: Any) -> None:
     """Remove a model, a source, a variable or a period. `warehouse undo` brings it back.
 
     \b
     warehouse drop --model global --from 2024-01-01 --to 2024-01-31 --yes
     """
-    report = warehouse.drop(**what, confirm=None if yes else _ask)
+    report = warehouse.drop(**given(options), confirm=None if yes else _ask)
     removed = " and ".join(f"{counts.removed:,} {name}" for name, counts in report.counts.items())
     print(f"Dropped {removed}. `warehouse undo` brings them back.")
 

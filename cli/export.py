@@ -1,18 +1,22 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from warehouse.cli.options import command
+from warehouse.cli.options import with_warehouse
 from warehouse.cli.waiting import progress_bar
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
 
-@command()
-def export(warehouse: "Warehouse", folder: Annotated[Path, typer.Argument(help="A new or empty folder.")]) -> None:
+@click.command()
+@click.argument("folder", type=Path)
+@with_warehouse
+def export(warehouse: "Warehouse", folder: Path) -> None:
     """Write the forecasts and observations as partitioned Parquet, for --archive and for other systems.
+
+    FOLDER must be new or empty.
 
     \b
     warehouse export archive

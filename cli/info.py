@@ -1,13 +1,17 @@
 from typing import TYPE_CHECKING
 
-from warehouse.cli.options import command
+import click
+
+from warehouse.cli.options import with_output, with_warehouse
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
 
-@command()
+@click.command()
+@with_output
+@with_warehouse
 def info(warehouse: "Warehouse", output: "Output") -> None:
     """Show what the warehouse holds.
 

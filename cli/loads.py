@@ -1,7 +1,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from warehouse.cli.options import command
+import click
+
+from warehouse.cli.options import with_output, with_warehouse
 from warehouse.errors import listing
 
 if TYPE_CHECKING:
@@ -9,7 +11,9 @@ if TYPE_CHECKING:
     from warehouse.cli.printing import Output
 
 
-@command()
+@click.command()
+@with_output
+@with_warehouse
 def loads(warehouse: "Warehouse", output: "Output") -> None:
     """List the loads, with their files and counts. CSV and JSON have full paths, and the options too.
 

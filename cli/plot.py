@@ -1,31 +1,36 @@
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
-from warehouse.cli.options import DIAGRAM, Options, command
+from warehouse.cli.options import flags, given, with_warehouse
+from warehouse.request.reading import (
+    PlotOptions,
+)
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
 
-@command(selection=DIAGRAM)
-def plot(
-    warehouse: "Warehouse",
-    selection: Options,
-    kind: Annotated[str, typer.Argument(help="One of the kinds above.")],
-    file: Annotated[Path, typer.Option("--output", "-o", help="A .png, .svg or .pdf file.", metavar="FILE")],
-) -> None:
-    """Draw a diagram. `warehouse table KIND` prints its numbers.
+class _ListingKinds(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from warehouse.diagrams.registry import GROUPS  # Only for this help, since it brings in Polars.
 
-    \b
-    Exploring:     scatter, error, timeseries, qq, histogram, box, conditional-quantiles
-    Scores:        score, map, scorecard, taylor
-    Categories:    contingency, hit-miss, weighted-skill, performance
-    Probabilities: reliability, attributes, roc, discrimination, rank-histogram, spread-skill, value
-    Fields:        fss, cra
+        with formatter.section("Kinds"):
+            formatter.write_dl(
+                [(group, ", ".join(one.name for one in own if one.drawing)) for group, own in GROUPS.items()]
+            )
+        super().format_options(ctx, formatter)
+
+
+@click.command(cls=_ListingKinds)
+@click.argument("kind")
+@click.option("--output", "-o", "file", required=True, metavar="FILE", help="A .png, .svg or .pdf file.")
+@flags(PlotOptions)
+@with_warehouse
+def plot(warehouse: "Warehouse", kind: str, file: str, **options: Any) -> None:
+    """Draw a diagram. `warehouse table KIND` prints its numbers.
 
     \b
     warehouse plot score --variable t2m --group-by lead,season --scores rmse --ci 0.95 -o rmse.png
     """
-    warehouse.plot(kind, file, **selection)
+    warehouse.plot(kind, file, **given(options))

@@ -61,10 +61,12 @@ def as_table(frame: pl.DataFrame, keys: int, width: int) -> str:
 
 
 def _aligned(column: pl.Series, widest: int) -> list[str]:
-    cells = [output.rounded(pl.Series([column.name]))[0], *output.rounded(column)]
+    entries = [output.rounded(pl.Series([column.name]))[0], *output.rounded(column)]
     if column.dtype == pl.String:
-        cells = [cell if len(cell) <= widest else cell[: widest - 3] + "..." for cell in cells]
-    size = max(map(cell_len, cells))
-    pads = [" " * (size - cell_len(cell)) for cell in cells]
-    lines = [pad + cell if column.dtype.is_numeric() else cell + pad for pad, cell in zip(pads, cells, strict=True)]
+        entries = [entry if len(entry) <= widest else entry[: widest - 3] + "..." for entry in entries]
+    size = max(map(cell_len, entries))
+    pads = [" " * (size - cell_len(entry)) for entry in entries]
+    lines = [
+        pad + entry if column.dtype.is_numeric() else entry + pad for pad, entry in zip(pads, entries, strict=True)
+    ]
     return [lines[0], "-" * size, *lines[1:]]

@@ -1,23 +1,22 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from warehouse.cli.options import command
+from warehouse.cli.options import with_warehouse
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
 
-@command()
-def publish(
-    warehouse: "Warehouse",
-    file: Annotated[Path, typer.Argument(help="The snapshot. An earlier one is replaced.")],
-    summary: Annotated[
-        bool, typer.Option("--summary", help="Leave out the forecasts, observations and pairs.")
-    ] = False,
-) -> None:
+@click.command()
+@click.argument("file", type=Path)
+@click.option("--summary", is_flag=True, help="Leave out the forecasts, observations and pairs.")
+@with_warehouse
+def publish(warehouse: "Warehouse", file: Path, summary: bool) -> None:
     """Write a read-only snapshot for dashboards, so that they never block a load.
+
+    An earlier snapshot at FILE is replaced.
 
     \b
     warehouse publish dashboards.duckdb --summary

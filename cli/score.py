@@ -1,28 +1,23 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
-from warehouse.cli.options import SELECTION, Options, command, option
+from warehouse.cli.options import flags, given, with_output, with_warehouse
+from warehouse.request.reading import (
+    ScoreOptions,
+)
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
 
-ROUTE = (
-    option("scan", bool, "Read the pairs even where the rollup would do."),
-    option("engine", str, "With --archive: duckdb (default) or spark.", "NAME"),
-    option("master", str, "With --engine spark: its master. Default: local[*].", "URL"),
-)
-
-
-@command(selection=(*SELECTION, *ROUTE))
-def score(
-    warehouse: "Warehouse",
-    selection: Options,
-    output: "Output",
-    explain: Annotated[bool, typer.Option("--explain", help="Print the SQL instead of running it.")] = False,
-) -> None:
+@click.command()
+@flags(ScoreOptions)
+@click.option("--explain", is_flag=True, help="Print the SQL instead of running it.")
+@with_output
+@with_warehouse
+def score(warehouse: "Warehouse", output: "Output", explain: bool, **options: Any) -> None:
     """Score the forecasts, by any stratification.
 
     \b
@@ -30,6 +25,6 @@ def score(
     warehouse score --variable rain --threshold '>=1' --scores pod,far,ets
     """
     if explain:
-        print(warehouse.explain(**selection))
+        print(warehouse.explain(**given(options)))
     else:
-        output.show(warehouse.score(**selection))
+        output.show(warehouse.score(**given(options)))

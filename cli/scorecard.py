@@ -19,12 +19,12 @@ def scorecard(result: pl.DataFrame, coloured: bool) -> str:
         for (score,), own in rows.group_by("score", maintain_order=True):
             numbers = [text if text[:1] in ("-", "") else f"+{text}" for text in output.rounded(own["difference"])]
             width = max(map(len, numbers))
-            cells = [
+            entries = [
                 f"{text:>{width}} {_MARKS.get(verdict, '?')}"
                 for text, verdict in zip(numbers, own["verdict"], strict=True)
             ]
             card = card.join(
-                own.select(*keys, pl.Series(str(score), cells)),
+                own.select(*keys, pl.Series(str(score), entries)),
                 on=keys,
                 how="left",
                 nulls_equal=True,

@@ -1,27 +1,29 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from warehouse.cli.options import command
+from warehouse.cli.options import with_output
 
 if TYPE_CHECKING:
     from warehouse.cli.printing import Output
 
 
-@command()
-def scores(
-    output: "Output", name: Annotated[str | None, typer.Argument(help="One score, to see in full.")] = None
-) -> None:
+@click.command()
+@click.argument("name", required=False)
+@with_output
+def scores(output: "Output", name: str | None) -> None:
     """List the scores that --scores accepts.
+
+    With NAME, show that score in full.
 
     \b
     warehouse scores
     warehouse scores ets
     """
     from warehouse.scores import catalogue
-    from warehouse.scores.reference import reference
+    from warehouse.scores.listing import listing
 
-    table = reference()
+    table = listing()
     table = table.filter(table["score"] == catalogue.find(name).name) if name else table
     if not output.for_reading:
         output.show(table)

@@ -1,25 +1,29 @@
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
-from warehouse.cli.options import SEARCH, WHICH, WINDOW, Options, command, option
+from warehouse.cli.options import flags, given, with_output, with_warehouse
 from warehouse.cli.waiting import progress_bar
+from warehouse.request.reading import (
+    SpatialOptions,
+)
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
-app = typer.Typer(help="Verify whole fields on a grid.", no_args_is_help=True)
-SHARED = (
-    *WHICH,
-    option("common", bool, "Only the cells and times that all the models have."),
-    option("store", bool, "Also keep each field's results in the warehouse, for SQL and BI tools."),
-)
+
+@click.group()
+def spatial() -> None:
+    """Verify whole fields on a grid."""
 
 
-@app.command()
-@command(selection=(*SHARED, WINDOW))
-def fss(warehouse: "Warehouse", selection: Options, output: "Output") -> None:
+@spatial.command()
+@flags(SpatialOptions, without=["max_shift", "min_area"])
+@flags(SpatialOptions, only=["store"])
+@with_output
+@with_warehouse
+def fss(warehouse: "Warehouse", output: "Output", **options: Any) -> None:
     """The fractions skill score: at what scale does the forecast become useful?
 
     \b
@@ -28,13 +32,16 @@ def fss(warehouse: "Warehouse", selection: Options, output: "Output") -> None:
     warehouse spatial fss --variable field --threshold '>=1' --window 1,5,25
     """
     with progress_bar():
-        result = warehouse.spatial("fss", **selection)
+        result = warehouse.spatial("fss", **given(options))
     output.show(result.drop("sum_squared_difference", "sum_squares") if output.format == "table" else result)
 
 
-@app.command()
-@command(selection=(*SHARED, *SEARCH))
-def cra(warehouse: "Warehouse", selection: Options, output: "Output") -> None:
+@spatial.command()
+@flags(SpatialOptions, without=["window"])
+@flags(SpatialOptions, only=["store"])
+@with_output
+@with_warehouse
+def cra(warehouse: "Warehouse", output: "Output", **options: Any) -> None:
     """Contiguous rain areas: each system's displacement, and its error split into three parts.
 
     \b
@@ -43,7 +50,7 @@ def cra(warehouse: "Warehouse", selection: Options, output: "Output") -> None:
     warehouse spatial cra --variable field --threshold '>=1' --max-shift 10
     """
     with progress_bar():
-        result = warehouse.spatial("cra", **selection)
+        result = warehouse.spatial("cra", **given(options))
     output.show(
         result.drop("issue_time", strict=False) if output.format == "table" and "system" in result.columns else result
     )

@@ -1,16 +1,19 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from warehouse.cli.options import command
+from warehouse.cli.options import with_output, with_warehouse
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
 
-@command()
-def sql(warehouse: "Warehouse", output: "Output", query: Annotated[str, typer.Argument(help="One query.")]) -> None:
+@click.command(context_settings={"ignore_unknown_options": True})  # A query may open with a -- comment.
+@click.argument("query")
+@with_output
+@with_warehouse
+def sql(warehouse: "Warehouse", output: "Output", query: str) -> None:
     """Run a read-only SQL query.
 
     \b

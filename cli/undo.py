@@ -1,13 +1,16 @@
 from typing import TYPE_CHECKING
 
-from warehouse.cli.options import command
+import click
+
+from warehouse.cli.options import with_warehouse
 from warehouse.cli.waiting import progress_bar
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
 
-@command()
+@click.command()
+@with_warehouse
 def undo(warehouse: "Warehouse") -> None:
     """Take back the latest load, derivation or drop. Run it again to go further back.
 

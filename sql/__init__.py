@@ -1,22 +1,44 @@
-"""The schema, views and statistics, as SQL files."""
+"""The SQL files in this folder, and filling them in through sqlglot's tree.
 
-import re
-from collections.abc import Mapping
-from functools import cache
+Each file is one whole statement that DuckDB parses. Four things in it can vary:
+
+- `$name` stands for a value, an expression or a list of them.
+- A table that the file's heading calls an input stands for the relation given under that name.
+- A column named `each_...` is written once for each entry given under that name.
+- `formula.name(...)` is replaced by its definition in formulas.sql, so that Spark and old clients can run it too.
+
+What is filled in is SQL already: a user's text must have passed through `warehouse.quoting`.
+"""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache, cached_property, lru_cache
+from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
+
+import sqlglot
+from sqlglot import exp
+
+from warehouse import limits
+from warehouse.quoting import literal, literals, quote
 
 FOLDER = Path(__file__).parent
-_COLUMN = re.compile(r"^(?P<comment>(?: {4}--.*\n)*) {4}(?P<sql>[^-\s].*(?:\n {8}.*)*) AS (?P<name>\w+),?$", re.M)
 
-
-class Column(NamedTuple):
-    sql: str
-    comment: str
+Value = str | int | float | datetime | None
+Each = Mapping[str, Mapping[str, Value]]
+"""For an `each_` column: the name of every copy, with what to fill into that copy."""
+Filling = Value | Sequence[Value] | Each
 
 
 def read(name: str) -> str:
     return (FOLDER / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def exists(name: str) -> bool:
+    return (FOLDER / f"{name}.sql").exists()
 
 
 def names(folder: str) -> list[str]:
@@ -25,23 +47,212 @@ def names(folder: str) -> list[str]:
 
 def heading(name: str) -> str:
     """The first paragraph of the comment that opens a file."""
-    opening = re.match(r"(?:-- .*\n)*", read(name))
-    return _uncommented(opening[0] if opening else "")
+    return " ".join(line[3:] for line in takewhile(lambda line: line.startswith("-- "), read(name).splitlines()))
+
+
+def statement(name: str, /, **fillings: Filling) -> str:
+    """A file's statement, filled in. A filling that the file has no place for is a mistake, and is refused."""
+    tree, used = _with_formulas(_file(name).copy()), set[str]()
+    for column in [alias for alias in tree.find_all(exp.Alias) if alias.alias.startswith("each_")]:
+        copies = fillings[column.alias]
+        assert isinstance(copies, Mapping)
+        used |= {column.alias, *(hole.name for hole in column.find_all(exp.Placeholder))}
+        bodies = {
+            key: _fill(exp.Paren(this=column.this.copy()), {**fillings, **own}, used) for key, own in copies.items()
+        }
+        _splice(column, [f"{body} AS {quote(key)}" for key, body in bodies.items()])
+    text = _fill(tree, fillings, used)
+    if unused := fillings.keys() - used:
+        raise KeyError(f"sql/{name}.sql has no place for {sorted(unused)}")
+    return text
+
+
+def relation(name: str, /, **fillings: Filling) -> str:
+    """A file's query in parentheses, ready to be the input of another."""
+    return f"({statement(name, **fillings)})"
+
+
+def values(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A small relation of constants."""
+    listed = ", ".join(f"({literals(row)})" for row in rows)
+    return f"(SELECT * FROM (VALUES {listed}) AS constants({', '.join(columns)}))"
+
+
+def union(relations: Iterable[str]) -> str:
+    return "(" + " UNION ALL ".join(f"SELECT * FROM {part} AS part" for part in relations) + ")"
+
+
+@lru_cache(maxsize=2048)
+def formula(name: str, *arguments: str) -> str:
+    """One of the expressions in formulas.sql, applied to other SQL.
+
+    >>> formula("pinball_loss", "f", "o", "0.9")
+    '((o - f) * (0.9 - CAST(o < f AS INT)))'
+    """
+    return _text(_applied(name, [_finished(argument) for argument in arguments]))
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A named column of a file's query."""
+
+    tree: exp.Expr
+
+    @cached_property
+    def sql(self) -> str:
+        return _text(_with_formulas(exp.Paren(this=self.tree.unalias().copy())).this)
+
+    @property
+    def comment(self) -> str:
+        return " ".join(line.strip() for node in self.tree.walk() for line in node.comments or ())
 
 
 @cache
-def select_list(name: str) -> dict[str, Column]:
-    """The named expressions of a file in statistics/, each with the comment above it."""
-    return {
-        match["name"]: Column(" ".join(match["sql"].split()), _uncommented(match["comment"]))
-        for match in _COLUMN.finditer(read(f"statistics/{name}"))
-    }
+def definitions(name: str) -> dict[str, Definition]:
+    select = _file(name)
+    return {column.alias: Definition(column) for column in select.expressions if isinstance(column, exp.Alias)}
 
 
-def _uncommented(lines: str) -> str:
-    return " ".join(re.sub(r"(?m)^\s*--", "", lines).split())
+@cache
+def table_columns(table: str) -> list[str]:
+    """The columns of one of the tables in schema/."""
+    return [column.name for column in _file(f"schema/{table}").find_all(exp.ColumnDef, bfs=False)]
 
 
-def substitute(expression: str, names: Mapping[str, str]) -> str:
-    """One of this package's expressions with other SQL in place of some of its names."""
-    return re.sub(r"\b[a-z_][a-z_0-9]*\b(?!\()", lambda m: f"({names[m[0]]})" if m[0] in names else m[0], expression)
+def substitute(expression: str, meanings: Mapping[str, str]) -> str:
+    """An expression with other SQL in place of some of its names.
+
+    >>> substitute("abs(error) + 'error'", {"error": "f - o"})
+    "ABS((f - o)) + 'error'"
+    """
+    return _substituted(expression, tuple((name, meanings[name]) for name in names_in(expression) if name in meanings))
+
+
+@lru_cache(maxsize=1024)
+def _substituted(expression: str, used: tuple[tuple[str, str], ...]) -> str:
+    tree, meanings = exp.Paren(this=parsed(expression).copy()), dict(used)
+    for column in list(tree.find_all(exp.Column)):
+        if not column.table and column.name in meanings:
+            column.replace(_finished(meanings[column.name]))
+    return _text(tree.this)
+
+
+@lru_cache(maxsize=2048)
+def columns_in(expression: str) -> tuple[tuple[str, str], ...]:
+    """The table alias and the name of each column that an expression reads, in order of appearance."""
+    found = parsed(expression).find_all(exp.Column, bfs=False)
+    return tuple(dict.fromkeys((column.table, column.name) for column in found))
+
+
+def names_in(*expressions: str) -> list[str]:
+    """The columns that some expressions read without naming a table."""
+    return list(dict.fromkeys(name for text in expressions for table, name in columns_in(text) if not table))
+
+
+def tables_in(query: str) -> set[str]:
+    """The tables of the schema _store that a query reads."""
+    return {table.name for table in parsed(query).find_all(exp.Table) if table.db == "_store"}
+
+
+def pretty(query: str) -> str:
+    """The query laid out for a reader: step by step, and without the parentheses that filling in has added."""
+    from sqlglot.optimizer.eliminate_subqueries import eliminate_subqueries
+
+    with room_to_recurse():
+        tree = parsed(query).copy()
+        for paren in list(tree.find_all(exp.Paren)):
+            if isinstance(paren.parent, (exp.Paren, exp.Alias, exp.Where, exp.AggFunc)):
+                paren.replace(paren.this)
+        return eliminate_subqueries(tree).sql("duckdb", pretty=True, comments=False, normalize_functions="lower")
+
+
+@lru_cache(maxsize=256)
+def parsed(text: str) -> exp.Expr:
+    """The tree is shared between callers, who copy it before they change it."""
+    with room_to_recurse():
+        return sqlglot.parse_one(text, dialect="duckdb")
+
+
+@contextmanager
+def room_to_recurse() -> Iterator[None]:
+    """sqlglot takes about 30 stack frames for each level of an expression, and a user's can be deep."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(before + 60 * limits.EXPRESSION_DEPTH)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
+
+
+@cache
+def _file(name: str) -> exp.Expr:
+    return sqlglot.parse_one(read(name), dialect="duckdb")
+
+
+def _text(tree: exp.Expr) -> str:
+    with room_to_recurse():
+        return tree.sql("duckdb", comments=False, copy=False)
+
+
+def _finished(sql: str) -> exp.Expr:
+    """A node for SQL that needs no further work, in parentheses unless it is a single name or number."""
+    bare = all(character.isalnum() or character in "._" for character in sql)
+    return exp.Var(this=sql if bare else f"({sql})")
+
+
+def _fill(tree: exp.Expr, fillings: Mapping[str, Filling], used: set[str]) -> str:
+    inputs = fillings.keys() - {step.alias for step in tree.find_all(exp.CTE)}
+    for node in list(tree.find_all(exp.Placeholder, exp.Table)):
+        if isinstance(node, exp.Placeholder):
+            _fill_hole(node, fillings[node.name])
+        elif not node.args.get("db") and node.name in inputs:
+            given = str(fillings[node.name])
+            if not node.alias and given.startswith("("):
+                node.set("alias", exp.TableAlias(this=exp.to_identifier(node.name)))
+            used.add(node.name)
+            node.set("this", exp.Var(this=given))
+            continue
+        used.add(node.name)
+    return _text(tree)
+
+
+def _fill_hole(hole: exp.Expr, filling: Filling) -> None:
+    if isinstance(filling, str):
+        hole.replace(_finished(filling))
+    elif isinstance(filling, (Sequence, Mapping)):
+        items = [item if isinstance(item, str) else literal(item) for item in filling]
+        _splice(hole, items or ["NULL"] * isinstance(hole.parent, exp.In))
+    else:
+        hole.replace(exp.Var(this=literal(filling)))
+
+
+def _splice(node: exp.Expr, items: Sequence[str]) -> None:
+    """Put any number of items in the place of one element of a list."""
+    parent, key = node.parent, node.arg_key
+    assert parent and key
+    parent.set(
+        key,
+        [new for old in parent.args[key] for new in ([exp.Var(this=item) for item in items] if old is node else [old])],
+    )
+
+
+@cache
+def _formulas() -> dict[str, tuple[list[str], exp.Expr]]:
+    macros = filter(None, sqlglot.parse(read("formulas"), dialect="duckdb"))
+    return {m.this.this.name: ([parameter.name for parameter in m.this.expressions], m.expression) for m in macros}
+
+
+def _applied(name: str, arguments: Sequence[exp.Expr]) -> exp.Expr:
+    parameters, body = _formulas()[name]
+    given, tree = dict(zip(parameters, arguments, strict=True)), _with_formulas(exp.Paren(this=body.copy()))
+    for column in [column for column in tree.find_all(exp.Column) if column.name in given]:
+        argument = given[column.name].copy()
+        column.replace(exp.Paren(this=argument) if isinstance(argument, (exp.Binary, exp.Unary)) else argument)
+    return tree
+
+
+def _with_formulas(tree: exp.Expr) -> exp.Expr:
+    calls = [dot for dot in tree.find_all(exp.Dot, bfs=False) if dot.this.name == "formula"]
+    for call in reversed(calls):  # Innermost first, so that arguments are finished before they are copied.
+        call.replace(_applied(call.expression.name, call.expression.expressions))
+    return tree

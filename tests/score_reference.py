@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
+from warehouse.model.thresholds import number_text
 from warehouse.scores import catalogue
 from warehouse.store.macros import macro
-from warehouse.thresholds import number_text
 
 PAGE = Path(__file__).parent.parent / "docs" / "scores.md"
 
@@ -18,7 +18,7 @@ def table(family):
         in_sql = f"({', '.join(found.parameters)})" if (found := macro(score)) else ""
         cells = [name, score.meaning, f"`{score.formula}`", score.range, best, in_sql, score.source]
         lines.append("| " + " | ".join(cells) + " |")
-    terms = catalogue.TERMS.get(family, {})
+    terms = catalogue.SHORTHAND.get(family, {})
     if terms:
         lines += ["", "Shorthand:", "", *(f"- `{name}` = `{formula}`" for name, formula in terms.items())]
     return "\n".join(lines)

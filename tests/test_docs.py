@@ -12,12 +12,13 @@ import shlex
 import shutil
 from pathlib import Path
 
+import click
 import duckdb
 import pytest
-import typer
 
 import warehouse
-from tests import samples, score_reference
+from tests import score_reference
+from tests.data import sample_files as samples
 from warehouse import limits
 from warehouse.cli import app, main
 from warehouse.scores import catalogue
@@ -67,11 +68,11 @@ def test_page(page, folder, demo_file, capsys):
 
 
 def commands(group):
-    for command in group.commands.values():
-        yield from commands(command) if hasattr(command, "commands") else [command]
+    for command in (group.get_command(None, name) for name in group.list_commands(None)):
+        yield from commands(command) if isinstance(command, click.Group) else [command]
 
 
-@pytest.mark.parametrize("command", list(commands(typer.main.get_command(app))), ids=lambda command: command.name)
+@pytest.mark.parametrize("command", list(commands(app)), ids=lambda command: command.name)
 def test_help_examples(command, folder, demo_file, capsys):
     shutil.copy(demo_file, "warehouse.duckdb")
     examples = re.findall(r"^\s*(warehouse .*)$", command.help, re.M)
@@ -84,6 +85,14 @@ def test_the_score_reference_is_current():
     text = score_reference.PAGE.read_text(encoding="utf-8")
     assert text == score_reference.current(text), "run: python -m tests.score_reference"
     assert all(f"| `{score.name}`" in text for score in catalogue.SCORES)
+
+
+def test_the_files_that_the_architecture_names_exist():
+    named = re.findall(
+        r"`((?:warehouse|cli|sql|tests)/[\w/.]+)`", (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    )
+    assert len(named) > 40
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_every_limit_is_documented():

@@ -4,33 +4,41 @@ Each method imports what only it needs, since start-up is most of the time of a 
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import polars as pl
 
-from warehouse import notes, sources
-from warehouse.analysis import scoring
-from warehouse.analysis.results import Data
+from warehouse import notes
 from warehouse.engine import DuckDB, plain_errors
-from warehouse.errors import WarehouseError, unknown
+from warehouse.errors import WarehouseError
 from warehouse.extras import require
-from warehouse.options import many, span
+from warehouse.model.thresholds import Scheme, Threshold
 from warehouse.output import save
-from warehouse.request import Request
+from warehouse.query.pairs import Pairs
+from warehouse.request.changing import DeriveOptions, DropOptions
+from warehouse.request.forms import many
+from warehouse.request.loading import LoadOptions
+from warehouse.request.options import FilePath, Names, Numbers, takes
+from warehouse.request.reading import (
+    CompareOptions,
+    PlotOptions,
+    ReportOptions,
+    Request,
+    ScoreOptions,
+    SpatialOptions,
+    TableOptions,
+)
 from warehouse.store import database
-from warehouse.thresholds import Scheme, Threshold
+from warehouse.store.outcome import LoadReport
+from warehouse.verify import opening, scoring
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from warehouse.store.report import LoadReport
-
-Names = str | Sequence[str] | None
-FilePath = str | os.PathLike[str]
 
 
 class Warehouse:
@@ -53,30 +61,24 @@ class Warehouse:
     def __repr__(self) -> str:
         return f"Warehouse({str(self.path)!r})"
 
-    def load(self, kind: str, files: Any, /, **options: Any) -> "LoadReport":
-        """Load forecasts, observations, pairs, stations, labels or a climatology from paths or frames,
-        all or nothing.
-        """
+    @takes(LoadOptions)
+    def load(self, asked: LoadOptions) -> LoadReport:
+        """Load forecasts, observations, pairs, stations, labels or a climatology, all or nothing."""
+        from warehouse.ingest import loading
         from warehouse.readers import formats
-        from warehouse.readers.options import LoadOptions
-        from warehouse.store import loading
 
-        if kind not in loading.KINDS:
-            raise unknown("kind of load", kind, loading.KINDS)
-        how = LoadOptions.of(**options)
         with plain_errors():
-            named = formats.expand(files)
-        with self._opened_for_writing(create=True, keep=not how.dry_run) as db:
-            return loading.load(db, self.path, kind, named, how)
+            named = formats.expand(asked.files)
+        with self._opened_for_writing(create=True, keep=not asked.dry_run) as db:
+            return loading.load(db, self.path, asked.kind, named, asked)
 
-    def derive(self, what: str, variable: str, /, **options: Any) -> "LoadReport":
+    @takes(DeriveOptions)
+    def derive(self, asked: DeriveOptions) -> LoadReport:
         """Compute an accumulation, climatology, area-mean, coverage or grid-mean. `undo` takes it back."""
-        from warehouse.derive import derivations
-        from warehouse.derive.storing import deriving
+        from warehouse.derive import derive
 
-        run = derivations.prepare(what, variable, options)
-        with self._opened_for_writing() as db, deriving(db, self.path) as derivation:
-            return run(derivation)
+        with self._opened_for_writing() as db:
+            return derive(db, self.path, asked)
 
     def loads(self) -> pl.DataFrame:
         """One row per load that changed something, oldest first."""
@@ -94,17 +96,17 @@ class Warehouse:
 
     def drop(
         self,
-        model: Names = None,
-        source: Names = None,
-        variable: Names = None,
+        model: Names | None = None,
+        source: Names | None = None,
+        variable: Names | None = None,
         start: date | str | None = None,
         end: date | str | None = None,
         confirm: Callable[[str], bool] | None = None,
-    ) -> "LoadReport":
+    ) -> LoadReport:
         """Remove models, sources, variables or a span of valid times. `confirm` is told what would go."""
         from warehouse.store import history
 
-        what = history.Drop(many(model), many(source), many(variable), *span(start, end))
+        what = DropOptions.parse(model=model, source=source, variable=variable, start=start, end=end)
         if confirm:
             with self._reading() as db:
                 description = history.describe(history.count(db, what))
@@ -119,11 +121,11 @@ class Warehouse:
 
         if repair:
             with self._writing() as db:
-                check.repair(db)
-        with self._reading() as db:
+                check.rebuild(db)
+        with self._reading(with_views=True) as db:
             return check.check(db)
 
-    def define_threshold(self, variable: str, *thresholds: Any, remove: bool = False) -> list[str]:
+    def define_threshold(self, variable: str, *thresholds: Numbers | Threshold, remove: bool = False) -> list[str]:
         """Keep these thresholds' counts in the rollup and the views."""
         from warehouse.store import definitions
 
@@ -135,12 +137,12 @@ class Warehouse:
     def define_categories(
         self,
         name: str,
-        edges: Names = None,
-        labels: Names = None,
-        variable: Names = None,
+        edges: Numbers | None = None,
+        labels: Names | None = None,
+        variable: Names | None = None,
         remove: bool = False,
     ) -> Scheme | None:
-        """Name a scheme and keep its cells in the rollup: for some variables, or by default for all."""
+        """Name a scheme and keep its table in the rollup: for some variables, or by default for all."""
         from warehouse.store import definitions
 
         names = many(labels, commas=isinstance(labels, str))
@@ -161,52 +163,58 @@ class Warehouse:
             else:
                 definitions.define_stratum(db, name, expression)
 
-    def score(self, **options: Any) -> pl.DataFrame:
+    @takes(ScoreOptions)
+    def score(self, asked: ScoreOptions) -> pl.DataFrame:
         """Scores by model, variable and the strata of `group_by`."""
-        request = Request.parse(**options)
-        with self._data(request, spark=True) as data:
-            return scoring.score(data, request)
+        with self._pairs(asked.request, spark=True) as pairs:
+            return scoring.score(pairs, asked.request).table
 
-    def explain(self, **options: Any) -> str:
+    @takes(ScoreOptions)
+    def explain(self, asked: ScoreOptions) -> str:
         """The SQL behind `score` with the same options."""
-        request = Request.parse(**options)
-        with self._data(request) as data:
-            return scoring.explain(data, request)
+        with self._pairs(asked.request) as pairs:
+            if not asked.request.archive and database.is_older(pairs.engine):
+                notes.note(
+                    "The file has an older format, so run this with `warehouse sql`. Other clients can run it once "
+                    "`warehouse check --repair` has upgraded the file."
+                )
+            return scoring.explain(pairs, asked.request)
 
-    def compare(self, models: Names = None, *, baseline: str, **options: Any) -> pl.DataFrame:
+    @takes(CompareOptions)
+    def compare(self, asked: CompareOptions) -> pl.DataFrame:
         """Each model against the baseline: one row per group and score, with an interval and a verdict."""
-        from warehouse.analysis.comparison import compare  # NumPy and SciPy are slow to import.
+        from warehouse.verify.comparison import compare  # NumPy and SciPy are slow to import.
 
-        request = Request.parse(
-            **options | {"baseline": baseline, "model": (*many(models), *many(options.get("model")))}
-        )
-        with self._data(request) as data:
-            return compare(data, request)
+        request = replace(asked.request, model=(*asked.models, *asked.model))
+        with self._pairs(request) as pairs:
+            return compare(pairs, request).table
 
-    def table(self, kind: str, /, **options: Any) -> pl.DataFrame:
+    @takes(TableOptions)
+    def table(self, asked: TableOptions) -> pl.DataFrame:
         """The numbers behind a diagram."""
-        from warehouse.analysis import kinds
+        from warehouse.diagrams import registry
 
-        request = Request.parse(**options)
-        with self._data(request) as data:
-            return kinds.table(data, kind, request)
+        diagram = registry.find(asked.kind, asked.request)
+        with self._pairs(asked.request) as pairs:
+            return diagram.numbers(pairs, diagram.prepare(pairs, asked.request)).table
 
-    def plot(self, kind: str, /, output: FilePath | None = None, **options: Any) -> "Figure":
+    @takes(PlotOptions)
+    def plot(self, asked: PlotOptions) -> "Figure":
         """Draw a diagram, and return the matplotlib figure. `output` also saves it, as PNG, SVG or PDF."""
         require("matplotlib", "plots", "Plotting")
-        from warehouse import plots
-        from warehouse.analysis import charts
+        from warehouse.diagrams import drawing, plotting, registry
 
-        format, request = Path(output).suffix.lower().lstrip(".") if output else "png", Request.parse(**options)
-        plots.check(kind, format)
-        with self._data(request) as data:
-            figure = plots.draw(kind, charts.chart(data, kind, request))
-        if output:
+        format = drawing.format_of(asked.output)
+        diagram = registry.find(asked.kind, asked.request, drawn=True)
+        with self._pairs(asked.request) as pairs:
+            figure = plotting.plot(pairs, diagram, asked.request)
+        if asked.output:
             with plain_errors():
-                save(plots.render(figure, format), Path(output))
+                save(drawing.render(figure, format), Path(asked.output))
         return figure
 
-    def report(self, output: FilePath, title: str | None = None, **options: Any) -> Path:
+    @takes(ReportOptions)
+    def report(self, asked: ReportOptions) -> Path:
         """Write a verification report as one HTML file."""
         for library in ("matplotlib", "jinja2"):
             require(library, "plots", "The report")
@@ -214,30 +222,32 @@ class Warehouse:
 
         with self._reading() as db:
             db.leave_room(0.2)  # For matplotlib and SciPy.
-            html = write_report(sources.in_warehouse(db), options, title, self.path.name)
-            save(html.encode(), Path(output))
-        return Path(output)
+            html = write_report(opening.in_warehouse(db), Request(**asked.changed()), asked.title, self.path.name)
+            save(html.encode(), Path(asked.output))
+        return Path(asked.output)
 
-    def spatial(self, kind: str, /, store: bool = False, **options: Any) -> pl.DataFrame:
+    @takes(SpatialOptions)
+    def spatial(self, asked: SpatialOptions) -> pl.DataFrame:
         """`fss` or `cra` on gridded pairs. `store` also keeps each field's results in the file."""
-        from warehouse.analysis.spatial import spatial
-        from warehouse.store import grids
+        from warehouse.diagrams import registry
+        from warehouse.store import spatial_results
+        from warehouse.verify.spatial import spatial
 
-        request = Request.parse(**options)
-        if request.archive:
+        if asked.request.archive:
             raise WarehouseError("An archive keeps no grids, so spatial scores need the warehouse.")
-        with self._writing() if store else self._reading() as db:
-            computed = spatial(sources.in_warehouse(db), kind, request)
-            for rows, covered in zip(computed.rows, computed.covered, strict=True) if store else ():
-                grids.store_results(db, kind, rows, covered, computed.selection)
+        registry.find(asked.kind, Request(**asked.changed()))
+        with self._writing() if asked.store else self._reading() as db:
+            computed = spatial(opening.in_warehouse(db), asked.kind, asked.request)
+            for rows, covered in zip(computed.rows, computed.covered, strict=True) if asked.store else ():
+                spatial_results.store(db, asked.kind, rows, covered, computed.selection)
         return computed.result
 
     def sql(self, query: str) -> pl.DataFrame:
         """Run one read-only query."""
-        from warehouse.store import contents
+        from warehouse.store import user_sql
 
-        with self._reading() as db:
-            return contents.run_query(db, query)
+        with self._reading(with_views=True) as db:
+            return user_sql.run_query(db, query)
 
     def publish(self, path: FilePath, summary: bool = False) -> None:
         """Write a read-only snapshot, and swap it in at once. `summary` leaves out the cases."""
@@ -268,16 +278,16 @@ class Warehouse:
             return contents.definitions(db)
 
     @contextmanager
-    def _reading(self) -> Iterator[DuckDB]:
-        with plain_errors(), notes.each_once(), database.reading(self.path, self.memory_limit) as db:
+    def _reading(self, with_views: bool = False) -> Iterator[DuckDB]:
+        with plain_errors(), notes.each_once(), database.reading(self.path, self.memory_limit, with_views) as db:
             yield db
 
     @contextmanager
-    def _data(self, request: Request, spark: bool = False) -> Iterator[Data]:
+    def _pairs(self, request: Request, spark: bool = False) -> Iterator[Pairs]:
         if request.engine == "spark" and not spark:
             raise WarehouseError("--engine spark runs `score` only.")
-        with plain_errors(), notes.each_once(), sources.opened(self.path, self.memory_limit, request) as data:
-            yield data
+        with plain_errors(), notes.each_once(), opening.opened(self.path, self.memory_limit, request) as pairs:
+            yield pairs
 
     @contextmanager
     def _opened_for_writing(self, create: bool = False, keep: bool = True) -> Iterator[DuckDB]:

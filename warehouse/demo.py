@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from warehouse.api import Warehouse
 from warehouse.errors import WarehouseError
-from warehouse.thresholds import BUILT_IN_SCHEMES
+from warehouse.model.thresholds import BUILT_IN_SCHEMES
 
 STATIONS, DAYS, LEAD_DAYS, MEMBERS = 12, 366, (1, 2, 3, 5), 10
 START = datetime(2024, 1, 1, 12)

@@ -13,7 +13,7 @@ import duckdb
 import polars as pl
 
 from warehouse.errors import WarehouseError
-from warehouse.quoting import literal
+from warehouse.quoting import literal, quote
 
 DEFAULT_MEMORY_LIMIT = "1GB"
 
@@ -59,7 +59,7 @@ class DuckDB:
         return self.connection.execute(sql).fetchall()
 
     def value(self, sql: str) -> Any:
-        """The first cell of the result; for INSERT and DELETE, the number of rows."""
+        """The first value of the result; for INSERT and DELETE, the number of rows."""
         rows = self.rows(sql)
         return rows[0][0] if rows else None
 
@@ -71,8 +71,14 @@ class DuckDB:
                 yield batch
 
     def frame(self, sql: str) -> pl.DataFrame:
+        """A result in types that every output format can hold. A length of time is in hours, as leads are."""
+        relation = self.connection.sql(sql)
+        columns = {quote(name): str(type_) for name, type_ in zip(relation.columns, relation.types, strict=True)}
+        plain = {c: f"epoch({c}) / 3600" if type_ == "INTERVAL" else readable(c, type_) for c, type_ in columns.items()}
+        if list(plain.values()) != list(plain):
+            relation = relation.project(", ".join(f"{text} AS {name}" for name, text in plain.items()))
         # Run first, then hand over: an error inside an Arrow stream would come back as one of Polars.
-        return pl.DataFrame(self.connection.sql(sql).materialize())
+        return pl.DataFrame(relation.materialize())
 
     def columns(self, relation: str) -> dict[str, str]:
         """Column names and their SQL types."""
@@ -98,6 +104,16 @@ class DuckDB:
 
     def close(self) -> None:
         self.connection.close()
+
+
+def readable(column: str, type_: str) -> str:
+    """SQL for a column in a plain type, if its own is one that Polars or a CSV reader would stumble over."""
+    if type_ in ("HUGEINT", "UHUGEINT"):
+        return f"CAST({column} AS BIGINT)"
+    if type_.startswith("DECIMAL") and type_.endswith(")"):
+        return f"CAST({column} AS DOUBLE)"
+    odd = ("INTERVAL", "UUID", "BIT", "BLOB", '"NULL"', "BIGNUM", "VARIANT", "TIME WITH TIME ZONE", "UNION(")
+    return f"CAST({column} AS VARCHAR)" if any(name in type_ for name in odd) else column
 
 
 def work_path(beside: Path | None) -> Path:

@@ -5,16 +5,40 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from warehouse.errors import listing
+
 log = logging.getLogger("warehouse")
 _collected: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+
+
+class _About(str):
+    """A note that remembers whom it is about, so that notes in the same words can become one."""
+
+    wording: tuple[str, str]
+    subjects: tuple[str, ...]
+
+    def __new__(cls, wording: tuple[str, str], subjects: tuple[str, ...]) -> "_About":
+        text = super().__new__(cls, listing(subjects, 6).join(wording))
+        text.wording, text.subjects = wording, subjects
+        return text
 
 
 def note(message: str) -> None:
     collected = _collected.get()
     if collected is None:
-        log.warning(message)
-    elif message not in collected:
+        log.warning(str(message))
+        return
+    for index, earlier in enumerate(collected):
+        if isinstance(message, _About) and isinstance(earlier, _About) and earlier.wording == message.wording:
+            collected[index] = _About(message.wording, tuple(dict.fromkeys(earlier.subjects + message.subjects)))
+            return
+    if message not in collected:
         collected.append(message)
+
+
+def note_about(subject: object, before: str, after: str) -> None:
+    """A note about one variable or series. Sixty of them in the same words come out as one, with a list of names."""
+    note(_About((before, after), (str(subject),)))
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import re
+import statistics
 from datetime import date, datetime, time
 from pathlib import Path
 
@@ -60,7 +61,7 @@ def _plain(value: object) -> object:
     return value if value is None or isinstance(value, (str, int, float)) else str(value)
 
 
-def _cell(value: object) -> object:
+def _entry(value: object) -> object:
     value = _plain(value)
     if isinstance(value, (bool, list, dict)):
         return json.dumps(value, ensure_ascii=False)
@@ -72,7 +73,7 @@ def as_csv(frame: pl.DataFrame) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(spreadsheet_safe, frame.columns))
     for row in frame.iter_rows():
-        writer.writerow(spreadsheet_safe(value) if isinstance(value, str) else _cell(value) for value in row)
+        writer.writerow(spreadsheet_safe(value) if isinstance(value, str) else _entry(value) for value in row)
     return text.getvalue()
 
 
@@ -81,20 +82,21 @@ def as_json(frame: pl.DataFrame) -> str:
     return "[\n" + ",\n".join(rows) + "\n]\n" if frame.height else "[]\n"
 
 
+def _decimals(sizes: list[float]) -> int:
+    """Enough for the typical value; and up to three, if the smallest would otherwise keep under three digits."""
+    if not sizes:
+        return 3
+    typical, smallest = (math.floor(math.log10(size)) for size in (statistics.median(sizes), min(sizes)))
+    decimals = max(3 - typical, 0) if typical >= 1 else 3 if typical >= -2 else 2 - typical
+    return decimals if smallest + decimals >= 2 else max(decimals, min(3 - smallest, 3))
+
+
 def rounded(column: pl.Series) -> list[str]:
     """A column for the eye: one number of decimals throughout, enough for three or four digits."""
     if column.dtype.is_float():
-        finite = column.filter(column.is_finite()).abs()
-        largest, typical = (float(x or 0) for x in (finite.max(), finite.filter(finite > 1e-12).median()))  # type: ignore[arg-type]
-        decimals = min(
-            max(3 - math.floor(math.log10(typical)), 0)
-            if typical >= 10
-            else 3
-            if typical >= 0.01 or not typical
-            else 2 - math.floor(math.log10(typical)),
-            12,
-        )
-        style = ".6g" if largest >= 1e15 or decimals > 7 else f"z.{decimals}f"
+        sizes = [abs(value) for value in column.filter(column.is_finite()) if abs(value) > 1e-12]
+        decimals = _decimals(sizes)
+        style = ".6g" if max(sizes, default=0) >= 1e15 or decimals > 7 else f"z.{decimals}f"
         style = "g" if column.name in ("lead", "min_lead", "max_lead") else style
         return ["" if value is None else format(value, style) for value in column]
     if column.dtype == pl.Datetime:
@@ -102,13 +104,13 @@ def rounded(column: pl.Series) -> list[str]:
         return [value.isoformat(" ", "seconds" if seconds else "minutes") if value else "" for value in column]
     # Control characters in a name could rewrite the terminal or break a table's line.
     return [
-        "" if value is None else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(_cell(value))) for value in column.to_list()
+        "" if value is None else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(_entry(value))) for value in column.to_list()
     ]
 
 
 def as_markdown(frame: pl.DataFrame) -> str:
-    def line(cells: list[str]) -> str:
-        escaped = (re.sub(r"([\\|*`\[\]&]|<(?![=\d-]))", r"\\\1", cell).replace("\\<", "&lt;") for cell in cells)
+    def line(entries: list[str]) -> str:
+        escaped = (re.sub(r"([\\|*`\[\]&]|<(?![=\d-]))", r"\\\1", entry).replace("\\<", "&lt;") for entry in entries)
         return "| " + " | ".join(escaped) + " |\n"
 
     rule = "|" + "|".join("---:" if dtype.is_numeric() else "---" for dtype in frame.dtypes) + "|\n"
@@ -129,18 +131,18 @@ def _as_xlsx(frame: pl.DataFrame) -> bytes:
     sheet = book.create_sheet("warehouse")
     sheet.freeze_panes = "A2"
 
-    def cell(value: object) -> object:
+    def entry(value: object) -> object:
         if isinstance(value, (date, time, bool)) and getattr(value, "tzinfo", None) is None:
             return value
-        if not isinstance(value := _cell(value), str):
+        if not isinstance(value := _entry(value), str):
             return value
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
         text.data_type = "s"  # openpyxl takes any text that starts with = for a formula.
         return text
 
-    sheet.append([cell(name) for name in frame.columns])
+    sheet.append([entry(name) for name in frame.columns])
     for row in frame.iter_rows():
-        sheet.append([cell(value) for value in row])
+        sheet.append([entry(value) for value in row])
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

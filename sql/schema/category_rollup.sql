@@ -1,4 +1,4 @@
--- Derived. One row per series, source, valid time, lead, defined scheme and cell that is not empty.
+-- Derived. One row per series, source, valid time, lead, defined scheme and pair of categories that occurred.
 CREATE TABLE _store.category_rollup (
     series_id INTEGER NOT NULL,
     source_id INTEGER NOT NULL,

@@ -1,4 +1,4 @@
--- One row per variable that has a climatology: how its cells are cut, and where it came from.
+-- One row per variable that has a climatology: how it is cut into climates, and where it came from.
 CREATE TABLE _store.climatology_plan (
     variable_id INTEGER NOT NULL,
     by_station BOOLEAN NOT NULL,

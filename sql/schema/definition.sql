@@ -4,5 +4,6 @@ CREATE TABLE _store.definition (
     name VARCHAR NOT NULL,
     variable VARCHAR,  -- NULL: every variable
     body VARCHAR,  -- a scheme's edges, or a stratum's expression
-    labels VARCHAR[]
+    labels VARCHAR[],
+    position INTEGER NOT NULL  -- in the order that they were made
 );

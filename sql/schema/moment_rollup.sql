@@ -18,8 +18,11 @@ CREATE TABLE _store.moment_rollup (
     var_observed DOUBLE,
     var_error DOUBLE,
     covariance DOUBLE,
-    mean_crps DOUBLE,  -- this and the rest: for ensembles only
-    mean_crps_fair DOUBLE,
-    mean_member_variance DOUBLE,
-    share_with_spread DOUBLE
+    -- The rest is for ensembles only. A statistic that can skip cases is kept with its own count, n_<name>.
+    mean_crps DOUBLE,
+    n_mean_crps BIGINT,
+    mean_fair_crps DOUBLE,
+    n_mean_fair_crps BIGINT,
+    mean_variance DOUBLE,
+    n_mean_variance BIGINT
 );

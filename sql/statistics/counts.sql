@@ -1,8 +1,28 @@
--- The yes/no table of a group, where forecast and observed are booleans and a row stands for `total` cases.
+-- The yes/no table: one row per group and threshold.
+-- Input `bins`: n and total for each combination of bins, a value's bin being the number of edges below it.
+-- Input `thresholds`: each with the number of its edge, from 0, and whether the event lies above that edge.
+WITH events AS (
+    SELECT
+        $keys,
+        threshold,
+        n,
+        total,
+        (forecast_bin > edge) = upward AS forecast,
+        (observed_bin > edge) = upward AS observed,
+        ($reference_bin > edge) = upward AS reference
+    FROM bins
+    CROSS JOIN thresholds
+)
+
 SELECT
-    sum(CASE WHEN forecast AND observed THEN total ELSE 0 END) AS hits,
-    sum(CASE WHEN forecast AND NOT observed THEN total ELSE 0 END) AS false_alarms,
-    sum(CASE WHEN NOT forecast AND observed THEN total ELSE 0 END) AS misses,
-    sum(CASE WHEN NOT forecast AND NOT observed THEN total ELSE 0 END) AS correct_negatives,
-    sum(CASE WHEN reference = observed THEN total ELSE 0 END) AS reference_correct
-FROM events;
+    $keys,
+    threshold,
+    CAST(sum(n) AS BIGINT) AS n,
+    CAST(sum(total) AS DOUBLE) AS total,
+    CAST(sum(CASE WHEN forecast AND observed THEN total ELSE 0 END) AS DOUBLE) AS hits,
+    CAST(sum(CASE WHEN forecast AND NOT observed THEN total ELSE 0 END) AS DOUBLE) AS false_alarms,
+    CAST(sum(CASE WHEN NOT forecast AND observed THEN total ELSE 0 END) AS DOUBLE) AS misses,
+    CAST(sum(CASE WHEN NOT forecast AND NOT observed THEN total ELSE 0 END) AS DOUBLE) AS correct_negatives,
+    CAST(sum(total * CAST(reference = observed AS INTEGER)) AS DOUBLE) AS reference_correct
+FROM events
+GROUP BY $keys, threshold;

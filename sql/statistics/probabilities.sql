@@ -1,4 +1,5 @@
--- Sums over cases that have a forecast probability and an outcome, which is 0, 1 or an observed probability.
+-- The sums that scores of probabilities are made from.
+-- Input `cases`: a forecast probability and an outcome, which is 0, 1 or an observed probability.
 SELECT
     sum(outcome) AS events,
     sum(outcome * outcome) AS event_squares,

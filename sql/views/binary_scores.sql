@@ -23,6 +23,6 @@ SELECT
     season,
     lead,
     threshold,
-    n
-    /* binary scores */
+    n,
+    $formula AS each_score
 FROM counts AS p;

@@ -1,19 +1,11 @@
 -- One row per model, variable, source, issue time, lead and defined threshold: counts over all stations.
 -- They add up over any rows of one threshold.
 SELECT
-    m.name AS model,
-    v.variable,
-    o.name AS source
-    /* time strata */
-    /* date strata */,
-    p.threshold,
-    p.hits + p.false_alarms + p.misses + p.correct_negatives AS n,
-    p.hits,
-    p.false_alarms,
-    p.misses,
-    p.correct_negatives
-FROM _store.threshold_rollup AS p
-JOIN _store.series AS m ON m.series_id = p.series_id
-JOIN _store.series AS o ON o.series_id = p.source_id
-JOIN _store.variable AS v ON v.variable_id = m.variable_id
-LEFT JOIN _store.date_detail AS lb ON lb.date = CAST(p.valid_time AS DATE);
+    p.* NOT LIKE 'stored.%',
+    "stored.threshold" AS threshold,
+    "stored.hits" + "stored.false_alarms" + "stored.misses" + "stored.correct_negatives" AS n,
+    "stored.hits" AS hits,
+    "stored.false_alarms" AS false_alarms,
+    "stored.misses" AS misses,
+    "stored.correct_negatives" AS correct_negatives
+FROM _store.threshold_rollup_strata AS p;

@@ -1,33 +1,25 @@
 -- One row per rain system stored by `warehouse spatial cra --store`. To pool an mse_ column, weight it by n.
 SELECT
-    m.name AS model,
-    v.variable,
-    o.name AS source
-    /* time strata */
-    /* date strata */,
-    p.selection,
-    p.threshold,
-    p.system,
-    p.status,
-    p.n,
-    p.dx,
-    p.dy,
-    p.mse_total,
-    p.mse_displacement,
-    p.mse_volume,
-    p.mse_pattern,
-    p.area_forecast,
-    p.area_observed,
-    p.volume_forecast,
-    p.volume_observed,
-    p.mean_forecast,
-    p.mean_observed,
-    p.peak_forecast,
-    p.peak_observed,
-    p.grid_row,
-    p.grid_column
-FROM _store.cra_system AS p
-JOIN _store.series AS m ON m.series_id = p.series_id
-JOIN _store.series AS o ON o.series_id = p.source_id
-JOIN _store.variable AS v ON v.variable_id = m.variable_id
-LEFT JOIN _store.date_detail AS lb ON lb.date = CAST(p.valid_time AS DATE);
+    p.* NOT LIKE 'stored.%',
+    "stored.selection" AS selection,
+    "stored.threshold" AS threshold,
+    "stored.system" AS system,
+    "stored.status" AS status,
+    "stored.n" AS n,
+    "stored.dx" AS dx,
+    "stored.dy" AS dy,
+    "stored.mse_total" AS mse_total,
+    "stored.mse_displacement" AS mse_displacement,
+    "stored.mse_volume" AS mse_volume,
+    "stored.mse_pattern" AS mse_pattern,
+    "stored.area_forecast" AS area_forecast,
+    "stored.area_observed" AS area_observed,
+    "stored.volume_forecast" AS volume_forecast,
+    "stored.volume_observed" AS volume_observed,
+    "stored.mean_forecast" AS mean_forecast,
+    "stored.mean_observed" AS mean_observed,
+    "stored.peak_forecast" AS peak_forecast,
+    "stored.peak_observed" AS peak_observed,
+    "stored.grid_row" AS grid_row,
+    "stored.grid_column" AS grid_column
+FROM _store.cra_system_strata AS p;

@@ -10,8 +10,8 @@ SELECT
     label.name AS category,
     CASE WHEN s.kind = 'ensemble' THEN p.parts END AS members,
     v.units,
-    p.load_id
-    /* kept columns */
+    p.load_id,
+    $kept_columns
 FROM _store.forecast AS p
 JOIN _store.series AS s USING (series_id)
 JOIN _store.variable AS v USING (variable_id)

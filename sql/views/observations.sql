@@ -7,8 +7,8 @@ SELECT
     CASE WHEN s.kind <> 'category' THEN p.value END AS value,
     label.name AS category,
     v.units,
-    p.load_id
-    /* kept columns */
+    p.load_id,
+    $kept_columns
 FROM _store.observation AS p
 JOIN _store.series AS s USING (series_id)
 JOIN _store.variable AS v USING (variable_id)

@@ -1,20 +1,31 @@
 -- The pairs, each beside what persistence and the climatology would have forecast; NULL where they have nothing.
 SELECT
-    /* columns of pairs */,
+    p.* NOT LIKE 'stored.%',
     CASE
-        WHEN v.direction THEN earlier.value - 360 * ceil((earlier.value - p.observed - 180) / 360)
-        WHEN o.kind <> 'category' THEN earlier.value
+        WHEN o.gives_angle THEN formula.nearest_turn(earlier.value, "stored.observed")
+        WHEN NOT o.is_label THEN earlier.value
     END AS persistence,
     CASE
-        WHEN v.direction THEN normal.value - 360 * ceil((normal.value - p.observed - 180) / 360)
-        WHEN o.kind <> 'category' THEN normal.value
+        WHEN o.gives_angle THEN formula.nearest_turn(normal.value, "stored.observed")
+        WHEN NOT o.is_label THEN normal.value
     END AS climatology
-/* tables of pairs */
+FROM _store.pair_strata AS p
+JOIN _store.legend AS o ON o.series_id = "stored.source_id"
 LEFT JOIN _store.observation AS earlier
-    ON earlier.series_id = p.source_id AND earlier.place_id = p.place_id
-    AND earlier.valid_time = /* persistence time */
-LEFT JOIN _store.climatology_plan AS plan ON plan.variable_id = v.variable_id
+    ON earlier.series_id = o.series_id AND earlier.place_id = "stored.place_id"
+    AND earlier.valid_time = formula.persistence_time(p.valid_time, "stored.lead_seconds")
+LEFT JOIN _store.climatology_plan AS plan ON plan.variable_id = o.variable_id
 LEFT JOIN _store.climatology AS normal
-    ON normal.name = 'mean' AND normal.variable_id = v.variable_id
-    AND normal.source_id = CASE WHEN plan.derived THEN p.source_id ELSE 0 END
-    AND normal.cell = /* cell of the pair */;
+    ON normal.name = 'mean' AND normal.variable_id = o.variable_id
+    AND normal.source_id = CASE WHEN plan.derived THEN o.series_id ELSE 0 END
+    AND normal.climate = formula.climate(
+        CASE WHEN plan.by_station THEN "stored.place_id" ELSE 0 END,
+        CASE plan.year_part
+            WHEN 'day' THEN formula.day_of_year(p.valid_time)
+            WHEN 'month' THEN formula.month_of_year(p.valid_time)
+            WHEN 'season' THEN formula.season_of_year(p.valid_time)
+            WHEN 'quarter' THEN formula.quarter_of_year(p.valid_time)
+            ELSE 0
+        END,
+        CASE WHEN plan.by_hour THEN hour(p.valid_time) ELSE -1 END
+    );

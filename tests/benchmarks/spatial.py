@@ -46,8 +46,8 @@ def their_fss(forecast, observed) -> list[float]:
 
 
 def our_fss(forecast, observed) -> list[float]:
-    from warehouse.spatial.fss import fractions_sums
-    from warehouse.thresholds import Threshold
+    from warehouse.fields.fss import fractions_sums
+    from warehouse.model.thresholds import Threshold
 
     return [
         1 - difference / squares

@@ -5,7 +5,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 from warehouse.cli import main
 
 DEFAULT_COLUMNS = ["model", "variable", "n", "me", "mae", "rmse", "corr"]

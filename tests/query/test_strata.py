@@ -2,7 +2,7 @@ from datetime import date, datetime
 
 import pytest
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 from warehouse import WarehouseError
 
 

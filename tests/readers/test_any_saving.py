@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests import samples
+from tests.data import sample_files as samples
 from warehouse import WarehouseError
 
 NAMES = (

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests import samples
+from tests.data import sample_files as samples
 from warehouse import WarehouseError, limits
 
 HEADER = "station,valid_time,value\n"

@@ -8,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from tests import samples
+from tests.data import sample_files as samples
 from warehouse import WarehouseError
 
 HEADER = "station,valid_time,value\n"

@@ -2,7 +2,7 @@ from itertools import product
 
 import polars as pl
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 from warehouse.scores import binary_scores
 
 

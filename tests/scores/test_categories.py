@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 from warehouse import WarehouseError
 
 WEIGHTED = ["weighted_pc", "weighted_hss", "weighted_kss"]

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 
 TOTALS = {
     "AROME_Arctic_prod": {"n": 11093, "me": 0.304937, "mae": 1.641603, "rmse": 2.367717},

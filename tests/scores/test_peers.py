@@ -6,7 +6,7 @@ import scores
 import xarray as xr
 import xskillscore as xs
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 
 
 @pytest.fixture

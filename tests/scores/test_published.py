@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 
 CLIMATE = [20, 35, 25, 10, 5, 3, 1.5, 0.5]
 FREQUENCIES = ",".join(map(str, CLIMATE))

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import polars as pl
 import pytest
 
-from tests import oracle
+from tests.oracles import single_values as oracle
 
 
 def pairs(forecast, observed, dtype=pl.Float64):

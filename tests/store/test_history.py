@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 from tests.store.state import problems, snapshot
+from warehouse import WarehouseError
 
 HEADER = "station,valid_time,value\n"
 
@@ -180,3 +181,11 @@ def test_any_sequence_of_loads_drops_and_undos_stays_sound(w, seed):
     for _ in earlier:
         w.undo()
     assert not any(snapshot(w))
+
+
+@pytest.mark.parametrize("blank", [{"model": ""}, {"source": [" "]}, {"start": ""}, {"end": ""}], ids=str)
+def test_a_blank_does_not_widen_a_drop(archive, blank):
+    before = archive.info()
+    with pytest.raises(WarehouseError, match=r"is empty|is not a time"):
+        archive.drop(variable="rain", **blank)
+    assert archive.info().equals(before)

@@ -8,6 +8,7 @@ from sqlglot import exp
 from sqlglot.generators.spark import SparkGenerator
 
 from warehouse.errors import WarehouseError
+from warehouse.sql import parsed
 
 _PRESENT = "filter(arg0, v -> v IS NOT NULL)"
 _SUM = f"aggregate({_PRESENT}, CAST(0 AS DOUBLE), (a, v) -> a + v)"
@@ -15,6 +16,8 @@ _SUM = f"aggregate({_PRESENT}, CAST(0 AS DOUBLE), (a, v) -> a + v)"
 _MEAN = f"""aggregate({_PRESENT}, named_struct('total', 0D, 'lost', 0D),
     (a, v) -> named_struct('total', a.total + (v - a.lost), 'lost', (a.total + (v - a.lost) - a.total) - (v - a.lost)),
     a -> a.total / size({_PRESENT}) + a.lost / size({_PRESENT}))"""
+_QUOTIENT = "CAST(arg0 AS DOUBLE) / arg1"
+_DIVISION = f"CASE WHEN arg1 = 0 THEN arg0 * double('inf') ELSE {_QUOTIENT} END"
 _FUNCTIONS = {
     # Spark has no compensated sums. What matters of them is that equal values have that value as their mean.
     "favg": "CASE WHEN min(arg0) = max(arg0) THEN min(arg0) ELSE avg(arg0) END",
@@ -33,11 +36,13 @@ class _Generator(SparkGenerator):
     EXPRESSIONS_WITHOUT_NESTED_CTES: ClassVar[set[type[exp.Expr]]] = set()
 
 
-def _filled(template: str, argument: exp.Expr) -> exp.Expr:
-    def fill(node: exp.Expr) -> exp.Expr:
-        return argument.copy() if isinstance(node, exp.Column) and node.name == "arg0" else node
+def _filled(template: str, *arguments: exp.Expr) -> exp.Expr:
+    named = {f"arg{index}": exp.Paren(this=argument.copy()) for index, argument in enumerate(arguments)}
 
-    return sqlglot.parse_one(template, dialect="spark").transform(fill)
+    def fill(node: exp.Expr) -> exp.Expr:
+        return named[node.name].copy() if isinstance(node, exp.Column) and node.name in named else node
+
+    return exp.Paren(this=sqlglot.parse_one(template, dialect="spark").transform(fill))
 
 
 def _function(node: exp.Expr) -> exp.Expr | None:
@@ -46,6 +51,34 @@ def _function(node: exp.Expr) -> exp.Expr | None:
     if isinstance(node, exp.ToDays):
         return _filled(_FUNCTIONS["to_days"], node.this)
     return None
+
+
+def _arithmetic(node: exp.Expr) -> exp.Expr | None:
+    """Where DuckDB gives an infinity or NaN, Spark gives NULL or the largest integer; and it rounds in decimal."""
+    if isinstance(node, exp.Div):
+        by_constant = node.expression.unnest().is_number and float(node.expression.unnest().sql()) != 0
+        return _filled(_QUOTIENT if by_constant else _DIVISION, node.this, node.expression)
+    if isinstance(node, (exp.Floor, exp.Ceil)):
+        return _filled(f"CASE WHEN abs(arg0) < 1e15 THEN CAST({node.key}(arg0) AS DOUBLE) ELSE arg0 END", node.this)
+    if isinstance(node, exp.Round) and (decimals := node.args.get("decimals")):
+        return _filled("round(CAST(arg0 AS DOUBLE) * power(10, arg1)) / power(10, arg1)", node.this, decimals)
+    if isinstance(node, exp.Ln):
+        return _logarithm("ln", node.this)
+    if isinstance(node, exp.Log):
+        base, value = (node.this, node.expression) if node.expression else (exp.Literal.number(10), node.this)
+        if base.is_number and base.name in ("2", "10"):
+            return _logarithm(f"log{base.name}", value)
+        return _filled(_DIVISION, _logarithm("log10", value), _logarithm("log10", base))
+    return exp.Anonymous(this="weekofyear", expressions=[node.this.copy()]) if isinstance(node, exp.Week) else None
+
+
+def _logarithm(function: str, value: exp.Expr) -> exp.Expr:
+    plain = exp.Anonymous(this=function, expressions=[value.copy()])
+    return _filled(
+        "CASE WHEN arg0 > 0 THEN arg1 WHEN arg0 = 0 THEN double('-inf') WHEN arg0 < 0 THEN double('nan') END",
+        value,
+        plain,
+    )
 
 
 def _rounding_cast(node: exp.Expr) -> exp.Expr | None:
@@ -59,8 +92,6 @@ def _element(node: exp.Expr) -> exp.Expr | None:
     """Counted from 1, and NULL past the end: a list may be shorter than its series has slots."""
     if not isinstance(node, exp.Bracket):
         return None
-    if isinstance(node.expressions[0], exp.Slice):
-        raise WarehouseError("--engine spark does not run slices such as [1:2]. For text, use substr.")
     return exp.Anonymous(this="try_element_at", expressions=[node.this.copy(), node.expressions[0].copy()])
 
 
@@ -71,7 +102,7 @@ def _view(node: exp.Expr) -> exp.Expr | None:
     return None
 
 
-PASSES: tuple[Callable[[exp.Expr], exp.Expr | None], ...] = (_function, _rounding_cast, _element, _view)
+PASSES: tuple[Callable[[exp.Expr], exp.Expr | None], ...] = (_function, _arithmetic, _rounding_cast, _element, _view)
 
 
 def view_name(table: str) -> str:
@@ -80,7 +111,7 @@ def view_name(table: str) -> str:
 
 def for_spark(sql: str) -> str:
     try:
-        tree = sqlglot.parse_one(sql, dialect="duckdb")
+        tree = parsed(sql).copy()
         for node in reversed(list(tree.dfs())):  # Innermost first, so that a replacement holds finished arguments.
             if changed := next(filter(None, (rewrite(node) for rewrite in PASSES)), None):
                 node.replace(changed)

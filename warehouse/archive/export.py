@@ -3,14 +3,17 @@
 import shutil
 from pathlib import Path
 
-from warehouse import durations, progress
+from warehouse import progress, sql
 from warehouse.archive import layout
 from warehouse.engine import DuckDB, work_path
 from warehouse.errors import WarehouseError
+from warehouse.model import durations
+from warehouse.model.inventory import Inventory
+from warehouse.model.series import Holds, Series, SlotKind
 from warehouse.notes import note
-from warehouse.query import coding
-from warehouse.query.inventory import Inventory, Series, read_inventory
+from warehouse.query import categories
 from warehouse.quoting import literal
+from warehouse.store.inventory import read_inventory
 
 
 def export(db: DuckDB, target: Path) -> int:
@@ -31,7 +34,7 @@ def export(db: DuckDB, target: Path) -> int:
             _series(db, inventory, series, draft)
             for series in progress.over(list(inventory.series.values()), "Writing")
         )
-        _copy(db, "FROM stations ORDER BY station", draft / layout.STATIONS)
+        _copy(db, f"{sql.statement('views/stations')} ORDER BY station", draft / layout.STATIONS)
         if inventory.date_columns:
             _copy(db, "FROM _store.date_detail ORDER BY date", draft / layout.LABELS)
         _manifest(inventory, draft)
@@ -50,16 +53,15 @@ def _copy(db: DuckDB, select: str, file: Path) -> int:
 
 def _series(db: DuckDB, inventory: Inventory, series: Series, root: Path) -> int:
     variable, folder = series.variable, layout.folder_of(root, series.side, series.name, series.variable.name)
-    parts = [slot for slot in series.slots if slot.kind != "label"]
+    parts = [slot for slot in series.slots if slot.kind is not SlotKind.LABEL]
     columns = ["station", "valid_time", *(["lead_seconds / 3600 AS lead"] if series.side == "forecast" else [])]
-    if series.kind == "category":
-        columns.append(f"{coding.label(series, 'value')} AS category")
-    elif series.kind not in ("ensemble", "distribution"):
+    if series.holds is Holds.LABEL:
+        columns.append(f"{categories.label(series, 'value', inventory)} AS category")
+    elif series.holds not in (Holds.ENSEMBLE_MEAN, Holds.NOTHING):
         columns.append("value")
     if parts:
         columns.append(
-            f"list_select(parts, {[slot.number for slot in parts]}) AS "
-            f"{'members' if series.kind == 'ensemble' else 'parts'}"
+            f"list_select(parts, {[slot.number for slot in parts]}) AS {'members' if series.is_ensemble else 'parts'}"
         )
     columns += ["kept"] if inventory.kept_columns else []
     own, rows = f"series_id = {series.id}", 0
@@ -77,24 +79,31 @@ def _series(db: DuckDB, inventory: Inventory, series: Series, root: Path) -> int
             "direction": variable.direction,
         }
         meaning |= {"categories": variable.scheme, "event": series.event and str(series.event)}
-        answers = {"kind": series.kind} if series.kind in ("yes/no", "probability") else {}
-        named = {"parts": [f"{slot.kind}:{slot.name}" for slot in parts]} if series.kind != "ensemble" else {}
+        answers = {"kind": series.holds} if series.holds in (Holds.YES_NO, Holds.PROBABILITY) else {}
+        named = {"parts": [f"{slot.kind}:{slot.name}" for slot in parts]} if not series.is_ensemble else {}
         layout.write_json(folder / layout.SERIES, {**meaning, **answers, **named})
     return rows
 
 
 def _manifest(inventory: Inventory, root: Path) -> None:
-    schemes = {name: inventory.schemes[name] for name, _ in inventory.defined_schemes}
+    schemes = {
+        name: {
+            "edges": [str(edge) for edge in inventory.schemes[name].edges],
+            "labels": inventory.schemes[name].labels,
+            "variables": [variable for own, variable in inventory.defined_schemes if own == name and variable],
+        }
+        for name, _ in inventory.defined_schemes
+    }
     layout.write_json(
         root / layout.MANIFEST,
         {
             "format_version": layout.FORMAT_VERSION,
             "thresholds": {variable: [str(t) for t in defined] for variable, defined in inventory.thresholds.items()},
-            "categories": {
-                name: {"edges": [str(e) for e in s.edges], "labels": s.labels} for name, s in schemes.items()
-            },
+            "categories": schemes,
             "strata": inventory.strata,
             "kept": inventory.kept_columns,
-            "checked": {name: size for part in layout.parts(root) for name, size in layout.sizes(root, part).items()},
+            "checked": {
+                name: size for one in layout.partitions(root) for name, size in layout.sizes(root, one).items()
+            },
         },
     )

@@ -13,7 +13,7 @@ MANIFEST, SERIES, STATIONS, LABELS = "archive.json", "_series.json", "stations.p
 _OWNERS = {"forecast": "model", "observation": "source"}
 
 
-class Part(NamedTuple):
+class Partition(NamedTuple):
     """The folder of one series."""
 
     side: str
@@ -34,16 +34,16 @@ def folder_of(root: Path, side: str, name: str, variable: str) -> Path:
     return root / f"{side}s" / f"{_OWNERS[side]}={quote(name, safe='')}" / f"variable={quote(variable, safe='')}"
 
 
-def parts(root: Path) -> Iterator[Part]:
+def partitions(root: Path) -> Iterator[Partition]:
     for side, owner in _OWNERS.items():
         for folder in sorted(root.glob(f"{side}s/{owner}=*/variable=*")):
-            yield Part(
+            yield Partition(
                 side, unquote(folder.parent.name.partition("=")[2]), unquote(folder.name.partition("=")[2]), folder
             )
 
 
-def sizes(root: Path, part: Part) -> dict[str, int]:
-    return {file.relative_to(root).as_posix(): file.stat().st_size for file in part.files()}
+def sizes(root: Path, partition: Partition) -> dict[str, int]:
+    return {file.relative_to(root).as_posix(): file.stat().st_size for file in partition.files()}
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -13,10 +13,6 @@ from warehouse.archive.dialect import for_spark, view_name
 from warehouse.archive.reading import Archive
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
-from warehouse.query import moments
-from warehouse.request import Request
-from warehouse.scores import catalogue
-from warehouse.scores.score import Family, Score
 
 # As in DuckDB: times are UTC, and an impossible division or cast in a branch not taken is no error.
 _SETTINGS = {
@@ -31,23 +27,6 @@ _TYPES: dict[str, Any] = {
     "boolean": pl.Boolean,
     "date": pl.Date,
 }
-
-
-def check_request(request: Request, scores: list[Score]) -> None:
-    """Refuse by name what Spark does not run, before it is started."""
-
-    def covered(score: Score) -> bool:
-        if score.family == Family.MOMENTS:
-            return set(catalogue.statistics([score])) <= set(moments.ROLLED_UP)
-        return score.family in (Family.BINARY, Family.CATEGORY, Family.PROBABILITY) and score.name != "pc_ss"
-
-    refused = [score.name for score in scores if not covered(score)]
-    refused += ["--reference"] * (request.reference not in (None, "sample")) + ["--common"] * request.common
-    if refused:
-        raise WarehouseError(
-            f"--engine spark does not run {', '.join(dict.fromkeys(refused))}. It covers the continuous, yes/no, "
-            "category and Brier scores, with --ci. Choose among those with --scores, or leave out --engine."
-        )
 
 
 class Spark:

@@ -1,68 +1,40 @@
 """From gauges to areas: means and rain coverage by a station attribute, and means over a model's grid boxes."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
-from warehouse import units
+from warehouse import sql
 from warehouse.derive.storing import Derivation, member_columns, series_of, values_of
 from warehouse.errors import WarehouseError, counted, listing, unknown
+from warehouse.ingest import grids
+from warehouse.model import units
+from warehouse.model.inventory import Inventory
+from warehouse.model.kinds import Gives
+from warehouse.model.series import Series
+from warehouse.model.thresholds import Threshold
 from warehouse.notes import note
-from warehouse.query import coding
-from warehouse.query.inventory import Inventory, Series, read_inventory
-from warehouse.quoting import literal, literals, quote
-from warehouse.readers.numbers import MISSING
-from warehouse.store import grids
-from warehouse.store.report import LoadReport
-from warehouse.thresholds import Threshold
+from warehouse.query import categories
+from warehouse.quoting import literal, quote
+from warehouse.request.changing import DeriveOptions
+from warehouse.store.inventory import read_inventory
+from warehouse.store.outcome import LoadReport
 
-_MEAN = "CASE WHEN min(value) = max(value) THEN min(value) ELSE CAST(printf('%.15g', favg(value)) AS DOUBLE) END"
+_MEAN = f"CASE WHEN min(value) = max(value) THEN min(value) ELSE {sql.formula('without_noise', 'favg(value)')} END"
 _RAIN_MM = 0.1
 
 
-@dataclass(frozen=True)
-class AreaMean:
-    variable: str
-    by: str
-    min_share: float = 0.5
-    into: str | None = None
-
-
-@dataclass(frozen=True)
-class Coverage:
-    variable: str
-    by: str | None = None
-    threshold: Threshold | None = None
-    min_share: float = 0.5
-    into: str | None = None
-
-
-@dataclass(frozen=True)
-class GridMean:
-    variable: str
-    grid: str
-    """The model whose grid it is."""
-    min_stations: int = 1
-
-
 def _amounts(inventory: Inventory, variable: str) -> list[Series]:
-    found = [s for s in series_of(inventory, variable) if s.kind in ("value", "ensemble") and not s.variable.direction]
+    found = [s for s in series_of(inventory, variable) if Gives.AMOUNT in s.gives]
     if not found:
         raise WarehouseError(f"{variable} holds no amounts to average.")
     return found
 
 
-def _members(derivation: Derivation, inventory: Inventory, variable: str, by: str | None) -> str:
-    """A table of place_id, its area, and the area's number of stations."""
-    if by is None:
-        # Listed or reporting stations. Sources with a slash in their name are derived, and their stations are areas.
-        gauges = literals(s.id for s in series_of(inventory, variable) if "/" not in s.name)
-        rows = (
-            "SELECT place_id, 'all' AS area FROM _store.place WHERE grid_id IS NULL AND station <> 'all' "
-            "AND place_id IN ("
-            "SELECT place_id FROM _store.station_detail UNION SELECT place_id FROM _store.observation "
-            f"WHERE series_id IN ({gauges}))"
-        )
+def _areas(derivation: Derivation, inventory: Inventory, asked: DeriveOptions) -> str:
+    """A table of place_id, its area, and how many of the area's stations must report."""
+    if (by := asked.by) is None:
+        # Sources with a slash in their name are derived, and their stations are areas.
+        gauges = [series.id for series in series_of(inventory, asked.variable) if "/" not in series.name]
+        rows = sql.statement("derive/all_gauges", sources=gauges)
     elif by.lower() in inventory.station_columns:
         area = f"CAST(st.{quote(by.lower())} AS VARCHAR)"
         rows = (
@@ -71,32 +43,26 @@ def _members(derivation: Derivation, inventory: Inventory, variable: str, by: st
         )
     else:
         raise unknown("station attribute", by, inventory.station_columns)
-    return derivation.workspace.store(f"SELECT *, count(*) OVER (PARTITION BY area) AS size FROM ({rows})")
+    needed = f"{literal(asked.min_share)} * count(*) OVER (PARTITION BY area) - 1e-9"
+    return derivation.workspace.store(f"SELECT *, {needed} AS needed FROM ({rows})")
 
 
-def _by_area(derivation: Derivation, asked: AreaMean | Coverage, aggregate: str, **meaning: object) -> None:
+def _by_area(derivation: Derivation, asked: DeriveOptions, aggregate: str, **meaning: object) -> None:
     db, inventory = derivation.db, read_inventory(derivation.db)
-    if not 0 <= asked.min_share <= 1:
-        raise WarehouseError("--min-share is a share from 0 to 1, such as 0.5.")
-    members = _members(derivation, inventory, asked.variable, asked.by)
+    areas = _areas(derivation, inventory, asked)
     for series in _amounts(inventory, asked.variable):
         own = f"SELECT DISTINCT place_id FROM _store.{series.side} WHERE series_id = {series.id}"
-        if not db.value(f"SELECT true FROM {members} WHERE place_id IN ({own}) LIMIT 1"):
+        if not db.value(f"SELECT true FROM {areas} WHERE place_id IN ({own}) LIMIT 1"):
             continue
         clashes = db.rows(
-            f"SELECT DISTINCT m.area FROM {members} AS m JOIN _store.place AS pl ON station = m.area "
-            f"WHERE pl.place_id IN (SELECT place_id FROM {members})"
+            f"SELECT DISTINCT m.area FROM {areas} AS m JOIN _store.place AS pl ON station = m.area "
+            f"WHERE pl.place_id IN (SELECT place_id FROM {areas})"
         )
         if clashes:
             raise WarehouseError(
                 f"{listing(row[0] for row in clashes)} names both an area and a station. Rename the area."
             )
-        rows = (
-            "SELECT area AS station, valid_time, lead_seconds, slot, CASE "
-            f"WHEN count(*) >= {literal(float(asked.min_share))} * size - 1e-9 "
-            f"THEN {aggregate} ELSE {MISSING} END AS value FROM {values_of(series)} JOIN {members} USING (place_id) "
-            "GROUP BY area, size, valid_time, lead_seconds, slot"
-        )
+        rows = sql.statement("derive/over_areas", reports=values_of(series), areas=areas, aggregate=aggregate)
         owner = f"{series.name}/{asked.by.lower()}" if series.side == "observation" and asked.by else series.name
         derivation.add(series, f"SELECT *{member_columns(series)} FROM ({rows})", owner=owner, **meaning)
     note(
@@ -104,12 +70,12 @@ def _by_area(derivation: Derivation, asked: AreaMean | Coverage, aggregate: str,
     )
 
 
-def area_mean(derivation: Derivation, asked: AreaMean) -> LoadReport:
+def area_mean(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
     _by_area(derivation, asked, _MEAN, variable=asked.into or asked.variable)
-    return derivation.store("area-mean", vars(asked))
+    return derivation.store("area-mean", asked.recorded())
 
 
-def coverage(derivation: Derivation, asked: Coverage) -> LoadReport:
+def coverage(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
     variable, into = (
         series_of(read_inventory(derivation.db), asked.variable)[0].variable,
         asked.into or f"{asked.variable}_coverage",
@@ -120,15 +86,15 @@ def coverage(derivation: Derivation, asked: Coverage) -> LoadReport:
             "--into must name another variable." if depth else f"{asked.variable} is no rainfall: give --threshold."
         )
     threshold = asked.threshold or Threshold(">=", round(_RAIN_MM * (depth.scale if depth else 1), 12))
-    share = f"round(100 * count(*) FILTER ({coding.meets('value', threshold)}) / count(*), 10)"
+    share = f"round(100 * count(*) FILTER ({categories.meets('value', threshold)}) / count(*), 10)"
     _by_area(derivation, asked, share, variable=into, units="%")
     note(f"The percentage of reporting stations with {asked.variable} {threshold} is the variable '{into}'.")
-    return derivation.store("coverage", vars(asked))
+    return derivation.store("coverage", asked.recorded())
 
 
-def grid_mean(derivation: Derivation, asked: GridMean) -> LoadReport:
-    from warehouse.spatial import interpolation
-    from warehouse.spatial.grid import Grid
+def grid_mean(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
+    from warehouse.fields import interpolation
+    from warehouse.fields.grid import Grid
 
     db, inventory = derivation.db, read_inventory(derivation.db)
     everything = _amounts(inventory, asked.variable)
@@ -156,12 +122,9 @@ def grid_mean(derivation: Derivation, asked: GridMean) -> LoadReport:
         if outside := stations.height - boxes.height:
             note(f"{counted(outside, 'station')} outside the grid of {asked.grid}, left out.")
         table = derivation.workspace.store_frames([boxes])
+        placed = f"{table} JOIN _store.place ON station = gauge"
+        areas = f"(SELECT place_id, cell AS area, {asked.min_stations} AS needed FROM {placed})"
         for series in (s for s in everything if s.side == "observation" and not inventory.grids_of(s)):
-            rows = (
-                f"SELECT cell AS station, valid_time, CASE WHEN count(*) >= {int(asked.min_stations)} THEN {_MEAN} "
-                f"ELSE {MISSING} END "
-                f"AS value FROM {values_of(series)} JOIN _store.place USING (place_id) JOIN {table} "
-                "ON gauge = station GROUP BY cell, valid_time"
-            )
+            rows = sql.statement("derive/over_areas", reports=values_of(series), areas=areas, aggregate=_MEAN)
             derivation.add(series, rows, owner=f"{series.name}/boxes")
-    return derivation.store("grid-mean", vars(asked))
+    return derivation.store("grid-mean", asked.recorded())

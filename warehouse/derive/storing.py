@@ -1,19 +1,20 @@
 """Passing derived values through the same checks and transaction as a load of files."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 
-from warehouse.engine import DuckDB, work_path
+from warehouse import sql
+from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, unknown
-from warehouse.query.inventory import Inventory, Series
+from warehouse.ingest import loading
+from warehouse.model.inventory import Inventory
+from warehouse.model.series import Series, SlotKind
 from warehouse.quoting import literal, lookup
 from warehouse.readers.arrival import Arrival, Origin
-from warehouse.readers.options import LoadOptions
-from warehouse.readers.records import RECORD
+from warehouse.readers.mapping.records import RECORD
 from warehouse.readers.table import Table, Workspace
-from warehouse.store import loading
-from warehouse.store.report import LoadReport
+from warehouse.request.loading import LoadRequest
+from warehouse.store.outcome import LoadReport
 
 
 def series_of(inventory: Inventory, variable: str) -> list[Series]:
@@ -26,19 +27,15 @@ def series_of(inventory: Inventory, variable: str) -> list[Series]:
 def values_of(series: Series) -> str:
     """Its values, with `slot` to tell members apart, and `run` for issue times."""
     lead, run = ("lead_seconds", "epoch(valid_time) - lead_seconds") if series.side == "forecast" else ("0", "0")
-    values = (
-        "generate_subscripts(parts, 1) AS slot, unnest(parts) AS value"
-        if series.kind == "ensemble"
-        else "0 AS slot, value"
-    )
-    rows = f"SELECT place_id, {run} AS run, valid_time, {lead} AS lead_seconds, {values} FROM _store.{series.side}"
-    return f"(SELECT * FROM ({rows} WHERE series_id = {series.id}) WHERE value IS NOT NULL)"
+    slot, value = ("generate_subscripts(parts, 1)", "unnest(parts)") if series.is_ensemble else ("0", "value")
+    stored = f"_store.{series.side}"
+    return sql.relation("derive/values", stored=stored, series=series.id, lead=lead, run=run, slot=slot, value=value)
 
 
 def member_columns(series: Series) -> str:
     """The further fields of a record that make a `value` and its `slot` a member again."""
-    members = lookup("slot", ((slot, f"member:{name}") for name, slot in series.named("member").items()))
-    return f", 'members' AS form, {members} AS part, [value] AS parts" if series.kind == "ensemble" else ""
+    members = lookup("slot", ((slot, f"member:{name}") for name, slot in series.named(SlotKind.MEMBER).items()))
+    return f", 'members' AS form, {members} AS part, [value] AS parts" if series.is_ensemble else ""
 
 
 class Derivation:
@@ -69,16 +66,7 @@ class Derivation:
     def store(self, kind: str, given: Mapping[str, object]) -> LoadReport:
         origin = Origin(Table(f"the derived {kind}", self.records, [], 0, kind), "value")
         arrival = Arrival(self.records, [origin])
-        report = loading.store(self.workspace, self.path, kind, arrival, LoadOptions(), given)
+        report = loading.store(self.workspace, self.path, kind, arrival, LoadRequest(), given)
         if not report.changed and not report.unchanged:
             raise WarehouseError(f"No {kind} could be derived: every one lacks some of the values it needs.")
         return report
-
-
-@contextmanager
-def deriving(db: DuckDB, path: Path) -> Iterator[Derivation]:
-    workspace = Workspace(db, work_path(path))
-    try:
-        yield Derivation(db, path, workspace)
-    finally:
-        workspace.close()

@@ -1,1 +1,1 @@
-"""From a request to the SQL that reduces pairs to statistics."""
+"""Which cases a request is about, and the cheapest route to them."""

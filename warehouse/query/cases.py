@@ -1,43 +1,80 @@
-"""A request's pairs, as SQL: which they are, how they are grouped, and what can be computed for each."""
+"""A request's pairs, as SQL: which they are, how they are grouped, and what has been joined to each."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from warehouse import sql
-from warehouse.query import coding, strata
+from warehouse.model.inventory import Inventory
+from warehouse.model.kinds import Gives, Needs
+from warehouse.model.series import Holds, Series, Variable
+from warehouse.model.thresholds import Scheme
+from warehouse.query import categories, strata
 from warehouse.query.expressions import Column
-from warehouse.query.inventory import Inventory, Series, Variable
 from warehouse.quoting import literal, literals, lookup, quote
 
 NULL = "CAST(NULL AS DOUBLE)"
+HAS_FORECAST = "p.forecast IS NOT NULL"
+
+
+class Forecast(NamedTuple):
+    """A series, and the SQL for a case's single value and its list of parts."""
+
+    series: Series
+    value: str = "p.forecast"
+    parts: str = "p.parts"
+
+
+class Join(NamedTuple):
+    table: str
+    on: str
+    keyword: str = "JOIN"
+
+
+_STRATA_JOINS = {
+    "pl": Join("_store.place", "pl.place_id = p.place_id"),
+    "st": Join("_store.station_detail", "st.place_id = p.place_id", "LEFT JOIN"),
+    "lb": Join("_store.date_detail", "lb.date = CAST(p.valid_time AS DATE)", "LEFT JOIN"),
+}
 
 
 @dataclass(frozen=True)
 class Cases:
-    """The pairs of one source with models of one variable and one kind, which a single query can reduce."""
+    """The pairs of one source with models of one variable and one kind, which a single query can reduce.
+
+    In its SQL, `p` is a pair. Each step of a request returns a changed copy.
+    """
 
     inventory: Inventory
     models: tuple[Series, ...]
     source: Series
     groups: Mapping[str, str] = field(default_factory=dict)
-    """Key column and its SQL. Users' strata are named `by_...`, apart from the statistics."""
+    """Each key column and its SQL. Users' strata are named `by_...`, to keep them apart from the statistics."""
     filters: tuple[str, ...] = ()
-    joins: Mapping[str, str] = field(default_factory=lambda: strata.JOINS)
+    joins: Mapping[str, Join] = field(default_factory=lambda: _STRATA_JOINS)
     """By alias, each after those it depends on. Only the ones in use enter a query."""
-    steps: Mapping[str, str] = field(default_factory=dict)
-    """Named subqueries that the joins read."""
-    extra_terms: Mapping[str, str] = field(default_factory=dict)
-    reference: Series | None = None
-    """Whose codes the term `reference` is in."""
+    subqueries: Mapping[str, str] = field(default_factory=dict)
+    """Relations that the joins read by name, so that each is computed once."""
+    lookups: frozenset[str] = frozenset()
+    """The filters that keep only the cases which a reference or a climatology covers."""
+    row_filters: Mapping[object, str] = field(default_factory=dict)
+    """With --common, for an event or an interval: the filter for the cases in which every model has it."""
+    terms: Mapping[str, str] = field(default_factory=dict)
+    """The quantities of a case that statistics are defined over."""
+    reference: Forecast | None = None
+    """Another model's forecast, or the persisted observation, once it has been joined."""
     table: str = "_store.pair"
     upscale: int | None = None
-    """The width of the boxes that `table` has in place of cells."""
+    """The width of the boxes that `table` has, or will have, in place of grid cells."""
+    box_filters: tuple[str, ...] = ()
+    """The user's filters on places and values, which wait for those boxes."""
     weight: str | None = None
     scan: bool = False
+    """Whether the rollups are out of bounds."""
 
     @property
     def model(self) -> Series:
-        """Stands for all of them: they have the same kind and slots."""
+        """Stands for all of them: they have the same kinds and slots."""
         return self.models[0]
 
     @property
@@ -49,48 +86,16 @@ class Cases:
         return ["series_id", *self.groups]
 
     @property
-    def key_list(self) -> str:
-        return ", ".join(map(quote, self.keys))
-
-    @property
-    def has_amounts(self) -> bool:
-        if (self.model.kind, self.source.kind) == ("yes/no", "value"):
-            return False
-        return self.model.kind not in ("category", "distribution") and self.source.kind not in (
-            "category",
-            "probability",
-        )
+    def quoted_keys(self) -> list[str]:
+        return [quote(key) for key in self.keys]
 
     def error(self, forecast: str = "p.forecast") -> str:
-        if not self.has_amounts:
-            return NULL
-        if self.variable.direction:
-            return f"({forecast} - p.observed - 360 * ceil(({forecast} - p.observed - 180) / 360))"
-        return f"({forecast} - p.observed)"
+        """SQL for a forecast minus the observation. The two must meet `Needs.ERRORS`."""
+        difference = f"{forecast} - p.observed"
+        return sql.formula("nearest_turn", difference, "0") if Gives.ANGLE in self.source.gives else f"({difference})"
 
-    @property
-    def terms(self) -> dict[str, str]:
-        """The per-case quantities that statistics are defined over. A direction has no linear mean."""
-        linear = self.has_amounts and not self.variable.direction
-        return {
-            "forecast": "p.forecast" if linear else NULL,
-            "observed": "p.observed" if linear else NULL,
-            "error": self.error(),
-            **self.member_terms(self.model, "p.forecast", "p.parts"),
-            **self.extra_terms,
-        }
-
-    def member_terms(self, series: Series, value: str, parts: str) -> dict[str, str]:
-        """The terms of sql/statistics/members.sql. A single value is an ensemble of one."""
-        if series.kind != "ensemble" or self.variable.direction or self.source.kind in ("category", "probability"):
-            error = f"abs({self.error(value)})" if series.kind != "ensemble" else NULL
-            return {"member_count": "1", "member_error": error, "member_distance": "0", "member_variance": NULL}
-        names = {"members": parts, "observed": "p.observed"}
-        return {name: sql.substitute(column.sql, names) for name, column in sql.select_list("members").items()}
-
-    @property
-    def columns(self) -> dict[str, Column]:
-        """Everything that a user's expression can name."""
+    def columns(self, scheme: Scheme | None = None) -> dict[str, Column]:
+        """Everything that a user's expression can name. `scheme` is the one that the request names."""
         return {
             "model": Column(lookup("p.series_id", ((model.id, model.name) for model in self.models)), True),
             "variable": Column(literal(self.variable.name), True),
@@ -98,61 +103,82 @@ class Cases:
             "units": Column(f"CAST({literal(self.variable.units)} AS VARCHAR)", True),
             "station": Column("pl.station", True),
             **strata.time_strata(),
-            "forecast": Column(NULL if self.model.kind == "category" else "p.forecast"),
-            "observed": Column(NULL if self.source.kind == "category" else "p.observed"),
-            "error": Column(self.error()),
-            "forecast_category": Column(coding.label(self.model, "p.forecast"), True),
-            "observed_category": Column(coding.label(self.source, "p.observed"), True),
+            "forecast": Column(NULL if self.model.holds is Holds.LABEL else "p.forecast"),
+            "observed": Column(NULL if self.source.holds is Holds.LABEL else "p.observed"),
+            "error": Column(self.error() if Needs.ERRORS.is_met(self.model, self.source) else NULL),
+            **self.category_columns(scheme),
             **strata.loaded_strata(self.inventory),
+        }
+
+    def category_columns(self, scheme: Scheme | None = None) -> dict[str, Column]:
+        """Amounts have categories too: in the scheme asked for, the variable's, or that of the other side's labels."""
+        sides = {"forecast": self.model, "observed": self.source}
+        labelled = (self.inventory.label_scheme(series) for series in sides.values() if series.labels)
+        scheme = scheme or next(labelled, None) or self.inventory.scheme_of(self.variable)
+        return {
+            f"{side}_category": Column(categories.label(series, f"p.{side}", self.inventory, scheme), True)
+            for side, series in sides.items()
         }
 
     def where(self, *conditions: str) -> "Cases":
         return replace(self, filters=tuple(dict.fromkeys((*self.filters, *conditions))))
 
-    def grouped(self, **groups: str) -> "Cases":
-        return replace(self, groups={**self.groups, **groups})
+    def without(self, conditions: Iterable[str]) -> "Cases":
+        dropped = set(conditions)
+        return replace(self, filters=tuple(condition for condition in self.filters if condition not in dropped))
 
-    def joined(self, alias: str, clause: str, **steps: str) -> "Cases":
-        return replace(self, joins={**self.joins, alias: clause}, steps={**self.steps, **steps})
+    def covered_by(self, *conditions: str) -> "Cases":
+        """Only the cases for which something that was looked up is there."""
+        return replace(self.where(*conditions), lookups=self.lookups.union(conditions))
 
-    def with_steps(self, **steps: str) -> "Cases":
-        return replace(self, steps={**self.steps, **steps})
-
-    def with_terms(self, **terms: str) -> "Cases":
-        return replace(self, extra_terms={**self.extra_terms, **terms})
-
-    def needs(self, fragments: Iterable[str]) -> set[str]:
-        """The columns of `p` and the joins that some SQL depends on, directly or through a join."""
-        found = strata.uses(*fragments)
-        for alias in reversed(list(self.joins)):
-            if alias in found:
-                found |= strata.uses(self.joins[alias])
-        return found
-
-    def select(self, columns: Mapping[str, str], table: str | None = None, filtered: bool = True) -> str:
-        """One row per row of `table` (by default, per pair) with these columns."""
-        conditions = []
-        if filtered:
-            streams = f"p.series_id IN ({literals(m.id for m in self.models)}) AND p.source_id = {self.source.id}"
-            conditions = [streams, *(f"({condition})" for condition in self.filters)]
-        needed = self.needs([*columns.values(), *conditions])
-        return "\n".join(
-            [
-                "SELECT " + ",\n    ".join(f"{text} AS {quote(name)}" for name, text in columns.items()),
-                f"FROM {table or self.table} AS p",
-                *(clause for alias, clause in self.joins.items() if alias in needed),
-                *(["WHERE " + "\n    AND ".join(conditions)] if conditions else []),
-            ]
-        )
-
-    def rows(self, **columns: str) -> str:
-        """One row per pair: its keys and these columns."""
-        return self.select({"series_id": "p.series_id", **self.groups, **columns})
+    def of_row(self, row: object) -> "Cases":
+        return self.where(self.row_filters[row]) if row in self.row_filters else self
 
     def single_valued(self) -> "Cases":
         """Without the pairs whose forecast is only probabilities or quantiles."""
-        partial = self.model.kind != "ensemble" and any(slot.kind != "label" for slot in self.model.slots)
-        return self.where(HAS_FORECAST) if partial else self
+        return self.where(HAS_FORECAST) if self.model.may_lack_value else self
 
+    def grouped(self, **groups: str) -> "Cases":
+        return replace(self, groups={**self.groups, **groups})
 
-HAS_FORECAST = "p.forecast IS NOT NULL"
+    def ungrouped(self) -> "Cases":
+        return replace(self, groups={})
+
+    def joined(self, alias: str, table: str, on: str) -> "Cases":
+        return replace(self, joins={**self.joins, alias: Join(table, on)})
+
+    def with_subquery(self, name: str, relation: str) -> "Cases":
+        return replace(self, subqueries={**self.subqueries, name: relation})
+
+    def with_terms(self, **terms: str) -> "Cases":
+        return replace(self, terms={**self.terms, **terms})
+
+    def stored_columns(self, expressions: Iterable[str]) -> set[str]:
+        """The columns of `p` that some SQL depends on, directly or through a join."""
+        return {name for alias, name in self._dependencies(expressions) if alias == "p"}
+
+    def select(self, columns: Mapping[str, str], table: str | None = None, filtered: bool = True) -> str:
+        """A relation with these columns and one row per pair, or per row of `table`."""
+        streams = f"p.series_id IN ({literals(m.id for m in self.models)}) AND p.source_id = {self.source.id}"
+        return self.select_where(columns, [streams, *self.filters] if filtered else [], table)
+
+    def select_where(self, columns: Mapping[str, str], conditions: list[str], table: str | None = None) -> str:
+        aliases = {alias for alias, _ in self._dependencies([*columns.values(), *conditions])}
+        clauses = [
+            "SELECT " + ", ".join(f"{text} AS {quote(name)}" for name, text in columns.items()),
+            f"FROM {table or self.table} AS p",
+            *(f"{j.keyword} {j.table} AS {alias} ON {j.on}" for alias, j in self.joins.items() if alias in aliases),
+            *(["WHERE " + " AND ".join(f"({condition})" for condition in conditions)] if conditions else []),
+        ]
+        return f"({' '.join(clauses)})"
+
+    def rows(self, **columns: str) -> str:
+        """A relation with one row per pair: its keys and these columns."""
+        return self.select({"series_id": "p.series_id", **self.groups, **columns})
+
+    def _dependencies(self, expressions: Iterable[str]) -> set[tuple[str, str]]:
+        found = {column for text in expressions for column in sql.columns_in(text)}
+        for alias, join in reversed(list(self.joins.items())):
+            if any(alias == table for table, _ in found):
+                found.update(sql.columns_in(join.on))
+        return found

@@ -1,42 +1,62 @@
 """Restricting several models to the cases that they all have."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from warehouse import sql
 from warehouse.query.cases import Cases
-from warehouse.quoting import literals
+from warehouse.query.pairs import Pairs
 
-_PER_MODEL = {"p.series_id", "p.forecast", "p.parts", "p.kept"}
-
-
-def _slices(rivals: Sequence[Cases]) -> str:
-    """The valid times and leads that every model has, and whether all have the same places there."""
-    ids = [model.id for cases in rivals for model in cases.models]
-    return (
-        "SELECT valid_time, lead_seconds, count(DISTINCT places) = 1 AND min(n) = max(pairs) AS same\n"
-        f"FROM _store.moment_rollup\nWHERE series_id IN ({literals(ids)}) AND source_id = {rivals[0].source.id}\n"
-        f"GROUP BY valid_time, lead_seconds HAVING count(*) = {len(ids)}"
-    )
+_PER_MODEL = {"series_id", "forecast", "parts", "kept"}
+_CASE_KEYS: tuple[str, ...] = ("place_id", "valid_time", "lead_seconds")
 
 
-def slices_suffice(rivals: Sequence[Cases]) -> str | None:
-    """A query for whether whole slices of the rollup can be kept or dropped; None if they cannot in any case."""
-    if rivals[0].scan or any(cases.needs(cases.filters) & _PER_MODEL for cases in rivals):
-        return None
-    return f"SELECT coalesce(bool_and(same), true) FROM ({_slices(rivals)})"
+def in_common(pairs: Pairs, rivals: Sequence[Cases]) -> list[Cases]:
+    """The rivals, which have one source, each with only the cases in which all have a pair that passes its filters.
+
+    Where the rollup shows that all have the same places at every time they share, no pair needs to be looked at.
+    """
+    ids, own = [model.id for cases in rivals for model in cases.models], distinguishing(rivals)
+    name = "common" if rivals[0].table == Cases.table else "common_boxes"
+    keys, subqueries = _CASE_KEYS, _shared(name, own)
+    if not any(
+        cases.scan or cases.lookups & set(cases.filters) or depends_on_model(cases, cases.filters) for cases in own
+    ):
+        times = sql.relation("statistics/common_times", models=ids, count=len(ids), source=rivals[0].source.id)
+        if not pairs.ask(f"SELECT 1 FROM {times} AS times WHERE NOT same_places LIMIT 1"):
+            keys, subqueries = _CASE_KEYS[1:], {name: times}
+    return [_joined(cases, name, keys, subqueries).where(_is_in(name)) for cases in rivals]
 
 
-def by_slice(rivals: Sequence[Cases]) -> list[Cases]:
-    clause = "JOIN shared AS cm ON cm.valid_time = p.valid_time AND cm.lead_seconds = p.lead_seconds"
-    return [cases.joined("cm", clause, shared=_slices(rivals)).where("cm.valid_time IS NOT NULL") for cases in rivals]
+def row_in_common(cases: Cases, row: object, having: Sequence[Cases]) -> Cases:
+    """The cases, with one row of their result held to those that all of `having` share."""
+    name = f"common_row_{len(cases.row_filters)}"
+    joined = _joined(cases, name, _CASE_KEYS, _shared(name, having))
+    return replace(joined, row_filters={**cases.row_filters, row: _is_in(name)}, scan=True)
 
 
-def by_case(rivals: Sequence[Cases]) -> list[Cases]:
-    """The cases in which every model has a pair that passes the filters."""
-    keys = ("place_id", "valid_time", "lead_seconds")
-    each = "\nUNION ALL\n".join(cases.select({key: f"p.{key}" for key in keys}) for cases in rivals)
-    count = sum(len(cases.models) for cases in rivals)
-    shared = (
-        f"SELECT {', '.join(keys)}\nFROM ({each}) AS each_model\nGROUP BY {', '.join(keys)} HAVING count(*) = {count}"
-    )
-    clause = "JOIN shared AS cm ON " + " AND ".join(f"cm.{key} = p.{key}" for key in keys)
-    return [cases.joined("cm", clause, shared=shared).where("cm.valid_time IS NOT NULL") for cases in rivals]
+def distinguishing(rivals: Sequence[Cases]) -> list[Cases]:
+    """The rivals without the lookups that all make alike: those take the same cases from each, and are costly."""
+    everyones = frozenset.intersection(*(cases.lookups for cases in rivals))
+    return [cases.without(everyones) for cases in rivals]
+
+
+def depends_on_model(cases: Cases, conditions: Sequence[str]) -> bool:
+    return bool(cases.stored_columns(conditions) & _PER_MODEL)
+
+
+def _shared(name: str, rivals: Sequence[Cases]) -> dict[str, str]:
+    """The subquery of the cases that all have, after those that it reads."""
+    each = sql.union(cases.select({key: f"p.{key}" for key in _CASE_KEYS}) for cases in rivals)
+    shared = sql.relation("statistics/common_cases", cases=each, count=sum(len(cases.models) for cases in rivals))
+    return {own: relation for cases in rivals for own, relation in cases.subqueries.items()} | {name: shared}
+
+
+def _joined(cases: Cases, name: str, keys: Sequence[str], subqueries: Mapping[str, str]) -> Cases:
+    for own, relation in subqueries.items():
+        cases = cases.with_subquery(own, relation)
+    return cases.joined(name, name, " AND ".join(f"{name}.{key} = p.{key}" for key in keys))
+
+
+def _is_in(name: str) -> str:
+    return f"{name}.valid_time IS NOT NULL"

@@ -1,59 +1,54 @@
 """Resolving a request's models, variables, strata and filters into sets of cases."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from warehouse.errors import WarehouseError, listing, unknown
-from warehouse.notes import note
-from warehouse.query import coding, expressions, upscaling
+from warehouse.model.inventory import Inventory
+from warehouse.model.series import Series, Stream
+from warehouse.model.thresholds import find_scheme
+from warehouse.notes import note, note_about
+from warehouse.query import expressions, routes
 from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited, where_suited
-from warehouse.query.expressions import Column
-from warehouse.query.inventory import Inventory, Series, Stream
-from warehouse.quoting import lookup
-from warehouse.request import Request
-from warehouse.thresholds import find_scheme
+from warehouse.request.reading import Request
 
 ALWAYS_SPLIT = ("model", "variable", "source")
 
 
 def select(inventory: Inventory, request: Request) -> list[Cases]:
     """The request's pairs, in as few sets as can each be reduced by one query."""
-    alike: dict[tuple[Series, object], list[Series]] = defaultdict(list)
-    for model, source in streams(inventory, request):
-        alike[source, (model.kind, model.event, model.slots, tuple(inventory.grids_of(model)))].append(model)
+    chosen_streams = streams(inventory, request)
     groups = [group for group in strata_of(request) if group.name not in ALWAYS_SPLIT]
-    filters = [expressions.parse_one(text, "--where") for text in request.where]
+    conditions = [expressions.parse_one(text, "--where") for text in request.where]
+    scheme = find_scheme(request.categories, inventory.schemes) if request.categories else None
     selected = []
-    for (source, _), models in alike.items():
-        cases = Cases(inventory, tuple(models), source, scan=request.scan or not inventory.has_rollups)
-        columns = cases.columns | _categories(cases, request)
-        cases = cases.grouped(**{f"by_{g.name}": g.bind(columns, inventory.strata) for g in groups})
-        selected.append(cases.where(*(condition.bind(columns, inventory.strata) for condition in filters)))
-    return _on_grids(selected, request) if request.upscale or request.area_weights else selected
+    for cases in alike(inventory, chosen_streams):
+        columns = cases.columns(scheme)
+        cases = cases.grouped(**{f"by_{group.name}": group.bind(columns, inventory.strata) for group in groups})
+        filters = [condition.bind(columns, inventory.strata) for condition in conditions]
+        of_boxes = tuple(text for text in filters if request.upscale and not routes.depends_on_times(cases, [text]))
+        scan = request.scan or not _has_rollups(cases)
+        selected.append(
+            replace(cases.where(*filters).without(of_boxes), scan=scan, upscale=request.upscale, box_filters=of_boxes)
+        )
+    return selected
 
 
-def _categories(cases: Cases, request: Request) -> dict[str, Column]:
-    """Amounts have categories too, once the request or the variable names a scheme."""
-    found = {}
-    if name := request.categories or cases.variable.scheme:
-        scheme = find_scheme(name, cases.inventory.schemes)
-        for side, series in (("forecast", cases.model), ("observed", cases.source)):
-            if series.kind in ("value", "ensemble"):
-                with suppress(Unsuited):
-                    index = coding.category(series, f"p.{side}", scheme, cases.inventory)
-                    label = lookup(f"({index})", enumerate(scheme.labels))
-                    found[f"{side}_category"] = Column(f"CASE WHEN p.{side} IS NOT NULL THEN {label} END", True)
-    return found
+def alike(inventory: Inventory, streams: Iterable[Stream]) -> list[Cases]:
+    """Streams in sets that have one source, and models that are stored in the same way."""
+    sets: dict[tuple[Series, object], list[Series]] = defaultdict(list)
+    for model, source in streams:
+        sets[source, (model.holds, model.event, model.slots, tuple(inventory.grids_of(model)))].append(model)
+    return [Cases(inventory, tuple(models), source) for (source, _), models in sets.items()]
 
 
-def _on_grids(selected: Sequence[Cases], request: Request) -> list[Cases]:
-    def on_grid(cases: Cases) -> Cases:
-        cases = upscaling.upscaled(cases, request.upscale) if request.upscale else cases
-        return upscaling.area_weighted(cases) if request.area_weights else cases
-
-    return where_suited(on_grid, selected)
+def _has_rollups(cases: Cases) -> bool:
+    """An older file may have rollups that this release would compute otherwise. A summary has nothing else."""
+    outdated = [model for model in cases.models if (model.id, cases.source.id) not in cases.inventory.rolled_up]
+    for model in outdated if cases.inventory.summary_only else ():
+        note_about(model, "An earlier release summed up ", ", and may have got it wrong. Publish the summary again.")
+    return cases.inventory.summary_only or not outdated
 
 
 def strata_of(request: Request) -> list[expressions.Expression]:
@@ -68,7 +63,7 @@ def strata_of(request: Request) -> list[expressions.Expression]:
 
 def streams(inventory: Inventory, request: Request) -> list[Stream]:
     paired = {stream.model for stream in inventory.streams}
-    unpaired = [series for series in inventory.series.values() if series.side == "forecast" and series not in paired]
+    unpaired = [model for model in inventory.of_side("forecast") if model not in paired]
     reasons = {model: reason for model in unpaired if (reason := inventory.why_unpaired(model))}
     if not inventory.streams and reasons:
         raise WarehouseError(f"The warehouse holds no pairs: {next(iter(reasons.values()))}")
@@ -77,10 +72,9 @@ def streams(inventory: Inventory, request: Request) -> list[Stream]:
         absent = " or ".join(f"{side}s" for side in ("forecast", "observation") if side not in sides)
         why = f"it has no {absent} yet; add them with `warehouse load`" if absent else "no forecast has an observation"
         raise WarehouseError(f"The warehouse holds no pairs: {why}. `warehouse info` shows what is there.")
-    everything = inventory.series.values()
-    models = _chosen("model", request.model, [s.name for s in everything if s.side == "forecast"])
-    sources = _chosen("source", request.source, [s.name for s in everything if s.side == "observation"])
-    variables = _chosen("variable", request.variable, [s.variable.name for s in everything])
+    models = chosen("model", request.model, [series.name for series in inventory.of_side("forecast")])
+    sources = chosen("source", request.source, [series.name for series in inventory.of_side("observation")])
+    variables = chosen("variable", request.variable, [series.variable.name for series in inventory.series.values()])
     found = [s for s in inventory.streams if models(s.model.name) and sources(s.source.name)]
     found = [stream for stream in found if variables(stream.model.variable.name)]
     for reason in (why for model, why in reasons.items() if models(model.name) and variables(model.variable.name)):
@@ -102,7 +96,8 @@ def nothing_matches(request: Request) -> WarehouseError:
     )
 
 
-def _chosen(what: str, names: Sequence[str], valid: Sequence[str]) -> Callable[[str], bool]:
+def chosen(what: str, names: Sequence[str], valid: Sequence[str]) -> Callable[[str], bool]:
+    """A test for the names that an option asks for; without any, all pass."""
     # A name may hold a comma, so `a,b` is a list only when it is not a name.
     wanted = [part.strip() for name in names for part in ([name] if name in valid else name.split(","))]
     for name in wanted:

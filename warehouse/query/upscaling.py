@@ -2,78 +2,86 @@
 
 from dataclasses import replace
 
-from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited
-from warehouse.query.inventory import GridInfo, Series
+from warehouse import sql
+from warehouse.model.inventory import GridInfo
+from warehouse.model.kinds import AVERAGED_OVER_PLACES, Unsuited
+from warehouse.model.series import Series
+from warehouse.query.cases import Cases, Forecast
+from warehouse.query.routes import TIME_KEYS
 
 
 def grids_of(cases: Cases, purpose: str) -> list[GridInfo]:
     inventory = cases.inventory
-    theirs = inventory.grids_of(cases.source)
-    if found := [grid for grid in theirs if any(grid in inventory.grids_of(model) for model in cases.models)]:
+    if found := [grid for grid in inventory.grids_of(cases.source) if grid in inventory.grids_of(cases.model)]:
         return found
     raise Unsuited(
         f"{purpose} needs fields on a grid, and the pairs of {cases.model} with {cases.source.name} are at stations."
     )
 
 
-def area_weighted(cases: Cases) -> Cases:
+def check_weights(cases: Cases) -> None:
     if any(grid.kind not in ("latlon", "reduced") for grid in grids_of(cases, "--area-weights")):
         raise Unsuited(f"--area-weights is for latitude-longitude grids, and {cases.model} is on a projection.")
+
+
+def area_weighted(cases: Cases) -> Cases:
     return replace(cases, weight="pl.area").where("pl.area IS NOT NULL")
 
 
-def upscaled(cases: Cases, size: int) -> Cases:
-    grids = grids_of(cases, "--upscale")
-    for series in (cases.model, cases.source):
-        _require_averages(series)
+def check_boxes(cases: Cases) -> None:
+    _box(cases)
+    for series in (cases.model, cases.source, *([cases.reference.series] if cases.reference else [])):
+        if not AVERAGED_OVER_PLACES.issuperset(series.kinds):
+            raise Unsuited(f"--upscale averages values, which makes no sense for {series}.")
+
+
+def upscaled(cases: Cases) -> Cases:
+    """Boxes in place of grid cells. Forecast, observation and reference are means over the very same cells."""
+    values, lists = {"forecast": "p.forecast", "observed": "p.observed"}, {"parts": Forecast(cases.model)}
+    if reference := cases.reference:
+        values["reference"] = reference.value
+        lists["reference_parts"] = reference
+        reference = Forecast(reference.series, "p.reference", "p.reference_parts")
+    columns = {key: f"p.{key}" for key in (*TIME_KEYS, "place_id", "kept")} | values
+    columns |= {name: forecast.parts for name, forecast in lists.items() if forecast.series.slots}
+    boxes = sql.relation(
+        "statistics/boxes",
+        cells=cases.select_where(columns, [f"p.source_id = {cases.source.id}", *cases.filters]),
+        box=_box(cases),
+        keys=TIME_KEYS,
+        each_mean={name: {"value": name} for name in values},
+        each_list={name: {"means": _means(name, forecast.series)} for name, forecast in lists.items()},
+    )
+    return replace(
+        cases,
+        table=boxes,
+        filters=cases.box_filters,
+        box_filters=(),
+        lookups=frozenset(),
+        reference=reference,
+        scan=True,
+    )
+
+
+def observations(cases: Cases) -> str:
+    """A relation with the `value` of every box that the source has observed, paired or not."""
+    cells = f"(SELECT * FROM _store.observation WHERE series_id = {cases.source.id})"
+    each = {"value": {"value": "value"}}
+    return sql.relation(
+        "statistics/boxes", cells=cells, box=_box(cases), keys=["valid_time"], each_mean=each, each_list={}
+    )
+
+
+def _means(column: str, series: Series) -> str:
+    """A box lacks a member or a probability that any of its cells lacks."""
+    means = (sql.formula("mean_of_all", f"{column}[{slot.number}]") for slot in series.slots)
+    return f"[{', '.join(means)}]"
+
+
+def _box(cases: Cases) -> str:
+    """SQL for the box of the grid cell `place_id`."""
+    grids, size = grids_of(cases, "--upscale"), cases.upscale or 1
     if not (usable := [grid for grid in grids if min(grid.height, grid.width) >= size]):
         raise Unsuited(f"The grid of {cases.model} ({grids[0].description}) has no {size} x {size} boxes.")
-    keys = ("series_id", "source_id", "valid_time", "lead_seconds", "valid_month")
-    columns = f"{_mean('forecast')}, {_mean('observed')}, {_parts(cases.model)}, min(kept) AS kept"
-    return replace(cases, table=_boxes("_store.pair", keys, columns, usable, size), scan=True, upscale=size)
-
-
-def stored(cases: Cases, series: Series) -> str:
-    """The table of a series' values, in the same boxes as the cases."""
-    if not cases.upscale:
-        return f"_store.{series.side}"
-    _require_averages(series)
-    forecast = series.side == "forecast"
-    keys = ("series_id", "valid_time", *(["lead_seconds"] if forecast else []))
-    columns = _mean("value") + (f", {_parts(series)}" if forecast else "")
-    return _boxes(f"_store.{series.side}", keys, columns, grids_of(cases, "--upscale"), cases.upscale)
-
-
-def _require_averages(series: Series) -> None:
-    if series.kind in ("category", "yes/no") or series.variable.direction or series.named("quantile"):
-        raise Unsuited(f"--upscale averages values, which makes no sense for {series}.")
-
-
-def _mean(column: str) -> str:
-    # A box of equal values must keep that value, so that it stays on its side of a threshold.
-    return f"CASE WHEN min({column}) = max({column}) THEN min({column}) ELSE favg({column}) END AS {column}"
-
-
-def _parts(series: Series) -> str:
-    means = ", ".join(f"favg(parts[{slot.number}])" for slot in series.slots)
-    return f"CAST([{means}] AS DOUBLE[]) AS parts"
-
-
-def _boxes(table: str, keys: tuple[str, ...], columns: str, grids: list[GridInfo], size: int) -> str:
-    """One row per whole box, counted from the south-west corner. A box has the place of its middle cell."""
-    branches = []
-    for grid in grids:
-        cell = f"(place_id - {grid.first_place_id})"
-        row, column = (f"({cell} {operator} {grid.width} // {size})" for operator in ("//", "%"))
-        whole = f"{cell} >= 0 AND {row} < {grid.height // size} AND {column} < {grid.width // size}"
-        middle = (
-            f"{grid.first_place_id} + ({row} * {size} + {size // 2}) * {grid.width} + {column} * {size} + {size // 2}"
-        )
-        branches.append(f"WHEN {whole} THEN {middle}")
-    names = ", ".join(keys)
-    return (
-        f"(SELECT {names}, box AS place_id, {columns} FROM (SELECT *, CASE {' '.join(branches)} END AS box "
-        f"FROM {table}) "
-        f"WHERE box IS NOT NULL GROUP BY {names}, box)"
-    )
+    numbers = ((grid.first_place_id, grid.height, grid.width, size) for grid in usable)
+    return f"coalesce({', '.join(sql.formula('box', 'place_id', *map(str, four)) for four in numbers)})"

@@ -1,1 +1,11 @@
-"""From a file format to a relation with the standard fields. A reader knows no table of the warehouse."""
+"""This package reads the files of a load into records, which wait in a scratch database to be checked and stored.
+
+1. `formats` recognises each file and reads it into `Table`s of raw entries. `table` defines those.
+2. `mapping` decides what each column means, and writes the SQL that turns rows into records.
+
+`arrival.read_values` runs both steps for forecasts, observations and pairs. `attributes` does so for stations and
+labels, and `normals` for a climatology. Each returns an `Arrival`. Nothing here writes to the warehouse.
+
+An entry is what a table holds at one row and column; a cell is a grid cell. A standard field is a part of a record that
+`--map FIELD=COLUMN` can name, such as the station; any other field is a gridded one.
+"""

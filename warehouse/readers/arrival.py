@@ -1,4 +1,4 @@
-"""Everything that one load brings, read from its files and waiting in the workspace."""
+"""This module reads the files of one load into an `Arrival`: their records, and where each came from."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,11 +8,11 @@ from warehouse import progress
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.readers import formats
-from warehouse.readers.columns import Columns
-from warehouse.readers.layout import interpret
-from warehouse.readers.options import LoadOptions
-from warehouse.readers.records import RECORD, Records
+from warehouse.readers.mapping.columns import Columns
+from warehouse.readers.mapping.layout import find_layout
+from warehouse.readers.mapping.records import RECORD, Records
 from warehouse.readers.table import Table, Workspace
+from warehouse.request.loading import LoadRequest
 
 # Smaller tables are parsed once into one shared table. Larger ones are parsed on each of the few passes
 # over them, which is faster than writing them out again.
@@ -20,14 +20,14 @@ _COPIED_ROWS = 2_000_000
 
 
 class Origin(NamedTuple):
-    """Where a record came from, for messages."""
+    """The table and column that a record came from, which messages name."""
 
     table: Table
     column: str
 
 
-class Understanding(NamedTuple):
-    """How a table was read: for each column, what it was taken for."""
+class TableSummary(NamedTuple):
+    """How a table was read. `columns` pairs each column's name with the role that it was given."""
 
     name: str
     format: str
@@ -37,27 +37,32 @@ class Understanding(NamedTuple):
 
 @dataclass
 class Arrival:
+    """The records of one load, read but not yet checked or stored."""
+
     relation: str
     """SQL for the records."""
     origins: list[Origin] = field(default_factory=list)
-    understood: list[Understanding] = field(default_factory=list)
+    """A record's `origin` is an index into this list."""
+    summaries: list[TableSummary] = field(default_factory=list)
     station_facts: str | None = None
+    """A scratch table of station, name and value, for the coordinates that came with the values."""
     kept: set[str] = field(default_factory=set)
+    """The names of the strata that come from kept columns."""
     directions: set[str] = field(default_factory=set)
     """Variables that their files mark as directions."""
 
     @property
     def unused_columns(self) -> list[str]:
-        return list(dict.fromkeys(name for table in self.understood for name, role in table.columns if role == UNUSED))
+        return list(dict.fromkeys(name for table in self.summaries for name, role in table.columns if role == UNUSED))
 
 
 UNUSED = "not used"
 
 
-def each_table(
-    kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadOptions, arrival: Arrival
-) -> Iterator[tuple[Table, LoadOptions]]:
-    """The tables that have rows, each with the options that apply to it."""
+def tables_with_rows(
+    kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadRequest, arrival: Arrival
+) -> Iterator[tuple[Table, LoadRequest]]:
+    """Yield each table that has rows, with the options that apply to it. Empty tables are noted in `arrival`."""
     mistakes = []
     for source in progress.over(sources, "Reading", 0, 0.4):
         for table in formats.tables(source, kind, workspace, options):
@@ -66,39 +71,40 @@ def each_table(
             else:
                 note(f"{table.name} {table.empty_because or 'has no rows'}.")
                 mistakes += [f"{table.name} {table.empty_because}."] if table.empty_because else []
-                arrival.understood.append(Understanding(table.name, table.format, 0, []))
-    if mistakes and not any(table.rows for table in arrival.understood):
+                arrival.summaries.append(TableSummary(table.name, table.format, 0, []))
+    if mistakes and not any(table.rows for table in arrival.summaries):
         raise WarehouseError(mistakes[0])
 
 
-def _with_defaults(options: LoadOptions, table: Table) -> LoadOptions:
-    given = options.given()
+def _with_defaults(options: LoadRequest, table: Table) -> LoadRequest:
+    """Combine the options for one table: its overrides win over the user's options, and those over its defaults."""
+    given = options.changed()
     defaults = {name: value for name, value in table.defaults.items() if name not in given and name not in options.map}
     defaults["map"] = {**table.defaults.get("map", {}), **options.map}
     defaults["keep"] = tuple(dict.fromkeys((*table.defaults.get("keep", ()), *options.keep)))
     return replace(options, **{**defaults, **table.overrides})
 
 
-def understanding(columns: Columns, remark: str = "") -> Understanding:
+def summary_of(columns: Columns, remark: str = "") -> TableSummary:
     table = columns.table
     roles = [(column.name, columns.roles.get(column, UNUSED)) for column in table.columns if column.name]
-    return Understanding(table.name, table.format + remark, table.rows, roles)
+    return TableSummary(table.name, table.format + remark, table.rows, roles)
 
 
-def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadOptions) -> Arrival:
-    """Forecasts, observations or pairs."""
+def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadRequest) -> Arrival:
+    """Read forecasts, observations or pairs into records with the columns of `RECORD`."""
     db = workspace.db
     copied = workspace.store("SELECT " + ", ".join(f"NULL::{t} AS {name}" for name, t in RECORD.items()) + " LIMIT 0")
     facts = workspace.store("SELECT '' AS station, '' AS name, '' AS value LIMIT 0")
     arrival, selects, assumed = Arrival(copied, station_facts=facts), [], []
-    for table, own_options in each_table(kind, sources, workspace, options, arrival):
-        layout = interpret(table, kind, workspace, own_options)
+    for table, own_options in tables_with_rows(kind, sources, workspace, options, arrival):
+        layout = find_layout(table, kind, workspace, own_options)
         records = Records(layout, workspace, own_options)
         for select in records.station_facts():
             db.run(f"INSERT INTO {facts} {select}")
-        for measure in layout.measures:
-            select = records.select(measure, len(arrival.origins))
-            arrival.origins.append(Origin(table, listing((column.name for column in measure.columns), 3)))
+        for values in layout.value_columns:
+            select = records.select(values, len(arrival.origins))
+            arrival.origins.append(Origin(table, listing((column.name for column in values.columns), 3)))
             if table.rows > _COPIED_ROWS:
                 selects.append(select)
             else:
@@ -107,7 +113,7 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
         if own_options.direction and own_options.variable:
             arrival.directions.add(own_options.variable)
         arrival.kept |= set(records.kept_columns())
-        arrival.understood.append(understanding(layout.columns, ", decimal commas" * records.numbers.decimal_comma))
+        arrival.summaries.append(summary_of(layout.columns, ", decimal commas" * records.numbers.decimal_comma))
         assumed += layout.assumed
     if assumed:
         note(f"Assumed, since no column or option says: {listing(dict.fromkeys(assumed), 8)}.")

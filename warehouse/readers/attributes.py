@@ -1,59 +1,63 @@
-"""Tables that describe stations or dates. Every column beside the key becomes a stratum."""
+"""This module reads tables that describe stations or dates. Every column beside the key becomes a stratum."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.quoting import literal
-from warehouse.readers import fields, times
-from warehouse.readers.arrival import Arrival, Origin, each_table, understanding
-from warehouse.readers.columns import Columns
-from warehouse.readers.numbers import Numbers
-from warehouse.readers.options import LoadOptions
-from warehouse.readers.records import PLACE_FIELDS
+from warehouse.readers.arrival import Arrival, Origin, summary_of, tables_with_rows
+from warehouse.readers.mapping import times, vocabulary
+from warehouse.readers.mapping.columns import Columns
+from warehouse.readers.mapping.numbers import Numbers
+from warehouse.readers.mapping.records import PLACE_FIELDS
 from warehouse.readers.table import Column, Workspace
+from warehouse.request.loading import LoadRequest
 
 _RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
-_LAST_KEYS = (
+_WEAK_STATION_KEYS = (
     *("id", "stationname", "sitename", "basinid", "name"),
     *("subbasin", "subbasinname", "basin", "catchment", "featurename", "area", "basinname"),
 )
-"""Best first, after every other name for a station. In a list of stations, an area is where a station lies."""
+"""Headers that are the key only if no other names the station, best first. An area may be just where it lies."""
 
 
-def read_attributes(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadOptions) -> Arrival:
-    """Records of origin, row, key, name, value and problem. A key without attributes has a NULL name."""
+def read_attributes(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadRequest) -> Arrival:
+    """Read stations or labels into records of origin, row, key, name, value and problem.
+
+    Each row also gives a record with a NULL name, so that a key without attributes is not lost.
+    """
     stored = workspace.store(
         "SELECT 0 AS origin, 0::BIGINT AS row, '' AS key, '' AS name, '' AS value, '' AS problem LIMIT 0"
     )
     arrival = Arrival(stored)
-    for table, own_options in each_table(kind, sources, workspace, options, arrival):
+    for table, own_options in tables_with_rows(kind, sources, workspace, options, arrival):
         columns = Columns(table, own_options)
         if kind == "labels":
             _refuse_stations(columns, workspace, own_options)
         key = _station(columns, own_options) if kind == "stations" else _date(columns, workspace, own_options)
-        named = {name: column for name in PLACE_FIELDS if kind == "stations" and (column := columns.one(name))}
+        named = {name: column for name in PLACE_FIELDS if kind == "stations" and (column := columns.take_one(name))}
         for column in columns.unused():
-            if named.setdefault(name := fields.stratum_name(column.name), column) != column:
+            if named.setdefault(name := vocabulary.stratum_name(column.name), column) != column:
                 raise WarehouseError(f"{table.name} has two columns that would both be called '{name}'. Rename one.")
         numbers = Numbers(table, list(named.values()), workspace, own_options)
-        cells = [("NULL", "NULL", "NULL")]
+        entries = [("NULL", "NULL", "NULL")]
         for name, column in named.items():
             columns.use([column], f"stratum {name}")
-            cells.append((literal(name), *_cell(name, column, numbers)))
+            entries.append((literal(name), *_value_and_problem(name, column, numbers)))
         filled = " OR ".join(f"{column.text} IS NOT NULL" for column in table.columns)
-        for name, value, problem in cells:
+        for name, value, problem in entries:
             workspace.db.run(
                 f"INSERT INTO {stored} SELECT {len(arrival.origins)}, _row, {key.value}, {name}, {value}, "
                 f"coalesce({table.flaw or 'NULL'}, CASE WHEN {key.value} IS NULL THEN {key.problem} END, {problem}) "
                 f"FROM {table.relation} AS raw {key.join} WHERE {filled}"
             )
         arrival.origins.append(Origin(table, ""))
-        arrival.understood.append(understanding(columns))
+        arrival.summaries.append(summary_of(columns))
     return arrival
 
 
-def _cell(name: str, column: Column, numbers: Numbers) -> tuple[str, str]:
+def _value_and_problem(name: str, column: Column, numbers: Numbers) -> tuple[str, str]:
+    """Return SQL for an attribute's text, and for the complaint if it is a coordinate out of range."""
     if name not in _RANGES:
         return numbers.as_text(column), "NULL"
     value, (low, high) = numbers.value(column), _RANGES[name]
@@ -66,30 +70,33 @@ def _cell(name: str, column: Column, numbers: Numbers) -> tuple[str, str]:
     )
 
 
-def _station(columns: Columns, options: LoadOptions) -> times.Reading:
+def _station(columns: Columns, options: LoadRequest) -> times.KeySql:
     if options.station:
-        return times.Reading(literal(options.station), "NULL")
+        return times.KeySql(literal(options.station), "NULL")
     found = _station_columns(columns)
     if found and "station" not in columns.mapped:
-        ranks = {c: _LAST_KEYS.index(key) if (key := fields.key(c.name)) in _LAST_KEYS else -1 for c in found}
+        ranks = {
+            c: _WEAK_STATION_KEYS.index(key) if (key := vocabulary.key(c.name)) in _WEAK_STATION_KEYS else -1
+            for c in found
+        }
         if (best := min(ranks.values())) >= 0:
             columns.mapped["station"] = tuple(c for c in found if ranks[c] == best)
-    if not (column := columns.one("station")):
+    if not (column := columns.take_one("station")):
         raise _no_key(columns, "station")
-    return times.Reading(f"nfc_normalize({column.text})", literal(f"column {column.name!r}: the station is empty"))
+    return times.KeySql(f"nfc_normalize({column.text})", literal(f"column {column.name!r}: the station is empty"))
 
 
 def _station_columns(columns: Columns) -> list[Column]:
-    return [column for column in columns.unused() if fields.field_of(column.name) == "station"]
+    return [column for column in columns.unused() if vocabulary.standard_field_of(column.name) == "station"]
 
 
-def _refuse_stations(columns: Columns, workspace: Workspace, options: LoadOptions) -> None:
-    """A label that is meant for one station would be applied to all of them."""
+def _refuse_stations(columns: Columns, workspace: Workspace, options: LoadRequest) -> None:
+    """Refuse labels that name a station, since they would be applied to every station."""
     table = columns.table
 
     def names_stations(column: Column) -> bool:
         # A bare `name` or `id` may as well be that of a storm or a holiday.
-        return fields.key(column.name) not in ("name", "id") or bool(
+        return vocabulary.key(column.name) not in ("name", "id") or bool(
             workspace.db.value(
                 f"SELECT true FROM {table.relation} AS raw "
                 f"WHERE nfc_normalize({column.text}) IN (SELECT station FROM _store.place) LIMIT 1"
@@ -106,12 +113,12 @@ def _refuse_stations(columns: Columns, workspace: Workspace, options: LoadOption
         )
 
 
-def _date(columns: Columns, workspace: Workspace, options: LoadOptions) -> times.Reading:
+def _date(columns: Columns, workspace: Workspace, options: LoadRequest) -> times.KeySql:
     found = columns.take("valid_time", "date") or columns.use(columns.unnamed_time(workspace), "date")
     if not found:
         raise _no_key(columns, "date")
-    reading = times.read_times(columns.table, {"date": found}, workspace, options)["date"]
-    return reading._replace(value=f"CAST(CAST({reading.value} AS DATE) AS VARCHAR)")
+    key_sql = times.read_times(columns.table, {"date": found}, workspace, options)["date"]
+    return key_sql._replace(value=f"CAST(CAST({key_sql.value} AS DATE) AS VARCHAR)")
 
 
 def _no_key(columns: Columns, name: str) -> WarehouseError:

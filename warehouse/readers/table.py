@@ -1,4 +1,4 @@
-"""What every format is read into: a relation of raw cells, and a way back from a row to its place in the file."""
+"""This module defines the `Table` that every format is read into, and the `Workspace` that holds a load's tables."""
 
 import re
 import shutil
@@ -13,11 +13,13 @@ import polars as pl
 from warehouse import limits
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
+from warehouse.model.thresholds import BUILT_IN_SCHEMES, Scheme
 from warehouse.quoting import literal, literals, quote
-from warehouse.thresholds import BUILT_IN_SCHEMES, Scheme
 
 
 class Column(NamedTuple):
+    """A table's column: its header as the file spells it, its name in SQL, and its DuckDB type."""
+
     name: str
     sql: str
     type: str = "VARCHAR"
@@ -32,7 +34,7 @@ class Column(NamedTuple):
 
     @property
     def text(self) -> str:
-        """SQL for the cell as trimmed text, NULL when empty. A whole number has no `.0`."""
+        """SQL for the entry as trimmed text, NULL when empty. A whole number has no `.0`."""
         if self.is_text:
             return f"nullif(trim({self.sql}), '')"
         text = f"CAST({self.sql} AS VARCHAR)"
@@ -42,17 +44,22 @@ class Column(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A row as it stands in its file, for messages and the file of rejected rows."""
+
     number: int
-    """As an editor or a spreadsheet shows it."""
+    """The number that an editor or a spreadsheet shows for it."""
     content: str = ""
 
 
 def by_position(rows: Iterable[int]) -> Iterator[Line]:
+    """Number the rows from 1, for a format that has no lines."""
     return (Line(row + 1) for row in rows)
 
 
 @dataclass
 class Table:
+    """The raw entries of a file or a part of one, as a relation that DuckDB can query."""
+
     name: str
     relation: str
     """SQL with a column `_row`, which counts from 0, and the `sql` names of the columns."""
@@ -60,16 +67,18 @@ class Table:
     rows: int
     format: str
     locate: Callable[[Iterable[int]], Iterator[Line]] = by_position
-    """From rising row numbers to their lines."""
+    """Finds the file's lines for row numbers, which must be in rising order."""
     stem: str = "model"
+    """The file's name without suffixes. It names the model if nothing else does."""
     defaults: Mapping[str, Any] = field(default_factory=dict)
     """Load options that the format itself supplies. The user's own take precedence."""
     flaw: str | None = None
-    """SQL for what is wrong with a row's shape, such as too many cells."""
+    """SQL for what is wrong with a row's shape, such as too many entries."""
     delimiter: str | None = None
     comments: Sequence[str] = ()
+    """The comment lines above the header."""
     overrides: Mapping[str, Any] = field(default_factory=dict)
-    """Options that the reader has acted on already, as they stand for this table."""
+    """Load options that replace the user's for this table, because the reader has already applied those."""
     events: Mapping[Column, str] = field(default_factory=dict)
     """Columns that the format says are probabilities, each with its event."""
     directions: set[str] = field(default_factory=set)
@@ -83,7 +92,7 @@ def stem_of(path: Path) -> str:
 
 
 def path_literal(path: Path) -> str:
-    """DuckDB takes every path for a glob, so a bracket or a star in a real name is escaped."""
+    """Quote a path for DuckDB. It takes every path for a glob, so a bracket or a star in a real name is escaped."""
     return literal(re.sub(r"([*?\[])", r"[\1]", str(path.resolve())))
 
 
@@ -102,12 +111,15 @@ class KnownGrid:
     columns: int
     description: str
     points: list[float]
+    """The grid's fingerprint, by which it is recognised in another file."""
     geometry: Any = None
+    """The `Grid` itself, once this load has met it."""
     weights: Any = None
-    """From its cells to the stations, found once however many fields there are."""
+    """The weights that interpolate its cells to the stations. They are computed once for all fields."""
     stored: bool = False
+    """Whether the warehouse has it already."""
     used: bool = False
-    """Whether this load has values for its cells."""
+    """Whether this load has values for its entries."""
 
     @property
     def name(self) -> str:
@@ -119,7 +131,7 @@ class Workspace:
 
     def __init__(self, db: DuckDB, folder: Path) -> None:
         self.db, self.folder = db, folder
-        # What readers may need to know of the warehouse. The store fills these in.
+        # A reader does not query the warehouse for these, so the load fills them in.
         self.schemes: Mapping[str, Scheme] = BUILT_IN_SCHEMES
         self.grids: list[KnownGrid] = []
         self.stations: Callable[[], pl.DataFrame] = pl.DataFrame
@@ -134,12 +146,13 @@ class Workspace:
         return f"scratch.main.t{next(self._numbers)}"
 
     def store(self, select: str) -> str:
+        """Store the result of a query in a new scratch table, and return that table's name."""
         name = self.new_name()
         self.db.run(f"CREATE TABLE {name} AS {select}")
         return name
 
     def store_frames(self, frames: Iterable[pl.DataFrame], columns: str = "*") -> str | None:
-        """One table from frames that arrive one at a time; None if there were none."""
+        """Store frames, one at a time, in a new scratch table. Return its name, or None if there were no frames."""
         name = None
         for frame in frames:
             with self.db.reading(frame) as source:
@@ -150,7 +163,7 @@ class Workspace:
         return name
 
     def store_rows(self, width: int, rows: Iterator[Sequence[str | None]]) -> str:
-        """A table of text columns c0, c1... from a stream of rows."""
+        """Store a stream of rows in a new scratch table with the text columns c0, c1... and return its name."""
         schema = {f"c{index}": pl.String for index in range(width)}
 
         def batches() -> Iterator[pl.DataFrame]:
@@ -161,23 +174,24 @@ class Workspace:
         return str(self.store_frames(batches()))
 
     def table(self, name: str, stored: str, format: str, header: Sequence[str] = (), **details: Any) -> Table:
-        """A Table over a stored one. `header` names its columns, if their own names do not."""
+        """Present a scratch table as a `Table`. `header` names its columns, if their own names do not."""
         return self.table_over(name, stored, "rowid", format, header, **details)
 
     def table_over(
         self, name: str, source: str, row: str, format: str, header: Sequence[str] = (), **details: Any
     ) -> Table:
+        """Present any relation as a `Table`. `row` is the SQL that numbers its rows from 0."""
         types = self.db.columns(source)
         check_width(name, len(types))
-        cells = "".join(f", {quote(own)} AS c{index}" for index, own in enumerate(types))
+        entries = "".join(f", {quote(own)} AS c{index}" for index, own in enumerate(types))
         names = header or list(types)
         columns = [Column(n.strip(), f"c{i}", t) for i, (n, t) in enumerate(zip(names, types.values(), strict=False))]
         rows = self.db.value(f"SELECT count(*) FROM {source}")
-        return Table(name, f"(SELECT {row} AS _row{cells} FROM {source})", columns, rows, format, **details)
+        return Table(name, f"(SELECT {row} AS _row{entries} FROM {source})", columns, rows, format, **details)
 
-    def locator(self, stored: str, line: str, cells: Sequence[str]) -> Callable[[Iterable[int]], Iterator[Line]]:
-        """For a stored table that has its line numbers in a column."""
-        content = " || ',' || ".join(f"coalesce({cell}, '')" for cell in cells)
+    def locator(self, stored: str, line: str, entries: Sequence[str]) -> Callable[[Iterable[int]], Iterator[Line]]:
+        """Make a `Table.locate` for a scratch table that has its line numbers in the column `line`."""
+        content = " || ',' || ".join(f"coalesce({entry}, '')" for entry in entries)
 
         def locate(rows: Iterable[int]) -> Iterator[Line]:
             remaining = iter(rows)
@@ -188,7 +202,7 @@ class Workspace:
         return locate
 
     def sample(self, table: Table, sql: str, size: int = 500) -> list[Any]:
-        """The first values of an expression that are not NULL, from the start of the table."""
+        """Return up to `size` values of an expression that are not NULL, from the table's first 5,000 rows."""
         rows = self.db.rows(
             f"SELECT x FROM (SELECT {sql} AS x FROM {table.relation} LIMIT 5000) WHERE x IS NOT NULL LIMIT {size}"
         )

@@ -1,23 +1,23 @@
 """`warehouse report`: findings, figures and tables in one HTML file that needs nothing else."""
 
 import gc
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from warehouse import notes, progress, units
-from warehouse.analysis.results import Data
-from warehouse.plots.labels import period_text
+from warehouse import notes, progress
+from warehouse.diagrams.drawing.labels import period_text
+from warehouse.model import units
+from warehouse.query.pairs import Pairs
 from warehouse.report import findings, items, outline, subjects
+from warehouse.request.reading import Request
 
 
-def write_report(data: Data, options: Mapping[str, Any], title: str | None, file_name: str) -> str:
+def write_report(pairs: Pairs, request: Request, title: str | None, file_name: str) -> str:
     sections = []
     with notes.collect():
-        found = subjects.subjects(data, options)
+        found = subjects.subjects(pairs, request)
     for index, subject in enumerate(found):
         planned, parts = outline.outline(subject), dict[str, list[items.Shown]]()
         with notes.collect():

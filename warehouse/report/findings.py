@@ -7,12 +7,13 @@ from typing import Any
 
 import polars as pl
 
-from warehouse import units
-from warehouse.analysis import samples
+from warehouse.diagrams.drawing.labels import event_text
 from warehouse.errors import WarehouseError, counted, listing
-from warehouse.plots.labels import event_text
+from warehouse.model import units
+from warehouse.model.kinds import Gives, Kind
 from warehouse.report.subjects import Subject
 from warehouse.scores import catalogue
+from warehouse.verify import samples
 
 _NOTABLE_BIAS = 0.2
 """As a share of the rmse."""
@@ -45,13 +46,13 @@ def _contests(subject: Subject) -> Iterator[tuple[list[str], str, str, dict[str,
         yield subject.amounts, "mae", "mse_ss", {}
     if subject.labelled:
         yield subject.labelled, "weighted_hss", "hss", {}
-    if answers := subject.those(lambda model: model.kind == "yes/no"):
+    if answers := subject.those(lambda model: Kind.YES_NO in model.kinds):
         yield answers, "ets", "hss", {}
     if len(subject.ensembles) > 1:
         yield subject.ensembles, "crps", "", {}
-    if models := subject.those(lambda model: model.kind == "distribution" and model.name in subject.probabilistic):
+    if models := subject.only_probabilities:
         yield models, "brier", "bss", {"threshold": subject.thresholds()[0][:1]}
-    if models := subject.those(lambda model: model.kind == "distribution" and model.named("quantile")):
+    if models := subject.those(lambda model: model.quantile_levels and Gives.EVENT not in model.gives):
         yield models, "pinball", "", {}
 
 
@@ -158,9 +159,7 @@ def _frequency_biases(subject: Subject) -> Iterator[str]:
 
 
 def _probability_biases(subject: Subject) -> Iterator[str]:
-    if not (
-        models := subject.those(lambda model: model.kind == "distribution" and model.name in subject.probabilistic)
-    ):
+    if not (models := subject.only_probabilities):
         return
     table = subject.table("reliability", models)
     means = table.group_by("model", table.columns[table.columns.index("probability") - 1], maintain_order=True).agg(
@@ -212,7 +211,7 @@ def _samples(subject: Subject) -> Iterator[str]:
         )
     if subject.asked.where or subject.asked.common:
         return
-    totals = samples.stored_forecasts(subject.data, subject.models)
+    totals = samples.stored_forecasts(subject.pairs, subject.models)
     shares = {model.name: 1 - subject.sizes[model.name] / totals[model.id] for model in subject.models}
     if lacking := [f"{share:.0%} of {name}" for name, share in shares.items() if share > _NOTABLE_UNPAIRED]:
         yield f"Some forecasts have no observation, and are not verified: {listing(lacking)}."

@@ -8,13 +8,15 @@ from typing import Any
 
 import polars as pl
 
-from warehouse import notes, output, plots
-from warehouse.analysis import charts, scoring
+from warehouse import notes, output
+from warehouse.diagrams import drawing, plotting
+from warehouse.diagrams.registry import DIAGRAMS
 from warehouse.errors import WarehouseError
-from warehouse.options import many
 from warehouse.report.outline import Item
 from warehouse.report.subjects import Subject
-from warehouse.request import Request
+from warehouse.request.forms import many
+from warehouse.request.reading import Request
+from warehouse.verify import scoring
 
 _DPI = 130
 
@@ -31,7 +33,7 @@ class Shown:
     columns: list[tuple[str, bool]] = field(default_factory=list)
     """Each with whether it holds numbers."""
     rows: list[list[tuple[str, str]]] = field(default_factory=list)
-    """Each cell as its value and its interval."""
+    """Each entry as its value and its interval."""
 
 
 def command(item: Item, file_name: str) -> str:
@@ -53,10 +55,10 @@ def shown(subject: Subject, item: Item, file_name: str) -> Shown:
     with notes.collect() as said:
         try:
             if item.kind == "scores":
-                _fill_table(result, scoring.score(subject.data, request))
+                _fill_table(result, scoring.score(subject.pairs, request).table)
             else:
-                figure = plots.draw(item.kind, charts.chart(subject.data, item.kind, request))
-                result.image = base64.b64encode(plots.render(figure, "png", _DPI)).decode()
+                figure = plotting.plot(subject.pairs, DIAGRAMS[item.kind], request)
+                result.image = base64.b64encode(drawing.render(figure, "png", _DPI)).decode()
                 result.width, result.height = (round(96 * inches) for inches in figure.get_size_inches())
         except WarehouseError as error:
             said[:] = [f"Not shown. {error}"]
@@ -71,18 +73,18 @@ def _fill_table(result: Shown, table: pl.DataFrame) -> None:
     names = [
         name for name in table.columns if name not in ("variable", "source") and not name.endswith(("_low", "_high"))
     ]
-    cells = []
+    entries = []
     for name in names:
         if f"{name}_low" in table.columns:
             texts = output.rounded(pl.concat([table[name + end].alias(name) for end in ("", "_low", "_high")]))
             values, lows, highs = (texts[i * table.height : (i + 1) * table.height] for i in range(3))
-            cells.append(
+            entries.append(
                 [
                     (value, f"{low} to {high}" if low else "")
                     for value, low, high in zip(values, lows, highs, strict=True)
                 ]
             )
         else:
-            cells.append([(f"{int(text):,}" if name == "n" else text, "") for text in output.rounded(table[name])])
+            entries.append([(f"{int(text):,}" if name == "n" else text, "") for text in output.rounded(table[name])])
     result.columns = [(name, table[name].dtype.is_numeric()) for name in names]
-    result.rows = [list(row) for row in zip(*cells, strict=True)]
+    result.rows = [list(row) for row in zip(*entries, strict=True)]

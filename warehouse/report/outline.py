@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from warehouse.query import events
 from warehouse.report.subjects import Subject
 
 _MOST_PANELS = 8
@@ -37,7 +36,7 @@ def _comparison(subject: Subject, part: str, models: list[str], **options: Any) 
     if len(models) > 1:
         by = "lead" if len(subject.leads) <= _MOST_CARD_COLUMNS else "lead_day"
         baseline = min((model for model in subject.models if model.name in models), key=lambda model: model.id).name
-        reading = "Each cell sets a model against the baseline on their common cases. Grey cells could be luck."
+        reading = "Each square sets a model against the baseline on their common cases. Grey squares could be luck."
         yield Item(
             part, "scorecard", reading, subject.selecting(models, baseline=baseline, group_by=by, fdr=0.05, **options)
         )
@@ -88,7 +87,7 @@ def _amounts(subject: Subject) -> Iterator[Item]:
             reference=reference,
             ci=0.95,
         )
-    if linear and not subject.data.inventory.grids_of(subject.source):
+    if linear and not subject.pairs.inventory.grids_of(subject.source):
         reading = (
             "Errors measured in climatological rank, so that a miss among common values counts most. leps is best at 0."
         )
@@ -113,9 +112,7 @@ _REFERENCES = {
 
 
 def _events(subject: Subject) -> Iterator[Item]:
-    answers = subject.those(
-        lambda m: m.kind == "yes/no" or (subject.source.kind == "yes/no" and m.kind in ("value", "ensemble"))
-    )
+    answers = subject.answers
     if not (models := answers or subject.amounts):
         return
     thresholds, chosen = ([str(t) for t in subject.asked.threshold], False) if answers else subject.thresholds()
@@ -149,7 +146,7 @@ def _events(subject: Subject) -> Iterator[Item]:
 
 
 def _categories(subject: Subject) -> Iterator[Item]:
-    schemes = subject.data.inventory.rolled_up_schemes(subject.variable)
+    schemes = subject.pairs.inventory.rolled_up_schemes(subject.variable)
     scheme = subject.asked.categories or (schemes[0].name if schemes else None)
     if not (models := subject.labelled + (subject.amounts if scheme else [])):
         return
@@ -165,7 +162,7 @@ def _categories(subject: Subject) -> Iterator[Item]:
     )
     yield item(
         "contingency",
-        "Rows are what happened. Counts to the left of the framed cells are under-forecasts.",
+        "Rows are what happened. Counts to the left of the framed ones are under-forecasts.",
         models[:_MOST_PANELS],
     )
     yield item(
@@ -180,11 +177,8 @@ def _categories(subject: Subject) -> Iterator[Item]:
         scores="fbi,pod,far,pofd,csi,ets,odds_ratio,orss",
         per_category=True,
     )
-    edges = (
-        subject.data.inventory.own_scheme(first).edges
-        if (first := next((m for m in subject.models if m.kind == "category"), None))
-        else ()
-    )
+    first = next((model for model in subject.models if model.labels), None)
+    edges = subject.pairs.inventory.label_scheme(first).edges if first else ()
     if subject.labelled and not subject.probabilistic:
         options = {"threshold": [str(edge) for edge in edges[:4]]} if edges else {"categories": scheme}
         reading = "At each edge, a forecast is one point. The further above the diagonal, the better."
@@ -228,14 +222,14 @@ def _probabilities(subject: Subject) -> Iterator[Item]:
         "Users whose cost/loss ratio lies under a curve gain from it. Probabilities serve more users.",
         everyone,
     )
-    inventory = subject.data.inventory
+    inventory = subject.pairs.inventory
     ranked = subject.those(
         lambda m: (
             m.name in models
             and (
-                events.loaded_scheme(m, inventory)
-                or max(len(thresholds), len(events.loaded_events(m, inventory))) > 1
-                or m.kind == "ensemble"
+                inventory.probability_scheme(m)
+                or max(len(thresholds), len(inventory.loaded_events(m))) > 1
+                or m.is_ensemble
             )
         )
     )
@@ -271,7 +265,7 @@ def _ensembles(subject: Subject) -> Iterator[Item]:
 
 
 def _quantiles(subject: Subject) -> Iterator[Item]:
-    if models := subject.those(lambda model: model.named("quantile")):
+    if models := subject.those(lambda model: model.quantile_levels):
         reading = "coverage should match the interval. The interval score rewards narrow intervals that still cover."
         yield Item(
             "Quantiles",
@@ -282,7 +276,7 @@ def _quantiles(subject: Subject) -> Iterator[Item]:
 
 
 def _fields(subject: Subject) -> Iterator[Item]:
-    grids = subject.data.inventory.grids_of(subject.source)
+    grids = subject.pairs.inventory.grids_of(subject.source)
     if not (grids and subject.amounts and not subject.variable.direction) or grids[0].kind == "reduced":
         return
     thresholds = subject.thresholds()[0]

@@ -1,28 +1,29 @@
 """What a report is about: each variable and source, and what kinds of forecast it has."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import polars as pl
 
-from warehouse import units
-from warehouse.analysis import kinds, samples
-from warehouse.analysis.results import Data, natural
-from warehouse.errors import unknown
-from warehouse.query import events, selection
+from warehouse.diagrams.registry import DIAGRAMS
+from warehouse.model import units
+from warehouse.model.kinds import Gives, Kind, Need, Needs, Unsuited
+from warehouse.model.series import Series, Variable
+from warehouse.model.thresholds import Threshold
+from warehouse.query import selection
 from warehouse.query.cases import Cases
-from warehouse.query.inventory import Series, Variable
-from warehouse.request import Request
-from warehouse.thresholds import Threshold
-
-OPTIONS = ("where", "model", "variable", "source", "threshold", "categories", "common")
+from warehouse.query.pairs import Pairs
+from warehouse.request.reading import Request
+from warehouse.verify import planning, samples, steps
+from warehouse.verify.results import natural
 
 
 @dataclass(frozen=True)
 class Subject:
-    data: Data
+    pairs: Pairs
     name: str
     source: Series
     models: list[Series]
@@ -40,30 +41,42 @@ class Subject:
     def those(self, test: Callable[[Series], object]) -> list[str]:
         return [model.name for model in self.models if test(model)]
 
+    def meeting(self, need: Need) -> list[Series]:
+        return [model for model in self.models if need.is_met(model, self.source)]
+
     @property
     def amounts(self) -> list[str]:
-        return self.those(lambda model: model.kind in ("value", "ensemble") and self.source.kind == "value")
+        """The models whose errors are amounts or angles."""
+        return [model.name for model in self.meeting(Needs.ERRORS) if Gives.ANSWER not in model.gives]
 
     @property
     def probabilistic(self) -> list[str]:
-        return self.those(events.has_probabilities)
+        return self.those(lambda model: model.is_probabilistic)
+
+    @property
+    def only_probabilities(self) -> list[str]:
+        return self.those(lambda model: model.is_probabilistic and Gives.EVENT not in model.gives)
 
     @property
     def ensembles(self) -> list[str]:
-        return self.those(
-            lambda model: model.kind == "ensemble" and self.source.kind == "value" and not self.variable.direction
-        )
+        return [model.name for model in self.meeting(Needs.MEMBERS)]
 
     @property
     def labelled(self) -> list[str]:
-        return self.those(
-            lambda m: m.kind == "category" or (self.source.kind == "category" and m.kind != "distribution")
-        )
+        """The models that are scored in categories, since they or the observations are labels."""
+        return [m.name for m in self.meeting(Needs.CATEGORIES) if Kind.LABEL in (*m.kinds, *self.source.kinds)]
+
+    @property
+    def answers(self) -> list[str]:
+        """The models that are scored on one event, since they or the observations are yes/no."""
+        return [
+            m.name for m in self.meeting(Needs.EVENTS) if Gives.ANSWER in m.gives | self.source.gives and not m.labels
+        ]
 
     @property
     def reference(self) -> str:
         """What skill is best measured against."""
-        return "climatology" if self.variable.id in self.data.inventory.climatologies else "sample"
+        return "climatology" if self.variable.id in self.pairs.inventory.climatologies else "sample"
 
     def selecting(self, models: list[str], **options: Any) -> dict[str, Any]:
         chosen = {} if len(models) == len(self.models) and "model" not in self.options else {"model": models}
@@ -71,17 +84,17 @@ class Subject:
 
     def table(self, kind: str, models: list[str], **options: Any) -> pl.DataFrame:
         request = Request.parse(**self.selecting(models, **options))
-        return kinds.KINDS[kind].table(self.data, request)
+        return DIAGRAMS[kind].numbers(self.pairs, request).table
 
     def located_stations(self) -> int:
-        if self.data.inventory.grids_of(self.source):
+        if self.pairs.inventory.grids_of(self.source):
             return 0
         return self.table("score", self.amounts[:1], scores="n", group_by="lat, lon").drop_nulls(["lat", "lon"]).height
 
     def thresholds(self) -> tuple[list[str], bool]:
         """The events to verify amounts at, and whether the report had to choose them."""
-        inventory = self.data.inventory
-        loaded = [event for model in self.models for event in events.loaded_events(model, inventory)]
+        inventory = self.pairs.inventory
+        loaded = [event for model in self.models for event in inventory.loaded_events(model)]
         if known := self.asked.threshold or inventory.thresholds.get(self.variable.name) or loaded:
             return [str(threshold) for threshold in dict.fromkeys(known)][:6], False
         if not self.amounts or self.variable.direction:
@@ -97,22 +110,26 @@ class Subject:
         return [str(Threshold(">=", usable[0]) if usable else Threshold(">", row["q50"]))], True
 
 
-def subjects(data: Data, options: Mapping[str, Any]) -> list[Subject]:
-    for name in options.keys() - set(OPTIONS):
-        raise unknown("option", name, OPTIONS)
-    request = Request.parse(**options)
-    found, by_source = [], samples.by_source(samples.select(data, request))
-    for rivals in by_source:
-        if sizes := samples.sizes(data, rivals):
-            found.append(_subject(data, request, rivals, sizes))
+def subjects(pairs: Pairs, request: Request) -> list[Subject]:
+    def planner(cases: Cases) -> steps.Plan:
+        """A model stays even without default scores, since the report chooses events for it."""
+        with suppress(Unsuited):
+            return planning.planner(pairs, request)(cases) if request.common else steps.Plan(cases)
+        return steps.Plan(cases)
+
+    found = []
+    for planned in steps.by_source(steps.plans(pairs, request, planner)):
+        rivals = [plan.cases for plan in planned]
+        if sizes := samples.sizes(pairs, rivals):
+            found.append(_subject(pairs, request, rivals, sizes))
     if not found:
         raise selection.nothing_matches(request)
     return sorted(found, key=lambda subject: natural(subject.name))
 
 
-def _subject(data: Data, request: Request, rivals: list[Cases], sizes: dict[str, int]) -> Subject:
+def _subject(pairs: Pairs, request: Request, rivals: list[Cases], sizes: dict[str, int]) -> Subject:
     source, variable = rivals[0].source, rivals[0].variable
-    several = len({s.source for s in data.inventory.streams if s.source.variable == variable}) > 1
+    several = len({s.source for s in pairs.inventory.streams if s.source.variable == variable}) > 1
     models = sorted(
         (m for cases in rivals for m in cases.models if m.name in sizes), key=lambda model: natural(model.name)
     )
@@ -122,15 +139,15 @@ def _subject(data: Data, request: Request, rivals: list[Cases], sizes: dict[str,
         "where": request.where,
     }
     chosen |= {"model": [model.name for model in models] if request.model else None, "common": request.common}
-    leads = samples.leads(data, rivals)
+    leads = samples.leads(pairs, rivals)
     return Subject(
-        data,
+        pairs,
         f"{variable.name} against {source.name}" if several else variable.name,
         source,
         models,
         {name: value for name, value in chosen.items() if value},
         request,
         sizes,
-        samples.period(data, rivals)[:2],
+        samples.period(pairs, rivals)[:2],
         leads,
     )

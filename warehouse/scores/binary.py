@@ -7,7 +7,7 @@ from warehouse.scores.score import NURMI, WILSON, Family, Score
 B = Family.BINARY
 COUNTS = ("hits", "false_alarms", "misses", "correct_negatives")
 
-TERMS = {
+SHORTHAND = {
     "cases": "hits + false_alarms + misses + correct_negatives",
     "events": "hits + misses",
     "non_events": "false_alarms + correct_negatives",
@@ -27,7 +27,7 @@ SCORES = (
           "How often the event happened.", "0 to 1", None, NURMI),
     Score("fbi", B, "warnings / nullif(events, 0)",
           "Frequency bias: is the event forecast too often or too seldom?", "0 to inf", 1, NURMI,
-          ("frequency_bias", "fbias", "bias")),
+          ("frequency_bias", "fbias", "bias"), guide=1),
     Score("pc", B, "(hits + correct_negatives) / nullif(cases, 0)",
           "Proportion correct.", "0 to 1", 1, NURMI, ("accuracy",)),
     Score("pod", B, "hits / nullif(events, 0)",
@@ -48,30 +48,31 @@ SCORES = (
     # The usual (hits - chance) / (hits + false alarms + misses - chance), multiplied through by n so that an
     # undefined score has a denominator of exactly 0.
     Score("ets", B, "determinant / nullif(determinant + (false_alarms + misses) * cases, 0)",
-          "Equitable threat score: csi less the hits due to chance.", "-1/3 to 1", 1, NURMI, ("gss",)),
+          "Equitable threat score: csi less the hits due to chance.", "-1/3 to 1", 1, NURMI, ("gss",), guide=0),
     Score("kss", B, "pod - pofd",
           "Hanssen-Kuipers score: how well are events told from non-events?", "-1 to 1", 1, NURMI,
-          ("tss", "pss", "hk")),
+          ("tss", "pss", "hk"), guide=0),
     Score("hss", B,
           "2 * determinant / nullif(events * (misses + correct_negatives) + warnings * non_events, 0)",
-          "Heidke skill score: proportion correct, measured against chance.", "-1 to 1", 1, NURMI, ("heidke",)),
+          "Heidke skill score: proportion correct, measured against chance.", "-1 to 1", 1, NURMI, ("heidke",),
+          guide=0),
     Score("odds_ratio", B, "hits * correct_negatives / nullif(false_alarms * misses, 0)",
           "Odds of a hit over odds of a false alarm.", "0 to inf", math.inf, NURMI, ("or",)),
     Score("orss", B, "determinant / nullif(hits * correct_negatives + false_alarms * misses, 0)",
-          "Odds ratio skill score (Yule's Q).", "-1 to 1", 1, NURMI),
+          "Odds ratio skill score (Yule's Q).", "-1 to 1", 1, NURMI, guide=0),
     Score("sedi", B,
           "CASE WHEN pod > 0 AND pod < 1 AND pofd > 0 AND pofd < 1 THEN "
           "(ln(pofd) - ln(pod) - ln(1 - pofd) + ln(1 - pod)) "
           "/ (ln(pofd) + ln(pod) + ln(1 - pofd) + ln(1 - pod)) END",
           "Symmetric extremal dependence index: skill that holds up for rare events.", "-1 to 1", 1,
-          "Ferro and Stephenson (2011)"),
+          "Ferro and Stephenson (2011)", guide=0),
     Score("pc_ss", B, "(hits + correct_negatives - reference_correct) / nullif(cases - reference_correct, 0)",
-          "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON),
+          "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON, guide=0),
     Score("value", B,
           "(climate_expense - (warnings * cost_loss + misses) / cases) / nullif(climate_expense - base_rate * "
           "cost_loss, 0)",
           "Economic value: the share of a perfect forecast's saving over climatology that is achieved.", "-inf to 1",
-          1, NURMI, ("rev",)),
+          1, NURMI, ("rev",), guide=0),
     Score("value_always", B, "(misses + correct_negatives - misses / cost_loss) / nullif(non_events, 0)",
           "Economic value for a user who would otherwise always protect.", "-inf to 1", 1, WILSON),
 )

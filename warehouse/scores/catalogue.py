@@ -1,13 +1,13 @@
 """Every score, by name, and its formula in terms of statistics alone."""
 
-import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 
 import polars as pl
 
+from warehouse import sql
 from warehouse.errors import unknown
-from warehouse.scores import binary, categories, continuous, distributions, fields, order, probabilities
+from warehouse.scores import binary, categories, continuous, distributions, order, probabilities, spatial
 from warehouse.scores.score import Family, Score
 
 SCORES: tuple[Score, ...] = (
@@ -17,10 +17,9 @@ SCORES: tuple[Score, ...] = (
     *categories.SCORES,
     *probabilities.SCORES,
     *distributions.SCORES,
-    *fields.SCORES,
+    *spatial.SCORES,
 )
-TERMS = {Family.MOMENTS: continuous.TERMS, Family.BINARY: binary.TERMS}
-_NAME = re.compile(r"\b[a-z][a-z_0-9]*\b(?!\()")
+SHORTHAND = {Family.MOMENTS: continuous.SHORTHAND, Family.BINARY: binary.SHORTHAND}
 
 
 def find(name: str, prefer: Sequence[Family] = ()) -> Score:
@@ -37,20 +36,21 @@ def expand(score: Score) -> str:
     """The formula with every other score and shorthand written out.
 
     >>> expand(find("rmse"))
-    'sqrt((mean_squared_error))'
+    'SQRT(mean_squared_error)'
     """
     known = {other.name: other.formula for other in SCORES if other.family == score.family}
-    known |= TERMS.get(score.family, {})
+    known |= SHORTHAND.get(score.family, {})
 
     def write_out(formula: str) -> str:
-        return _NAME.sub(lambda m: m[0] if known.get(m[0], m[0]) == m[0] else f"({write_out(known[m[0]])})", formula)
+        others = [name for name in sql.names_in(formula) if known.get(name, name) != name]
+        return sql.substitute(formula, {name: write_out(known[name]) for name in others})
 
     return write_out(score.formula)
 
 
 def statistics(scores: Iterable[Score]) -> list[str]:
     """The names of the statistics that these scores are made from."""
-    return list(dict.fromkeys(name for score in scores for name in _NAME.findall(expand(score))))
+    return sql.names_in(*map(expand, scores))
 
 
 def uses_reference(score: Score) -> bool:

@@ -1,7 +1,7 @@
 """Scores of a K x K table, plain and weighted by climatology.
 
-A table is a frame of cells: `forecast_category` and `observed_category` (numbered from 0) and `total`, the
-number of cases in the cell. Cells that are empty may be left out.
+A table is a frame of `forecast_category` and `observed_category` (numbered from 0) and `total`, the number of cases
+that have both. Combinations that never occurred may be left out.
 """
 
 from collections.abc import Sequence
@@ -18,32 +18,33 @@ SCORES = (
     Score("pc", K, "correct",
           "Proportion of cases forecast in the right category.", "0 to 1", 1, NURMI, ("accuracy",)),
     Score("hss", K, "(correct - chance) / nullif(1 - chance, 0)",
-          "Heidke skill score: proportion correct, measured against chance.", "-1 to 1", 1, NURMI, ("heidke",)),
+          "Heidke skill score: proportion correct, measured against chance.", "-1 to 1", 1, NURMI, ("heidke",),
+          guide=0),
     Score("kss", K, "(correct - chance) / nullif(1 - unbiased_chance, 0)",
           "Hanssen-Kuipers score: as hss, scaled by the observed frequencies.", "-1 to 1", 1, NURMI,
-          ("tss", "pss", "hk")),
+          ("tss", "pss", "hk"), guide=0),
     Score("gerrity", K, "gerrity",
           "Gerrity score: rewards rare categories and near misses. For ordered categories.", "-1 to 1", 1,
-          "Gerrity (1992)"),
+          "Gerrity (1992)", guide=0),
     Score("weighted_pc", K, "weighted_correct",
           "pc once each observed category is weighted by its rarity.", "0 to 1", 1, BISWAS),
     Score("weighted_hss", K, "(weighted_correct - weighted_chance) / nullif(1 - weighted_chance, 0)",
-          "hss of the weighted table: are the rare, costly categories caught too?", "-1 to 1", 1, BISWAS),
+          "hss of the weighted table: are the rare, costly categories caught too?", "-1 to 1", 1, BISWAS, guide=0),
     Score("weighted_kss", K, "(weighted_correct - weighted_chance) / nullif(1 - weighted_unbiased_chance, 0)",
-          "kss of the weighted table.", "-1 to 1", 1, BISWAS),
+          "kss of the weighted table.", "-1 to 1", 1, BISWAS, guide=0),
     Score("weighted_csi", K, "weighted_hits / nullif(weighted_hits + weighted_false_alarms + weighted_misses, 0)",
           "csi of one category in the weighted table.", "0 to 1", 1, BISWAS),
     Score("pc_ss", K, "(correct - reference_pc) / nullif(1 - reference_pc, 0)",
-          "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON),
+          "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON, guide=0),
 )
 # fmt: on
 
 
-def weigh(cells: pl.DataFrame, keys: Sequence[str], frequencies: Sequence[float] | None) -> pl.DataFrame:
-    """Biswas's table: each observed category's cells over its climatological share.
+def weigh(counted: pl.DataFrame, keys: Sequence[str], frequencies: Sequence[float] | None) -> pl.DataFrame:
+    """Biswas's table: each observed category's counts over its climatological share.
 
     Without `frequencies` the shares are the group's own. A group that observed a category whose share is 0
-    has no weighted table, and its cells become null.
+    has no weighted table, and its counts become null.
     """
     if frequencies is None:
         share = TOTAL.sum().over(*keys, OBSERVED) / TOTAL.sum().over(keys)
@@ -51,24 +52,24 @@ def weigh(cells: pl.DataFrame, keys: Sequence[str], frequencies: Sequence[float]
         shares = {index: value / sum(frequencies) for index, value in enumerate(frequencies)}
         share = OBSERVED.replace_strict(shares, return_dtype=pl.Float64)
     return (
-        cells.filter(TOTAL > 0)
+        counted.filter(TOTAL > 0)
         .with_columns(share=share)
         .with_columns(total=pl.when(pl.col("share").min().over(keys) > 0).then(TOTAL / pl.col("share")))
         .drop("share")
     )
 
 
-def _margins(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
-    """For each category: its diagonal cell, its two marginal totals, and the table's total."""
+def _margins(counted: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+    """For each category: its count on the diagonal, its two marginal totals, and the table's total."""
     known = pl.when(TOTAL.is_not_null().all())
     parts = {"hit": FORECAST == OBSERVED, "forecast": pl.lit(True)}
-    by_forecast = cells.group_by(*keys, category=FORECAST.cast(pl.Int32)).agg(
+    by_forecast = counted.group_by(*keys, category=FORECAST.cast(pl.Int32)).agg(
         **{name: pl.when(condition).then(TOTAL).sum() for name, condition in parts.items()}
     )
-    by_observed = cells.group_by(*keys, category=OBSERVED.cast(pl.Int32)).agg(observed=TOTAL.sum())
+    by_observed = counted.group_by(*keys, category=OBSERVED.cast(pl.Int32)).agg(observed=TOTAL.sum())
     on = [*keys, "category"]
     return (
-        cells.group_by(keys)
+        counted.group_by(keys)
         .agg(all=known.then(TOTAL.sum()))
         .join(pl.DataFrame({"category": range(size)}, schema={"category": pl.Int32}), how="cross")
         .join(by_forecast, on=on, how="left", nulls_equal=True)
@@ -80,12 +81,12 @@ def _margins(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFram
     )
 
 
-def agreement(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+def agreement(counted: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
     """Per group: the share on the diagonal, and the shares that chance would put there."""
     forecast, observed = (pl.col(side) / pl.col(side).sum() for side in ("forecast", "observed"))
     known = pl.when(pl.col("all").is_not_null().all())
     return (
-        _margins(cells, keys, size)
+        _margins(counted, keys, size)
         .group_by(keys)
         .agg(
             correct=known.then(pl.col("hit").sum() / pl.col("observed").sum()),
@@ -95,10 +96,10 @@ def agreement(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFra
     )
 
 
-def one_against_rest(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+def one_against_rest(counted: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
     """Per group and `category`: the four counts of that category against all the others."""
     hit, forecast, observed = pl.col("hit"), pl.col("forecast"), pl.col("observed")
-    return _margins(cells, keys, size).select(
+    return _margins(counted, keys, size).select(
         *keys,
         "category",
         hits=hit,
@@ -108,7 +109,7 @@ def one_against_rest(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.
     )
 
 
-def gerrity(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
+def gerrity(counted: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
     """Gerrity's score, which equals the mean of the K - 1 two-category kss at the edges.
 
     It is undefined when the lowest or the highest category was never observed.
@@ -120,4 +121,4 @@ def gerrity(cells: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame
         pofd = TOTAL.filter(~event & warned).sum() / TOTAL.filter(~event).sum()
         scores.append((pod - pofd).alias(f"edge {edge}"))
     mean = pl.sum_horizontal(f"edge {edge}" for edge in range(1, size)) / (size - 1) if scores else pl.lit(None)
-    return cells.group_by(keys).agg(scores).select(*keys, gerrity=mean.cast(pl.Float64).fill_nan(None))
+    return counted.group_by(keys).agg(scores).select(*keys, gerrity=mean.cast(pl.Float64).fill_nan(None))

@@ -7,7 +7,7 @@ from warehouse.scores.score import NURMI, STANDARD, Family, Score
 M = Family.MOMENTS
 
 # A variance at the level of rounding noise belongs to a constant series, whose correlation is undefined.
-TERMS = {
+SHORTHAND = {
     f"variance_{side}": f"CASE WHEN var_{side} <= 1e-28 * mean_{side} * mean_{side} THEN 0 ELSE var_{side} END"
     for side in ("forecast", "observed", "error", "forecast_anomaly", "observed_anomaly")
 } | {"pearson": "covariance / nullif(sd_forecast * sd_observed, 0)"}
@@ -16,7 +16,7 @@ TERMS = {
 SCORES = (
     Score("me", M, "mean_error",
           "Mean error: is the forecast too high or too low on average?", "-inf to inf", 0, NURMI,
-          ("bias", "mean_error"), units=1),
+          ("bias", "mean_error"), units=1, guide=0),
     Score("mae", M, "mean_abs_error",
           "Mean absolute error: how large is a typical error?", "0 to inf", 0, NURMI, units=1),
     Score("mse", M, "mean_squared_error",
@@ -35,14 +35,14 @@ SCORES = (
     Score("sd_observed", M, "sqrt(variance_observed)",
           "Standard deviation of the observations.", "0 to inf", None, STANDARD, units=1),
     Score("multiplicative_bias", M, "mean_forecast / nullif(mean_observed, 0)",
-          "Mean forecast over mean observation.", "-inf to inf", 1, STANDARD, ("mbias",)),
+          "Mean forecast over mean observation.", "-inf to inf", 1, STANDARD, ("mbias",), guide=1),
     Score("covariance", M, "covariance",
           "Covariance of forecast and observation.", "-inf to inf", None, STANDARD, ("cov",), units=2),
     Score("corr", M, "CASE WHEN abs(pearson) > 1 THEN sign(covariance) ELSE pearson END",
           "Pearson correlation: do forecast and observation rise and fall together?", "-1 to 1", 1, STANDARD,
           ("correlation", "pearson", "r")),
     Score("slope", M, "covariance / nullif(variance_forecast, 0)",
-          "Slope of the observation regressed on the forecast.", "-inf to inf", 1, STANDARD),
+          "Slope of the observation regressed on the forecast.", "-inf to inf", 1, STANDARD, guide=1),
     Score("rv", M, "1 - mse / nullif(variance_observed, 0)",
           "Reduction of variance: skill over always forecasting the sample's mean.", "-inf to 1", 1, NURMI,
           ("nse",)),
@@ -53,9 +53,9 @@ SCORES = (
     Score("mse_phase", M, "2 * abs(sd_forecast * sd_observed - covariance)",
           "The part of mse due to imperfect correlation.", "0 to inf", 0, STANDARD, units=2),
     Score("mae_ss", M, "1 - mae / nullif(reference_abs_error, 0)",
-          "Skill in mae over the reference: 0 is no better, 1 is perfect.", "-inf to 1", 1, NURMI, ("maess",)),
+          "Skill in mae over the reference: 0 is no better, 1 is perfect.", "-inf to 1", 1, NURMI, ("maess",), guide=0),
     Score("mse_ss", M, "1 - mse / nullif(reference_squared_error, 0)",
-          "Skill in mse over the reference.", "-inf to 1", 1, NURMI, ("msess",)),
+          "Skill in mse over the reference.", "-inf to 1", 1, NURMI, ("msess",), guide=0),
     Score("acc", M, "anomaly_covariance / nullif(sqrt(variance_forecast_anomaly * variance_observed_anomaly), 0)",
           "Anomaly correlation: corr of the departures from climatology.", "-1 to 1", 1, STANDARD),
     Score("acc_uncentred", M,
@@ -69,7 +69,7 @@ SCORES = (
     Score("leps_rev", M, "2 - 3 * (rank_error + rank_centrality)",
           "Revised LEPS, which does not reward hedging towards the median.", "-1 to 2", math.inf, NURMI),
     Score("leps_ss", M, "1 - rank_error / nullif(reference_rank_error, 0)",
-          "Skill in leps over the climatological median, or over the reference.", "-inf to 1", 1, NURMI),
+          "Skill in leps over the climatological median, or over the reference.", "-inf to 1", 1, NURMI, guide=0),
     Score("seeps", M, "mean_seeps_penalty",
           "Stable equitable error in probability space, for rain as dry, light or heavy.", "0 to inf", 0,
           "Rodwell et al. (2010)"),

@@ -14,19 +14,19 @@ SCORES = (
     Score("rps", M, "mean_ranked_error",
           "Ranked probability score: brier, averaged over the edges between ordered categories.", "0 to 1", 0, NURMI),
     Score("rpss", M, "1 - rps / nullif(reference_ranked_error, 0)",
-          "Skill in rps over the reference.", "-inf to 1", 1, NURMI),
+          "Skill in rps over the reference.", "-inf to 1", 1, NURMI, guide=0),
     Score("crps", M, "mean_crps",
           "Continuous ranked probability score: mae, generalised to an ensemble.", "0 to inf", 0, _GNEITING, units=1),
-    Score("crps_fair", M, "mean_crps_fair / nullif(share_with_spread, 0)",
+    Score("crps_fair", M, "mean_fair_crps",
           "The crps that the ensemble would have with unlimited members.", "0 to inf", 0, "Ferro (2014)",
           ("fair_crps",), units=1),
     Score("crpss", M, "1 - crps / nullif(reference_mean_crps, 0)",
-          "Skill in crps over the reference.", "-inf to 1", 1, _GNEITING),
-    Score("spread", M, "sqrt(mean_member_variance / nullif(share_with_spread, 0))",
+          "Skill in crps over the reference.", "-inf to 1", 1, _GNEITING, guide=0),
+    Score("spread", M, "sqrt(mean_variance)",
           "The root of the mean variance between members.", "0 to inf", None, STANDARD, units=1),
     Score("spread_skill", M, "spread / nullif(rmse, 0)",
           "spread over the rmse of the ensemble mean: under 1, the ensemble is overconfident.", "0 to inf", 1,
-          STANDARD, ("spread_skill_ratio", "ssr")),
+          STANDARD, ("spread_skill_ratio", "ssr"), guide=1),
     Score("pinball", M, "mean_pinball_loss",
           "Quantile loss, averaged over the forecast's levels.", "0 to inf", 0, _GNEITING, ("quantile_score",),
           units=1),
@@ -42,7 +42,7 @@ SCORES = (
 # fmt: on
 
 
-def rank_histogram(cells: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+def rank_histogram(counted: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     """From counts by `below`, `equal` and `members`, to a `count` per `rank`, from 1.
 
     A case covers a stretch of the unit interval: one rank, or several when it ties with members. It is shared
@@ -55,7 +55,7 @@ def rank_histogram(cells: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     )
     overlap = (pl.min_horizontal(end, "rank") - pl.max_horizontal(start, pl.col("rank") - 1)).clip(0)
     return (
-        cells.with_columns(ranks=ranks, n=pl.col("n").sum().over(keys))
+        counted.with_columns(ranks=ranks, n=pl.col("n").sum().over(keys))
         .with_columns(rank=pl.int_ranges(1, pl.col("ranks") + 1))
         .explode("rank")
         .group_by(*keys, "rank")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from warehouse.errors import WarehouseError, listing
-from warehouse.options import many
+from warehouse.request.forms import many
 from warehouse.scores import binary, catalogue, categories, probabilities
 from warehouse.scores.score import Family, Score
 
@@ -62,39 +62,39 @@ def category_scores(
         _table=0,
     )
     keys = ["_table", *by]
-    result = from_cells(numbered, keys, chosen, len(labels), frequencies, per_category)
+    result = from_table(numbered, keys, chosen, len(labels), frequencies, per_category)
     if not per_category:
         return result.sort(keys).drop("_table")
     named = pl.col("category").replace_strict(dict(enumerate(labels)))
     return result.sort(*keys, "category").with_columns(named).drop("_table")
 
 
-def from_cells(
-    cells: pl.DataFrame,
+def from_table(
+    counted: pl.DataFrame,
     keys: Sequence[str],
     scores: Sequence[Score],
     size: int,
     frequencies: Sequence[float] | None,
     per_category: bool,
 ) -> pl.DataFrame:
-    """n and the scores of numbered cells: a row per group, or per group and `category`."""
+    """n and the scores of tables with numbered categories: a row per group, or per group and `category`."""
     needed = set(catalogue.statistics(scores))
-    parts = [categories.agreement(cells, keys, size)] if needed & {"correct", "chance"} else []
+    parts = [categories.agreement(counted, keys, size)] if needed & {"correct", "chance"} else []
     if "reference_pc" in needed:
-        _require(cells, ["reference_correct"])
-        parts.append(cells.group_by(keys).agg(reference_pc=pl.col("reference_correct").sum() / pl.col("total").sum()))
+        _require(counted, ["reference_correct"])
+        parts.append(counted.group_by(keys).agg(reference_pc=pl.col("reference_correct").sum() / pl.col("total").sum()))
     if "gerrity" in needed:
-        parts.append(categories.gerrity(cells, keys, size))
+        parts.append(categories.gerrity(counted, keys, size))
     if per_category:
-        parts.append(categories.one_against_rest(cells, keys, size))
+        parts.append(categories.one_against_rest(counted, keys, size))
     if any(name.startswith("weighted_") for name in needed):
-        weighted = categories.weigh(cells, keys, frequencies)
+        weighted = categories.weigh(counted, keys, frequencies)
         weighted_parts = [categories.agreement(weighted, keys, size)]
         if per_category:
             weighted_parts.append(categories.one_against_rest(weighted, keys, size))
         for part in weighted_parts:
             parts.append(part.rename({c: f"weighted_{c}" for c in part.columns if c not in (*keys, "category")}))
-    result = cells.group_by(keys).agg(pl.col("n").sum())
+    result = counted.group_by(keys).agg(pl.col("n").sum())
     for part in parts:
         on = [*keys, "category"] if "category" in result.columns and "category" in part.columns else keys
         result = result.join(part, on=on, how="left", nulls_equal=True)
@@ -136,6 +136,9 @@ def _from_sums(frame: pl.DataFrame) -> pl.DataFrame:
         "var_observed": variance("doo", "do"),
         "var_error": variance("squared_error", "error"),
         "covariance": mean("dfo") - mean("df") * mean("do"),
+        # Frames may also give these as means over all cases, beside the share that has two members or more.
+        "mean_fair_crps": pl.col("mean_crps_fair") / pl.col("share_with_spread"),
+        "mean_variance": pl.col("mean_member_variance") / pl.col("share_with_spread"),
     }
     columns = set(frame.columns)
     return frame.with_columns(

@@ -20,7 +20,7 @@ SCORES = (
     Score("brier", P, "abs(squared_errors) / total",
           "Brier score: the mean squared error of the probabilities.", "0 to 1", 0, NURMI, ("bs", "brier_score")),
     Score("bss", P, "1 - brier / nullif(reference_squared_errors / total, 0)",
-          "Brier skill score over the reference.", "-inf to 1", 1, NURMI),
+          "Brier skill score over the reference.", "-inf to 1", 1, NURMI, guide=0),
     Score("reliability", P, "calibration_error",
           "The part of brier due to probabilities that differ from how often the event then happens.", "0 to 1", 0,
           NURMI),
@@ -34,28 +34,30 @@ SCORES = (
           "Stephenson et al. (2008)"),
     Score("roc_area", P, "area_under_roc",
           "Area under the ROC curve: how often an event got a higher probability than a non-event.", "0 to 1", 1,
-          NURMI, ("auc", "roca")),
+          NURMI, ("auc", "roca"), guide=0.5),
     Score("roc_ss", P, "2 * roc_area - 1",
-          "roc_area as a skill score, 0 for no discrimination.", "-1 to 1", 1, NURMI),
+          "roc_area as a skill score, 0 for no discrimination.", "-1 to 1", 1, NURMI, guide=0),
 )
 # fmt: on
 
 
-def binned(cells: pl.DataFrame, keys: Sequence[str], bins: int | Sequence[float] | None) -> pl.DataFrame:
+def binned(summed: pl.DataFrame, keys: Sequence[str], bins: int | Sequence[float] | None) -> pl.DataFrame:
     """Sums per bin of probability, which becomes the bin's mean. A bin holds its lower edge, and the last holds 1."""
     if bins is not None:
         edges = [k / bins for k in range(1, bins)] if isinstance(bins, int) else [e for e in bins if 0 < e < 1]
-        cells = cells.with_columns(bin=pl.sum_horizontal(pl.lit(0), *(PROBABILITY.ge(edge - 1e-12) for edge in edges)))
+        summed = summed.with_columns(
+            bin=pl.sum_horizontal(pl.lit(0), *(PROBABILITY.ge(edge - 1e-12) for edge in edges))
+        )
     sums = pl.col("n", "total", "events", "probabilities").sum()
-    merged = cells.group_by(*keys, "probability" if bins is None else "bin").agg(sums)
+    merged = summed.group_by(*keys, "probability" if bins is None else "bin").agg(sums)
     mean = pl.col("probabilities") / TOTAL
     return merged.with_columns(mean_probability=mean, probability=PROBABILITY if bins is None else mean)
 
 
-def decisions(cells: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+def decisions(summed: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     """The yes/no table of acting whenever the forecast reaches each `decision_probability`, highest first."""
     others = (TOTAL - EVENTS).clip(0)
-    return cells.sort("probability", descending=True).select(
+    return summed.sort("probability", descending=True).select(
         *keys,
         decision_probability=PROBABILITY,
         n=pl.col("n").sum().over(keys),
@@ -66,23 +68,23 @@ def decisions(cells: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     )
 
 
-def statistics(cells: pl.DataFrame, keys: Sequence[str], bins: int | Sequence[float] | None = None) -> pl.DataFrame:
+def statistics(summed: pl.DataFrame, keys: Sequence[str], bins: int | Sequence[float] | None = None) -> pl.DataFrame:
     """One row per group. Without reference sums, the reference is the group's own base rate."""
     sums = [
-        name for name in cells.columns if name in ("n", "total", "events", "event_squares") or "squared_errors" in name
+        name for name in summed.columns if name in ("n", "total", "events", "event_squares") or "squared_errors" in name
     ]
-    result = cells.group_by(keys).agg(pl.col(sums).sum())
+    result = summed.group_by(keys).agg(pl.col(sums).sum())
     if "reference_squared_errors" not in sums:
         variance = pl.col("event_squares") - EVENTS**2 / TOTAL
         # What is left when the outcome never varies is rounding.
         result = result.with_columns(
             reference_squared_errors=pl.when(variance > 1e-12 * TOTAL).then(variance).otherwise(0)
         )
-    if "probability" not in cells.columns:
+    if "probability" not in summed.columns:
         return result
     frequency, others = EVENTS / TOTAL, (TOTAL - EVENTS).clip(0)
     parts = (
-        binned(cells, keys, bins)
+        binned(summed, keys, bins)
         .group_by(keys)
         .agg(
             calibration_error=(TOTAL * (pl.col("mean_probability") - frequency) ** 2).sum() / TOTAL.sum(),
@@ -91,5 +93,5 @@ def statistics(cells: pl.DataFrame, keys: Sequence[str], bins: int | Sequence[fl
     )
     # Trapezoids between the points of the curve, from the highest probability down.
     area = (others * (EVENTS.cum_sum() - EVENTS / 2)).sum() / (EVENTS.sum() * others.sum())
-    curve = cells.sort("probability", descending=True).group_by(keys).agg(area_under_roc=area)
+    curve = summed.sort("probability", descending=True).group_by(keys).agg(area_under_roc=area)
     return result.join(parts, on=keys, nulls_equal=True).join(curve, on=keys, nulls_equal=True)

@@ -14,7 +14,7 @@ class Family(StrEnum):
     PROBABILITY = "probability"  # sums per forecast probability of an event
     INTERVAL = "interval"  # means of per-case terms, for each interval
     FIELD = "field"  # sums over the cells of whole fields
-    CATEGORY = "category"  # the cells of a K x K table
+    CATEGORY = "category"  # the counts of a K x K table
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,9 @@ class Score:
     aliases: tuple[str, ...] = ()
     units: int = 0
     """The power of the variable's units that the score carries."""
+
+    guide: float | None = None
+    """The value that figures mark with a line: that of no skill, or of no bias."""
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -1,1 +1,1 @@
-"""The file: opening it, and changing it one transaction at a time."""
+"""The file: opening and migrating it, changing it one transaction at a time, and keeping what is derived in step."""

@@ -8,11 +8,11 @@ import polars as pl
 from warehouse import progress, sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
-from warehouse.query.inventory import Inventory, read_inventory
-from warehouse.store import derived, duplicates, pairing, rollups
+from warehouse.model.inventory import Inventory
+from warehouse.store import pairing, rollups, upkeep
+from warehouse.store.inventory import read_inventory
+from warehouse.store.keys import KEYS, has_duplicates
 from warehouse.store.windows import ROWS, Touched, touched_by
-
-_CHECKSUM = "SELECT count(*), coalesce(sum(hash(*COLUMNS(*))), 0) FROM ({})"
 
 
 def check(db: DuckDB) -> pl.DataFrame:
@@ -20,34 +20,30 @@ def check(db: DuckDB) -> pl.DataFrame:
     inventory = read_inventory(db)
     if inventory.summary_only:
         raise WarehouseError("This snapshot was published with --summary, and has no pairs to check against.")
-    problems = {f"{side} keys": _keys(db, side) for side in pairing.KEYS}
+    problems = {f"{side} keys": _keys(db, side) for side in KEYS}
     problems["pairs"] = _pairs(db, inventory)
     problems |= _rollups(db, inventory)
-    for table in derived.DETAILS:
-        problems[table.replace("_", " ") + "s"] = _different(db, f"FROM _store.{table}", derived.details(db, table))
+    for table in upkeep.DETAILS:
+        problems[table.replace("_", " ") + "s"] = _different(db, f"FROM _store.{table}", upkeep.details(db, table))
     problems["views"] = sum(not _binds(db, name) for name in sql.names("views"))
     return pl.DataFrame({"part": list(problems), "problems": list(problems.values())})
 
 
-def repair(db: DuckDB) -> None:
+def rebuild(db: DuckDB) -> None:
     """Build everything derived again from the loaded rows. Runs inside a transaction."""
     for table in ("pair", "rollup_state", *rollups.TABLES):
         db.run(f"DELETE FROM _store.{table}")
-    db.run("DELETE FROM _store.meta WHERE key = 'views'")
-    for table in derived.DETAILS:
-        db.run(f"CREATE OR REPLACE TABLE _store.{table} AS {derived.details(db, table)}")
+    db.run("DELETE FROM _store.meta WHERE key IN ('views', 'macros')")
+    upkeep.refresh_details(db)
     pairing.pair(db, read_inventory(db), "forecast", "_store.forecast", "_store.observation")
-    derived.refresh(db)
+    upkeep.refresh(db)
 
 
 def _keys(db: DuckDB, side: str) -> int:
     """Rows that belong to no series or station, and keys that are stored twice."""
-    orphans: int = db.value(
-        f"SELECT count(*) FROM _store.{side} WHERE series_id NOT IN (SELECT series_id FROM _store.series) "
-        "OR place_id NOT IN (SELECT place_id FROM _store.place)"
-    )
+    orphans: int = db.value(sql.statement("upkeep/orphans", stored=f"_store.{side}"))
     rows = "_store.forecast" if side == "forecast" else "(SELECT *, 0 AS lead_seconds FROM _store.observation)"
-    return orphans + duplicates.has_duplicates(db, rows)
+    return orphans + has_duplicates(db, rows)
 
 
 def _everything(db: DuckDB) -> Touched:
@@ -57,52 +53,47 @@ def _everything(db: DuckDB) -> Touched:
 
 def _pairs(db: DuckDB, inventory: Inventory) -> int:
     wrong, expected_rows = 0, 0
-    sources = [series for series in inventory.series.values() if series.side == "observation"]
     for window in progress.over(_everything(db).windows, "Checking pairs", 0.1, 0.7):
-        for source in sources:
+        for source in inventory.of_side("observation"):
             models = inventory.of_variable(source.variable, "forecast")
-            expected = pairing.joined("_store.forecast", "_store.observation", models, source, window.holds())
+            expected = pairing.joined("_store.forecast", "_store.observation", models, source, window)
             stored = f"FROM _store.pair WHERE source_id = {source.id} AND {window.holds()}"
-            checksum = db.rows(_CHECKSUM.format(expected))
-            wrong += checksum != db.rows(_CHECKSUM.format(stored))
-            expected_rows += checksum[0][0]
+            ours, theirs = (
+                db.rows(sql.statement("upkeep/checksum", checked=f"({rows})")) for rows in (expected, stored)
+            )
+            wrong += ours != theirs
+            expected_rows += ours[0][0]
     return wrong or int(expected_rows != db.value("SELECT count(*) FROM _store.pair"))
 
 
 def _rollups(db: DuckDB, inventory: Inventory) -> Counter[str]:
     wrong: Counter[str] = Counter()
-    streams = list(rollups.streams(inventory))
-    for table in progress.over(rollups.TABLES, "Checking rollups", 0.7, 1):
-        part, types = table.replace("_", " "), db.columns(f"_store.{table}")
-        # The checksum of places is left out: DuckDB may hash differently from one release to the next.
-        exact = [
-            name for name, type_ in types.items() if (type_ != "DOUBLE" or name == "probability") and name != "places"
-        ]
-        differs = [f"a.{exact[0]} IS NULL OR b.{exact[0]} IS NULL"]
-        for name in (name for name, type_ in types.items() if type_ == "DOUBLE"):
-            # Sums taken in another order differ in their last digits.
-            sizes = (
-                ("abs(b.mean_observed) * 1e-3", "b.mean_squared_error", "b.mean_abs_error")
-                if "mean_error" in types
-                else ()
-            )
-            scale = " + ".join([f"abs(b.{name})", *(f"coalesce({size}, 0)" for size in sizes)])
-            differs.append(f"(a.{name} IS NULL) <> (b.{name} IS NULL) OR abs(a.{name} - b.{name}) > 1e-9 * ({scale})")
-        known = " OR ".join(f"({rollups.own_rows(cases)})" for cases in streams) or "false"
+    everything = list(rollups.all_cases(inventory))
+    for table in progress.over(list(rollups.TABLES), "Checking rollups", 0.7, 1):
+        part, comparison = table.replace("_", " "), _comparison(db.columns(f"_store.{table}"))
+        known = " OR ".join(f"({rollups.own_rows(cases)})" for cases in everything) or "false"
         wrong[part] += db.value(f"SELECT count(*) FROM _store.{table} WHERE NOT ({known})")
-        for cases in streams:
-            stored = f"FROM _store.{table} WHERE {rollups.own_rows(cases)}"
-            expected = " UNION ALL ".join(
-                f"({s})" for s in [f"FROM _store.{table} LIMIT 0", *rollups.selects(cases, table)]
-            )
-            on = " AND ".join(f"a.{name} = b.{name}" for name in [*exact, "copy"])
-            numbered = f"SELECT *, row_number() OVER (PARTITION BY {', '.join(exact)}) AS copy {stored}"
-            wrong[part] += db.value(
-                f"SELECT count(*) FROM ({numbered}) AS a FULL JOIN (SELECT *, 1 AS copy FROM ({expected})) AS b "
-                f"ON {on} "
-                f"WHERE {' OR '.join(differs)}"
-            )
+        for cases in everything:
+            selects = [f"FROM _store.{table} LIMIT 0", *rollups.TABLES[table](cases).selects(cases)]
+            expected = "(" + " UNION ALL BY NAME ".join(f"({select})" for select in selects) + ")"
+            stored = f"(FROM _store.{table} WHERE {rollups.own_rows(cases)})"
+            wrong[part] += db.value(sql.statement("upkeep/differences", stored=stored, expected=expected, **comparison))
     return wrong
+
+
+def _comparison(types: dict[str, str]) -> dict[str, sql.Filling]:
+    """Which columns of a rollup must be equal, and how near the others must be."""
+    # The checksum of places is left out: DuckDB may hash differently from one release to the next.
+    exact = [name for name, type_ in types.items() if (type_ != "DOUBLE" or name == "probability") and name != "places"]
+    # Sums taken in another order differ in their last digits.
+    sizes = ("abs(b.mean_observed) * 1e-3", "b.mean_squared_error", "b.mean_abs_error") if "mean_error" in types else ()
+    scale = "".join(f" + coalesce({size}, 0)" for size in sizes)
+    differs = [
+        f"(a.{name} IS NULL) <> (b.{name} IS NULL) OR abs(a.{name} - b.{name}) > 1e-9 * (abs(b.{name}){scale})"
+        for name in types.keys() - {*exact, "places"}
+    ]
+    same = " AND ".join(f"a.{name} IS NOT DISTINCT FROM b.{name}" for name in exact)
+    return {"exact": exact, "same_keys": same, "differs": " OR ".join(differs) or "false"}
 
 
 def _different(db: DuckDB, stored: str, expected: str) -> int:

@@ -7,14 +7,18 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import duckdb
 
-from warehouse.engine import DuckDB, first_lines, work_path
+from warehouse.engine import DuckDB, Engine, first_lines, work_path
 from warehouse.errors import WarehouseError
+from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.store import schema
+from warehouse.store.inventory import published_as
 
 LOCK_WAIT_SECONDS = 5.0
 STORAGE = "STORAGE_VERSION 'v1.4.0'"
@@ -26,7 +30,8 @@ class InUse(WarehouseError):
 
 
 @contextmanager
-def reading(path: Path, memory_limit: str | None) -> Iterator[DuckDB]:
+def reading(path: Path, memory_limit: str | None, with_views: bool = False) -> Iterator[DuckDB]:
+    """A connection that cannot write. An older file gets its public views only `with_views`."""
     if not path.exists():
         raise WarehouseError(
             f"There is no warehouse at {path}. `warehouse load` makes one; --db or WAREHOUSE_DB names another."
@@ -34,6 +39,7 @@ def reading(path: Path, memory_limit: str | None) -> Iterator[DuckDB]:
     db = DuckDB(memory_limit, path)
     try:
         _attach_checked(db, path)
+        _present(db, with_views)
         yield db
     finally:
         db.close()
@@ -45,7 +51,7 @@ def writing(path: Path, memory_limit: str | None, create: bool = False, keep: bo
     if create and not path.exists():
         with drafting(path) as draft:
             with opened(draft, memory_limit, STORAGE) as db:
-                schema.create(db)
+                _create(db)
                 yield db
                 db.run("CHECKPOINT warehouse")
             if keep:
@@ -60,13 +66,42 @@ def writing(path: Path, memory_limit: str | None, create: bool = False, keep: bo
         db.run("USE memory; DETACH warehouse")
         _attach(db, path, "READ_WRITE")
         _remove_leftovers(path)
+        older = is_older(db)
+        if older:
+            _migration().show_presented(db)
         yield db
+        if older and not is_older(db):
+            note(f"{path} now has format {schema.FORMAT_VERSION}, which earlier releases do not open.")
 
 
-def published_as(db: DuckDB) -> str | None:
-    """snapshot or summary, for a file that `publish` wrote."""
-    kind: str | None = db.value("SELECT value FROM _store.meta WHERE key = 'published'")
-    return kind
+def _create(db: DuckDB) -> None:
+    from warehouse.store import upkeep  # Reading a file needs none of this.
+
+    db.run("BEGIN; CREATE SCHEMA _store")
+    for table in schema.tables():
+        schema.create_table(db, table)
+    db.insert("_store.meta", ("format_version", str(schema.FORMAT_VERSION)))
+    upkeep.refresh(db, attributes=True)
+    db.run("COMMIT")
+
+
+def _migration() -> ModuleType:
+    """Imported only for an older file, since it brings in all that keeps a warehouse up to date."""
+    return import_module("warehouse.store.migration")
+
+
+def _version(db: Engine) -> int:
+    ((version,),) = db.rows("SELECT value FROM warehouse._store.meta WHERE key = 'format_version'")
+    return int(version)
+
+
+def is_older(db: Engine) -> bool:
+    return _version(db) < schema.FORMAT_VERSION
+
+
+def _present(db: DuckDB, with_views: bool) -> None:
+    if (version := _version(db)) < schema.FORMAT_VERSION:
+        _migration().present(db, version, with_views)
 
 
 @contextmanager
@@ -92,12 +127,17 @@ def opened(draft: Path, memory_limit: str | None, options: str = "READ_WRITE") -
 
 @contextmanager
 def transaction(db: DuckDB) -> Iterator[None]:
+    """All or nothing. In a file of an older format, that includes its migration."""
     db.run("BEGIN")
     try:
+        if (version := _version(db)) < schema.FORMAT_VERSION:
+            _migration().migrate(db, version)
         yield
     except BaseException:
         with suppress(duckdb.Error):
             db.run("ROLLBACK")
+            if is_older(db):
+                _migration().show_presented(db)
         raise
     db.run("COMMIT")
 
@@ -165,7 +205,7 @@ def _attach_checked(db: DuckDB, path: Path) -> None:
     except duckdb.Error as error:
         raise WarehouseError(f"{foreign}. ({first_lines(error)})") from None
     try:
-        version = int(db.value("SELECT value FROM _store.meta WHERE key = 'format_version'"))
+        version = _version(db)
     except (duckdb.CatalogException, duckdb.BinderException, TypeError, ValueError):
         raise WarehouseError(f"{foreign}: it is a DuckDB file of some other kind.") from None
     if version > schema.FORMAT_VERSION:

@@ -8,14 +8,16 @@ import duckdb
 
 from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError, unknown
-from warehouse.notes import note
+from warehouse.model.inventory import Inventory
+from warehouse.model.series import Series, Stream, Variable
+from warehouse.model.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
+from warehouse.notes import note, note_about
 from warehouse.query import expressions, strata
 from warehouse.query.cases import Cases
-from warehouse.query.inventory import Inventory, Series, Stream, Variable, read_inventory
 from warehouse.quoting import literal, literals
-from warehouse.store import derived
+from warehouse.store import upkeep
+from warehouse.store.inventory import read_inventory
 from warehouse.store.windows import Touched
-from warehouse.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
 
 
 def define_thresholds(db: DuckDB, variable: str, thresholds: Sequence[Threshold], remove: bool = False) -> None:
@@ -25,8 +27,8 @@ def define_thresholds(db: DuckDB, variable: str, thresholds: Sequence[Threshold]
     for threshold in thresholds:
         _delete(db, "threshold", str(threshold), f"variable = {literal(variable)}", must_exist=remove)
         if not remove:
-            db.insert("_store.definition", ("threshold", str(threshold), variable, None, None))
-    derived.refresh(db)
+            _insert(db, "threshold", str(threshold), variable)
+    upkeep.refresh(db)
 
 
 def define_categories(db: DuckDB, name: str, scheme: Scheme | None, variables: Sequence[str]) -> Scheme:
@@ -37,24 +39,19 @@ def define_categories(db: DuckDB, name: str, scheme: Scheme | None, variables: S
     if scheme and scheme != BUILT_IN_SCHEMES.get(name, scheme):
         raise WarehouseError(f"'{name}' is a built-in scheme. Give yours another name.")
     scheme = scheme or find_scheme(name, inventory.schemes)
-    if scheme != inventory.schemes.get(name, scheme):
-        if users := _loaded_with(inventory, name):
-            raise WarehouseError(
-                f"{users[0]} was loaded with the categories of '{name}', which the new definition would change. "
-                f"Give the new scheme another name, or drop the variable {users[0].variable.name} first."
-            )
-        for series in inventory.series.values():
-            if series.named("label") and inventory.own_scheme(series) == inventory.schemes[name]:
-                note(f"The labels of {series} took their meaning from '{name}', so this changes their scores.")
+    if scheme != inventory.schemes.get(name, scheme) and (users := _loaded_with(inventory, name)):
+        raise WarehouseError(
+            f"{users[0]} was loaded with the categories of '{name}', which the new definition would change. "
+            f"Give the new scheme another name, or drop the variable {users[0].variable.name} first."
+        )
+    position = db.value(
+        f"SELECT min(position) FROM _store.definition WHERE kind = 'categories' AND name = {literal(name)}"
+    )
     _delete(db, "categories", name)
     for variable in (*variables,) or (None,):
         _note_if_absent(inventory, variable)
-        edges = ",".join(map(str, scheme.edges))
-        db.run(
-            f"INSERT INTO _store.definition VALUES ('categories', {literals([name, variable, edges])}, "
-            f"[{literals(scheme.labels)}])"
-        )
-    derived.refresh(db)
+        _insert(db, "categories", name, variable, ",".join(map(str, scheme.edges)), scheme.labels, position)
+    _refresh_noting_labels(db, inventory)
     return scheme
 
 
@@ -67,7 +64,7 @@ def define_stratum(db: DuckDB, name: str, text: str) -> None:
     inventory.strata[name] = text
     _try_out(db, inventory, name)
     _delete(db, "stratum", name)
-    db.insert("_store.definition", ("stratum", name, None, text, None))
+    _insert(db, "stratum", name, None, text)
     refresh_checking_strata(db)
 
 
@@ -76,7 +73,32 @@ def remove(db: DuckDB, kind: str, name: str) -> None:
     if kind == "categories" and name not in BUILT_IN_SCHEMES and (users := _loaded_with(inventory, name)):
         raise WarehouseError(f"{users[0]} was loaded with '{name}', so the scheme must stay.")
     _delete(db, kind, name, must_exist=True)
-    derived.refresh(db)
+    _refresh_noting_labels(db, inventory)
+
+
+def _refresh_noting_labels(db: DuckDB, before: Inventory) -> None:
+    """Labels that were loaded without --categories take their edges from the definitions."""
+    upkeep.refresh(db)
+    after = read_inventory(db)
+    for series in (series for series in before.series.values() if series.labels):
+        if (old := before.label_scheme(series)).edges and old.edges != after.label_scheme(series).edges:
+            note_about(
+                series, "The labels of ", f" took their meaning from '{old.name}', so this changes their scores."
+            )
+
+
+def _insert(
+    db: DuckDB,
+    kind: str,
+    name: str,
+    variable: str | None,
+    body: str | None = None,
+    labels: Sequence[str] = (),
+    position: int | None = None,
+) -> None:
+    position = position or db.value("SELECT coalesce(max(position), 0) + 1 FROM _store.definition")
+    listed = f"[{literals(labels)}]" if labels else "NULL"
+    db.run(f"INSERT INTO _store.definition VALUES ({literals([kind, name, variable, body])}, {listed}, {position})")
 
 
 def _loaded_with(inventory: Inventory, scheme: str) -> list[Series]:
@@ -89,8 +111,8 @@ def refresh_checking_strata(db: DuckDB, touched: Sequence[Touched] = (), attribu
     The check comes first: a view that fails aborts the transaction, and one whose text is the same breaks unnoticed.
     """
     if db.value("SELECT true FROM _store.definition WHERE kind = 'stratum' LIMIT 1"):
-        for table in derived.DETAILS if attributes else ():
-            db.run(f"CREATE OR REPLACE TABLE _store.{table} AS {derived.details(db, table)}")
+        if attributes:
+            upkeep.refresh_details(db)
         attributes, inventory = False, read_inventory(db)
         inventory.streams = inventory.streams[:1]  # The types of the columns are the same for all.
         for name, text in inventory.strata.items():
@@ -103,7 +125,7 @@ def refresh_checking_strata(db: DuckDB, touched: Sequence[Touched] = (), attribu
                     "that it uses would have another type; one value that is not a number makes a column text. "
                     f"Correct the values, or first run `warehouse define stratum {name} --remove`. ({reason})"
                 )
-    derived.refresh(db, touched, attributes)
+    upkeep.refresh(db, touched, attributes)
 
 
 def _try_out(db: DuckDB, inventory: Inventory, name: str) -> None:
@@ -113,15 +135,15 @@ def _try_out(db: DuckDB, inventory: Inventory, name: str) -> None:
 
 
 def _failure(db: DuckDB, inventory: Inventory, name: str, rows: int) -> str | None:
-    variable = Variable(0, "", None, None, False, None)
-    nobody = Stream(Series(0, variable, "forecast", "", "value"), Series(0, variable, "observation", "", "value"))
+    variable = Variable(0, "")
+    nobody = Stream(Series(0, variable, "forecast", ""), Series(0, variable, "observation", ""))
     for model, source in inventory.streams or [nobody]:
         cases = Cases(inventory, (model,), source)
         sql = expressions.parse_one(inventory.strata[name], f"the stratum '{name}'").bind(
-            cases.columns, inventory.strata, (name,)
+            cases.columns(), inventory.strata, (name,)
         )
         try:
-            db.run(f"SELECT count(stratum) FROM ({cases.rows(stratum=sql)} LIMIT {rows})")
+            db.run(f"SELECT count(stratum) FROM (FROM {cases.rows(stratum=sql)} LIMIT {rows})")
         except duckdb.Error as error:
             return first_lines(error)
     return None

@@ -1,9 +1,10 @@
 """The comment on each column of the public views. A name means the same in every view."""
 
 from warehouse import sql
+from warehouse.model.inventory import Inventory
 from warehouse.scores import catalogue
 
-_COLUMNS = {
+COLUMNS = {
     "model": "The forecasting system: a model, a post-processing or a forecaster.",
     "variable": "The quantity that is forecast and observed.",
     "source": "Where the observations come from, such as gauge or radar.",
@@ -16,8 +17,8 @@ _COLUMNS = {
     "category": "The category label, for what was loaded as labels.",
     "load_id": "The load that brought this row, as `warehouse loads` numbers it.",
     "forecast": "The forecast amount. A direction is given on the turn nearest the observed one.",
-    "observed": "The observed amount.",
-    "error": "forecast - observed; for a direction, wrapped into (-180, 180].",
+    "observed": "The observed amount; 1 or 0 for a yes or a no.",
+    "error": "forecast - observed; for a direction, wrapped into (-180, 180]. NULL unless both are on one scale.",
     "forecast_category": "The label of the forecast category.",
     "observed_category": "The label of the observed category.",
     "forecast_index": "Position of the forecast category in its scheme, from 1, for sorting.",
@@ -26,7 +27,7 @@ _COLUMNS = {
     "scheme": "The categories' scheme. Never add up rows of different schemes.",
     "persistence": "The observation at the same time of day, max(1, ceil(lead / 24)) days before the valid time.",
     "climatology": "The climatological mean for this station and time.",
-    "members": "An ensemble's members, NULL where one is missing. Its forecast or value is their mean.",
+    "members": "An ensemble's members, NULL where one is missing. In pairs, directions are turned as the forecast is.",
     "part_kind": "member, event (a probability), category (a probability) or quantile.",
     "part": "The member's name, the event, the category's label or the quantile's level.",
     "probability": "The forecast probability of the event, 0 to 1.",
@@ -59,8 +60,8 @@ _COLUMNS = {
     "grid_column": "The column of the system's middle, from 0 in the west.",
     "day": "Day of the month.",
     "mean": "The climatological mean.",
-    "cumulative": "The share of the cell's observations at or below this value.",
-    "frequency": "The share of the cell's observations in this category.",
+    "cumulative": "The share of the climate's observations at or below this value.",
+    "frequency": "The share of the climate's observations in this category.",
     "n": "Number of cases.",
     "origin": "A constant per variable that the sum_d columns are measured from; 0 unless values lie far from 0.",
     "sum_forecast": "Sum of the forecasts.",
@@ -76,6 +77,12 @@ _COLUMNS = {
 }
 
 
-def comments() -> dict[str, str]:
-    scores = {score.name: score.meaning for score in reversed(catalogue.SCORES)}
-    return scores | {name: column.comment for name, column in sql.select_list("time_strata").items()} | _COLUMNS
+def comments(inventory: Inventory) -> dict[str, str]:
+    own = {score.name: score.meaning for score in reversed(catalogue.SCORES)}
+    own |= {name: stratum.comment for name, stratum in sql.definitions("statistics/time_strata").items()} | COLUMNS
+    users = dict.fromkeys(
+        inventory.station_columns.keys() - {"lat", "lon", "elevation"}, "A column of the stations file."
+    )
+    users |= dict.fromkeys(inventory.date_columns, "A label of the valid date, from a labels file.")
+    users |= dict.fromkeys(inventory.kept_columns, "A column kept with --keep.")
+    return own | users | {name: f"A defined stratum: {text}" for name, text in inventory.strata.items()}

@@ -1,18 +1,17 @@
 """The list of loads, and taking things back: `undo` and `drop`."""
 
-from dataclasses import dataclass
-from datetime import datetime
-
 import polars as pl
 
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted, unknown
-from warehouse.query.inventory import read_inventory
-from warehouse.quoting import literal, literals
+from warehouse.quoting import literals
+from warehouse.request.changing import DropOptions
 from warehouse.store import definitions, pairing, schema
 from warehouse.store.change import changing
-from warehouse.store.report import Counts, LoadReport
-from warehouse.store.windows import ROWS, touched_by
+from warehouse.store.inventory import read_inventory
+from warehouse.store.keys import KEYS
+from warehouse.store.outcome import Counts, LoadReport
+from warehouse.store.windows import ROWS, between, touched_by
 
 
 def loads(db: DuckDB) -> pl.DataFrame:
@@ -28,7 +27,7 @@ def undo(db: DuckDB) -> pl.DataFrame:
     if latest.is_empty():
         raise WarehouseError("There is no load to undo.")
     load_id = latest["load_id"][0]
-    touched = [pairing.unpair(db, side, f"(FROM _store.{side} WHERE load_id = {load_id})") for side in pairing.KEYS]
+    touched = [pairing.unpair(db, side, f"(FROM _store.{side} WHERE load_id = {load_id})") for side in KEYS]
     changed = {
         table: db.value(f"DELETE FROM _store.{table} WHERE load_id = {load_id}")
         for table in (*schema.REVISED, *schema.APPENDED, "load")
@@ -38,7 +37,7 @@ def undo(db: DuckDB) -> pl.DataFrame:
     def restore(table: str) -> None:
         changed[table] += db.value(f"INSERT INTO _store.{table} SELECT * EXCLUDE (replaced_by) FROM {retired[table]}")
 
-    for table in retired.keys() - pairing.KEYS.keys():
+    for table in retired.keys() - KEYS.keys():
         restore(table)
     inventory = read_inventory(db)
     # One side after the other, so that a restored forecast meets a restored observation exactly once.
@@ -53,44 +52,32 @@ def undo(db: DuckDB) -> pl.DataFrame:
     return latest
 
 
-@dataclass(frozen=True)
-class Drop:
-    """What to remove. Models and sources each name one side; without either, both sides go."""
-
-    model: tuple[str, ...] = ()
-    source: tuple[str, ...] = ()
-    variable: tuple[str, ...] = ()
-    start: datetime | None = None
-    end: datetime | None = None
-
-    def conditions(self, db: DuckDB) -> dict[str, str]:
-        if self == Drop():
-            raise WarehouseError("Say what to drop: --model, --source, --variable, --from or --to.")
-        everything = list(read_inventory(db).series.values())
-        owners = {"forecast": self.model, "observation": self.source}
-        for what, names, valid in (
-            ("model", self.model, [s.name for s in everything if s.side == "forecast"]),
-            ("source", self.source, [s.name for s in everything if s.side == "observation"]),
-            ("variable", self.variable, [s.variable.name for s in everything]),
-        ):
-            for name in set(names) - set(valid):
-                raise unknown(what, name, valid)
-        chosen = [
-            series
-            for series in everything
-            if (series.name in owners[series.side] or not any(owners.values()))
-            and (series.variable.name in self.variable or not self.variable)
-        ]
-        span = "".join(
-            f" AND valid_time {sign} {literal(t)}" for sign, t in ((">=", self.start), ("<=", self.end)) if t
-        )
-        return {side: f"series_id IN ({literals(s.id for s in chosen if s.side == side)}){span}" for side in owners}
+def _conditions(db: DuckDB, what: DropOptions) -> dict[str, str]:
+    """For each side, SQL for the rows to drop."""
+    if not what.changed():
+        raise WarehouseError("Say what to drop: --model, --source, --variable, --from or --to.")
+    inventory, owners = read_inventory(db), {"forecast": what.model, "observation": what.source}
+    for kind, names, valid in (
+        ("model", what.model, [series.name for series in inventory.of_side("forecast")]),
+        ("source", what.source, [series.name for series in inventory.of_side("observation")]),
+        ("variable", what.variable, [series.variable.name for series in inventory.series.values()]),
+    ):
+        for name in set(names) - set(valid):
+            raise unknown(kind, name, valid)
+    chosen = [
+        series
+        for series in inventory.series.values()
+        if (series.name in owners[series.side] or not any(owners.values()))
+        and (series.variable.name in what.variable or not what.variable)
+    ]
+    span = between(what.start, what.end)
+    return {side: f"series_id IN ({literals(s.id for s in chosen if s.side == side)}) AND {span}" for side in owners}
 
 
-def count(db: DuckDB, what: Drop) -> dict[str, int]:
+def count(db: DuckDB, what: DropOptions) -> dict[str, int]:
     counts = {
         f"{side}s": db.value(f"SELECT count(*) FROM _store.{side} WHERE {sql}")
-        for side, sql in what.conditions(db).items()
+        for side, sql in _conditions(db, what).items()
     }
     if not any(counts.values()):
         raise WarehouseError("Nothing matches, so nothing was dropped. `warehouse info` shows what is there.")
@@ -101,14 +88,15 @@ def describe(counts: dict[str, int]) -> str:
     return " and ".join(counted(n, name.removesuffix("s")) for name, n in counts.items() if n)
 
 
-def drop(db: DuckDB, what: Drop) -> LoadReport:
+def drop(db: DuckDB, what: DropOptions) -> LoadReport:
     """A drop is a load that only removes, so `undo` takes it back."""
     report = LoadReport("drop", {name: Counts(removed=n) for name, n in count(db, what).items() if n})
-    with changing(db, report, {name: value for name, value in vars(what).items() if value}) as change:
-        for side, condition in what.conditions(db).items():
+    asked = {name: value for name in ("model", "source", "variable", "start", "end") if (value := getattr(what, name))}
+    with changing(db, report, asked) as change:
+        for side, condition in _conditions(db, what).items():
             for window in touched_by(db, f"(FROM _store.{side} WHERE {condition})", ROWS["forecast"]).windows:
                 schema.retire(db, side, f"{condition} AND {window.holds()}", change.load_id)
-        change.repair()
+        change.update_pairs()
         # What has no values left goes too, so that its name is free for other units or another kind.
         in_use = (
             "SELECT DISTINCT series_id FROM _store.forecast UNION SELECT DISTINCT series_id FROM _store.observation"

@@ -1,30 +1,24 @@
 """The catalogue's scores as aggregate macros, for analysts who write SQL."""
 
+from functools import cache
 from typing import NamedTuple
 
 from warehouse import sql
-from warehouse.query import distributions, moments
-from warehouse.query.reduction import columns_of
 from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
 from warehouse.scores.order import QUANTILES
 from warehouse.scores.score import Family, Score
+from warehouse.statistics import moments, terms
 
-_MEMBERS = {name: column.sql for name, column in sql.select_list("members").items()}
-# Each term that a macro can compute, in terms of its arguments.
-_TERMS = {
-    "forecast": "forecast",
-    "observed": "observed",
+# The terms that a macro computes from its arguments. terms.sql gives some more, and the arguments are terms too.
+TERMS = {
     "error": "forecast - observed",
     "abs_error": "abs(forecast - observed)",
     "reference_error": "reference - observed",
-    "forecast_anomaly": "forecast - climatology",
-    "observed_anomaly": "observed - climatology",
-    "pinball_loss": distributions.pinball_loss("forecast", "observed", "level"),
-    "probability": "probability",
-    "outcome": "outcome",
-    **distributions.interval_terms("lower_end", "upper_end", "observed", "((1 - level) / 2)", "((1 - level) / 2)"),
-    **_MEMBERS,
+    "member_target": "observed",
+    "pinball_loss": "formula.pinball_loss(forecast, observed, level)",
+    "below": "(1 - level) / 2",
+    "above": "(1 - level) / 2",
 }
 _SIGNATURES = (
     ("forecast", "observed"),
@@ -53,44 +47,58 @@ def macro(score: Score) -> Macro | None:
 def _of_events(score: Score) -> Macro:
     booleans = ["forecast", "observed", *(["reference"] if catalogue.uses_reference(score) else [])]
     total = f"CASE WHEN {' AND '.join(f'{name} IS NOT NULL' for name in booleans)} THEN 1 ELSE 0 END"
-    counts = {
-        name: f"CAST({sql.substitute(c.sql, {'total': total})} AS DOUBLE)"
-        for name, c in sql.select_list("counts").items()
-    }
+    defined = sql.definitions("statistics/counts")
+    counts = {name: sql.substitute(defined[name].sql, {"total": total}) for name in (*COUNTS, "reference_correct")}
     ratio = {"cost_loss": "max(CAST(cost_loss AS DOUBLE))"} if "cost_loss" in catalogue.statistics([score]) else {}
     body = sql.substitute(catalogue.expand(score), counts | ratio)
     comment = f"{score.meaning} An aggregate of booleans, such as forecast >= 1."
     return Macro(score.name, [*booleans, *ratio], f"CAST({body} AS BIGINT)" if score.name in COUNTS else body, comment)
 
 
-def _aggregates() -> dict[str, str]:
-    sums = {name: column.sql for name, column in sql.select_list("probabilities").items()}
-    sums |= {"total": "count(outcome)", "reference_squared_errors": "count(outcome) * var_pop(outcome)"}
-    return moments.definitions() | sums | {name: f"quantile_cont({term}, {q})" for name, (term, q) in QUANTILES.items()}
+@cache
+def _aggregate(statistic: str) -> str | None:
+    """None for a statistic that takes more than one pass over the rows."""
+    if statistic in sql.definitions("statistics/moments"):
+        return moments.moment(statistic).aggregate
+    if statistic in QUANTILES:
+        return "quantile_cont({}, {})".format(*QUANTILES[statistic])
+    sums = {name: one.sql for name, one in sql.definitions("statistics/probabilities").items()}
+    return (sums | {"total": "count(outcome)", "reference_squared_errors": "count(outcome) * var_pop(outcome)"}).get(
+        statistic
+    )
+
+
+@cache
+def _term(name: str) -> str:
+    return terms.written_out(name, {own: _without_formulas(text) for own, text in TERMS.items()})
+
+
+@cache
+def _without_formulas(text: str) -> str:
+    return sql.Definition(sql.parsed(text)).sql
 
 
 def _of_numbers(score: Score) -> Macro | None:
-    statistics = {name: _aggregates().get(name, name) for name in catalogue.statistics([score])}
-    names = columns_of(list(statistics.values()))
-    if not names <= _TERMS.keys():
+    statistics = {name: _aggregate(name) or "unknown" for name in catalogue.statistics([score])}
+    needed = {name: _term(name) for name in sql.names_in(*statistics.values())}
+    if "members" in sql.names_in(*needed.values()):
+        needed = {name: sql.substitute(text, {"forecast": "list_avg(members)"}) for name, text in needed.items()}
+    used = set(sql.names_in(*needed.values()))
+    if not (parameters := next((signature for signature in _SIGNATURES if used <= set(signature)), None)):
         return None
-    terms = {name: _TERMS[name] for name in names}
-    if names & _MEMBERS.keys():
-        terms = {name: sql.substitute(text, {"forecast": "list_avg(members)"}) for name, text in terms.items()}
-    used = columns_of(list(terms.values())) & {name for signature in _SIGNATURES for name in signature}
-    parameters = next(signature for signature in _SIGNATURES if used <= set(signature))
     # A pair with anything missing is left out of every statistic alike. NaN counts as missing.
     present = "list_filter(CAST(members AS DOUBLE[]), lambda member: isfinite(member))"
     arguments = {name: present if name == "members" else f"CAST({name} AS DOUBLE)" for name in parameters}
     whole = " AND ".join(
         f"len({text}) > 0" if name == "members" else f"isfinite({text})" for name, text in arguments.items()
     )
-    guarded = {name: f"CASE WHEN {whole} THEN {sql.substitute(text, arguments)} END" for name, text in terms.items()}
+    guarded = {name: f"CASE WHEN {whole} THEN {sql.substitute(text, arguments)} END" for name, text in needed.items()}
     body = sql.substitute(
         catalogue.expand(score), {name: sql.substitute(text, guarded) for name, text in statistics.items()}
     )
     return Macro(score.name, list(parameters), body, f"{score.meaning} An aggregate of numbers.")
 
 
+@cache
 def macros() -> list[Macro]:
     return list(filter(None, map(macro, catalogue.SCORES)))

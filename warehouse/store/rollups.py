@@ -2,112 +2,177 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
+from warehouse import sql
 from warehouse.engine import DuckDB
-from warehouse.query import moments, probabilities, reduction, tables
-from warehouse.query.cases import Cases
-from warehouse.query.coding import Unsuited
-from warehouse.query.events import Event
-from warehouse.query.inventory import Inventory
-from warehouse.quoting import literal
-from warehouse.scores.binary import COUNTS
+from warehouse.model.inventory import Inventory
+from warehouse.model.kinds import Gives, Needs
+from warehouse.model.series import Series
+from warehouse.model.thresholds import Event
+from warehouse.query import selection
+from warehouse.query.cases import HAS_FORECAST, Cases
+from warehouse.query.routes import TIME_KEYS
+from warehouse.quoting import literal, literals
+from warehouse.request.reading import Request
+from warehouse.statistics import counts, moments, probabilities, tables, terms
 from warehouse.store.windows import Touched, merged
 
-TABLES = ("moment_rollup", "threshold_rollup", "category_rollup", "probability_rollup")
-KEYS = ("series_id", "source_id", "valid_time", "lead_seconds", "valid_month")
+LEGENDS = ("legend", "origin", "scheme_label")
+"""Small tables through which the views name and judge the rollups' rows."""
+_CARRIED_OVER = "carried over"
+"""The digest of a rollup that a migration has vouched for."""
 
 
-def streams(inventory: Inventory) -> Iterator[Cases]:
+class Recipe(NamedTuple):
+    """How one rollup table is filled for one set of cases."""
+
+    depends_on: object
+    """Everything that decides its rows, apart from the pairs. When this changes, the rollup is built again."""
+    selects: Callable[[Cases], list[str]]
+
+
+def _moments(cases: Cases) -> Recipe:
+    kept = moments.in_rollup(cases.model.is_ensemble) if Needs.ERRORS.is_met(cases.model, cases.source) else ()
+    needed = moments.terms_of(kept)
+    provided = terms.provide(cases, Request(), needed, "the rollup").terms
+    # Every pair is counted, so one without a single value is kept out of the statistics by NULL.
+    guard = f"CASE WHEN {HAS_FORECAST} THEN {{}} END" if cases.model.may_lack_value else "{}"
+    columns = {"value": "p.forecast", "place_id": "p.place_id"} | {
+        name: guard.format(provided[name]) for name in needed
+    }
+    each = {one.name: {"aggregate": one.aggregate} for one in kept}
+    each |= {one.stored_count: {"aggregate": f"count({one.counts})"} for one in kept if one.counts}
+    return Recipe(
+        (columns, each),
+        lambda own: [sql.statement("rollups/moment_rollup", cases=own.rows(**columns), each_statistic=each)],
+    )
+
+
+def _thresholds(cases: Cases) -> Recipe:
+    if not (thresholds := counts.rolled_up(cases)):
+        return _NOTHING
+    return Recipe(
+        (thresholds, counts.bins_of(cases, thresholds)),
+        lambda own: [
+            sql.statement("rollups/threshold_rollup", counts=counts.counts(own.single_valued(), thresholds).relation)
+        ],
+    )
+
+
+def _categories(cases: Cases) -> Recipe:
+    schemes = tables.rolled_up(cases)
+
+    def selects(own: Cases) -> list[str]:
+        counted = {scheme.name: tables.table(own.single_valued(), scheme).relation for scheme in schemes}
+        return [
+            sql.statement("rollups/category_rollup", scheme=literal(name), counts=rows)
+            for name, rows in counted.items()
+        ]
+
+    return Recipe([(scheme.name, tables.categorised(cases, scheme)) for scheme in schemes], selects)
+
+
+def _probabilities(cases: Cases) -> Recipe:
+    if not (wanted := [Event(threshold) for threshold in probabilities.rolled_up(cases)]):
+        return _NOTHING
+    return Recipe(
+        [(event.key, probabilities.for_event(cases, event).terms) for event in wanted],
+        lambda own: [
+            sql.statement(
+                "rollups/probability_rollup", sums=probabilities.sums(own, wanted, probabilities.exactly).relation
+            )
+        ],
+    )
+
+
+_NOTHING = Recipe(None, lambda own: [])
+TABLES: dict[str, Callable[[Cases], Recipe]] = {
+    "moment_rollup": _moments,
+    "threshold_rollup": _thresholds,
+    "category_rollup": _categories,
+    "probability_rollup": _probabilities,
+}
+
+
+def all_cases(inventory: Inventory) -> Iterator[Cases]:
     """Every model with every source of its variable, grouped as the rollups are."""
-    for source in (series for series in inventory.series.values() if series.side == "observation"):
-        for model in inventory.of_variable(source.variable, "forecast"):
-            yield Cases(inventory, (model,), source, {key: f"p.{key}" for key in KEYS[1:]}, scan=True)
+    for cases in selection.alike(inventory, inventory.possible_streams()):
+        yield replace(cases, groups={key: f"p.{key}" for key in TIME_KEYS[1:]}, scan=True)
 
 
 def own_rows(cases: Cases) -> str:
-    return f"series_id = {cases.model.id} AND source_id = {cases.source.id}"
+    return f"series_id IN ({literals(model.id for model in cases.models)}) AND source_id = {cases.source.id}"
 
 
-def selects(cases: Cases, table: str) -> list[str]:
-    """The queries that fill one rollup table from these pairs."""
-    keys, found = ", ".join(KEYS), []
-    if table == "moment_rollup":
-        kept = {name: moments.definitions()[name] for name in moments.rolled_up(cases)}
-        terms = {name: sql for name, sql in cases.terms.items() if name in reduction.columns_of(list(kept.values()))}
-        if cases.single_valued() != cases:
-            terms = {name: f"CASE WHEN p.forecast IS NOT NULL THEN {sql} END" for name, sql in terms.items()}
-        statistics = ", ".join(
-            f"{kept.get(name, 'NULL')} AS {name}" for name in (*moments.ROLLED_UP, *moments.OF_ENSEMBLES)
-        )
-        rows = cases.rows(value="p.forecast", place_id="p.place_id", **terms)
-        places = "bit_xor(CASE WHEN value IS NOT NULL THEN hash(place_id) END)"
-        return [f"SELECT {keys}, count(*), count(value), {places}, {statistics} FROM ({rows}) GROUP BY {keys}"]
-    if table == "probability_rollup":
-        wanted = [Event(threshold) for threshold in probabilities.rolled_up_events(cases)]
-        columns = "threshold, probability, n, events, event_squares"
-        return [f"SELECT {keys}, {columns} FROM ({probabilities.sums(cases, wanted, '{}')})"] if wanted else []
-    cases = cases.single_valued()
-    if table == "threshold_rollup" and (thresholds := tables.rolled_up_thresholds(cases)):
-        found.append(f"SELECT {keys}, threshold, {', '.join(COUNTS)} FROM ({tables.counts(cases, thresholds)})")
-    for scheme in cases.inventory.rolled_up_schemes(cases.variable) if table == "category_rollup" else ():
-        with suppress(Unsuited):
-            cells = tables.cells(cases, scheme)
-            found.append(f"SELECT {keys}, {literal(scheme.name)}, {', '.join(tables.CELL)}, n FROM ({cells})")
-    return found
+def are_outdated(db: DuckDB, inventory: Inventory) -> bool:
+    """Whether `refresh` would have to read pairs, in a file that has not changed since its migration."""
+    possible = {(model.id, source.id) for model, source in inventory.possible_streams()}
+    return not (inventory.summary_only or possible <= inventory.rolled_up)
 
 
 def refresh(db: DuckDB, inventory: Inventory, touched: Sequence[Touched]) -> None:
-    """Recompute the touched times; or everything, for a rollup whose definition has changed."""
+    """Recompute the touched times; or everything, for a rollup whose recipe has changed."""
+    if not inventory.summary_only:
+        _refresh_rollups(db, inventory, touched)
+    _refresh_legends(db, inventory)
+
+
+def _refresh_rollups(db: DuckDB, inventory: Inventory, touched: Sequence[Touched]) -> None:
     state = {tuple(row[:3]): row[3] for row in db.rows("SELECT * FROM _store.rollup_state")}
     # DuckDB may change its hash between releases, and checksums from two of them must not be compared.
-    salt, wanted = db.value("SELECT hash(12345::INTEGER)"), {}
-    for cases in streams(inventory):
-        ids = (cases.model.id, cases.source.id)
-        windows = merged(window for change in touched if change.series & set(ids) for window in change.windows)
-        for table in TABLES:
-            queries = selects(cases, table)
-            digest = wanted[*ids, table] = hashlib.sha256(repr((salt, queries)).encode()).hexdigest()[:16]
-            if state.get((*ids, table)) != digest:
-                _fill(db, table, cases, "true")
-            elif queries:
-                for window in windows:
-                    _fill(db, table, cases, window.holds("p.valid_time"))
+    salt = db.value("SELECT hash(12345::INTEGER)")
+    wanted: dict[tuple[int, int, str], str] = {}
+    for cases in all_cases(inventory):
+        source = cases.source.id
+        changes = [change for change in touched if change.series & {source, *(model.id for model in cases.models)}]
+        changed = [m for m in cases.models if any(change.series & {source, m.id} for change in changes)]
+        for table, recipe_for in TABLES.items():
+            recipe = recipe_for(cases)
+            digest = hashlib.sha256(repr((salt, recipe.depends_on)).encode()).hexdigest()[:16]
+            wanted |= {(model.id, source, table): digest for model in cases.models}
+            stale = [m for m in cases.models if state.get((m.id, source, table)) not in (digest, _CARRIED_OVER)]
+            _fill(db, table, recipe, cases, stale, "true")
+            for window in (
+                merged(window for change in changes for window in change.windows) if recipe.depends_on else ()
+            ):
+                _fill(db, table, recipe, cases, [m for m in changed if m not in stale], window.holds("p.valid_time"))
     for model_id, source_id, table in state.keys() - wanted.keys():
         db.run(f"DELETE FROM _store.{table} WHERE series_id = {model_id} AND source_id = {source_id}")
     if wanted != state:
         db.run("DELETE FROM _store.rollup_state")
         db.insert("_store.rollup_state", *((*key, digest) for key, digest in wanted.items()))
-    _refresh_lookups(db, inventory)
 
 
-def _fill(db: DuckDB, table: str, cases: Cases, span: str) -> None:
-    db.run(f"DELETE FROM _store.{table} AS p WHERE {own_rows(cases)} AND {span}")
-    for select in selects(cases.where(span), table):
-        db.run(f"INSERT INTO _store.{table} {select} ORDER BY valid_time")
+def _fill(db: DuckDB, table: str, recipe: Recipe, cases: Cases, models: Sequence[Series], span: str) -> None:
+    if models:
+        cases = replace(cases, models=tuple(models))
+        db.run(f"DELETE FROM _store.{table} AS p WHERE {own_rows(cases)} AND {span}")
+        for select in recipe.selects(cases.where(span)):
+            db.run(f"INSERT INTO _store.{table} BY NAME {select}")
 
 
-def _refresh_lookups(db: DuckDB, inventory: Inventory) -> None:
-    # The origin is 0, so that sums are plain sums, unless the values lie far from 0 for their spread.
-    db.run(
-        """
-        DELETE FROM _store.origin;
-        INSERT INTO _store.origin
-        SELECT variable_id, CASE WHEN least(abs(low), abs(high)) > 100 * (high - low + sd) THEN round(low) ELSE 0 END
-        FROM (
-            SELECT variable_id, min(mean_observed) AS low, max(mean_observed) AS high, sqrt(max(var_observed)) AS sd
-            FROM _store.moment_rollup JOIN _store.series USING (series_id) GROUP BY variable_id
-        );
-        DELETE FROM _store.scheme_label
-        """
-    )
-    variables = {series.variable for series in inventory.series.values()}
-    for variable in variables:
+def _refresh_legends(db: DuckDB, inventory: Inventory) -> None:
+    db.run(";".join(f"DELETE FROM _store.{table}" for table in LEGENDS))
+    db.run(f"INSERT INTO _store.origin {sql.statement('rollups/origin')}")
+    db.insert("_store.legend", *map(_legend, inventory.series.values()))
+    labels = []
+    for variable in {series.variable for series in inventory.series.values()}:
         for scheme in inventory.rolled_up_schemes(variable):
-            lowest = [
-                edge.value if edge.operator == ">=" else math.nextafter(edge.value, math.inf) for edge in scheme.edges
-            ]
+            lowest = [e.value if e.operator == ">=" else math.nextafter(e.value, math.inf) for e in scheme.edges]
             bounds = [-math.inf, *lowest, math.inf] if lowest else [None] * (len(scheme.labels) + 1)
-            rows = ((variable.id, scheme.name, i, label, *bounds[i : i + 2]) for i, label in enumerate(scheme.labels))
-            db.insert("_store.scheme_label", *rows)
+            labels += [
+                (variable.id, scheme.name, i, label, *bounds[i : i + 2]) for i, label in enumerate(scheme.labels)
+            ]
+    db.insert("_store.scheme_label", *labels)
+
+
+def _legend(series: Series) -> tuple[object, ...]:
+    variable, event = series.variable, series.event and str(series.event)
+    return (
+        *(series.id, variable.id, series.name, variable.name, variable.units, event),
+        *(bool(series.labels), series.is_ensemble),
+        *(scale in series.gives for scale in (Gives.AMOUNT, Gives.ANGLE, Gives.ANSWER)),
+    )

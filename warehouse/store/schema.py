@@ -1,9 +1,9 @@
-"""Creating the tables of an empty warehouse."""
+"""The tables of a warehouse, as sql/schema defines them."""
 
 from warehouse import sql
 from warehouse.engine import DuckDB
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 REVISED = (
     "forecast",
@@ -23,17 +23,21 @@ APPENDED = ("place", "grid", "kept_column")
 """Tables that loads only add to."""
 
 
-def create(db: DuckDB) -> None:
-    from warehouse.store import derived  # Opening a file to read it needs only FORMAT_VERSION.
+def tables() -> list[str]:
+    return [*sql.names("schema"), *(f"{name}_replaced" for name in REVISED)]
 
-    db.run("BEGIN; CREATE SCHEMA _store")
-    for name in sql.names("schema"):
-        db.run(sql.read(f"schema/{name}"))
-    for name in REVISED:
-        db.run(f"CREATE TABLE _store.{name}_replaced AS SELECT *, 0 AS replaced_by FROM _store.{name} LIMIT 0")
-    db.insert("_store.meta", ("format_version", str(FORMAT_VERSION)))
-    derived.refresh(db, attributes=True)
-    db.run("COMMIT")
+
+def stored_tables(db: DuckDB) -> set[str]:
+    """The tables that the attached file has, whatever its format."""
+    listed = "SELECT table_name FROM duckdb_tables() WHERE database_name = 'warehouse' AND schema_name = '_store'"
+    return {name for (name,) in db.rows(listed)}
+
+
+def create_table(db: DuckDB, table: str) -> None:
+    if (original := table.removesuffix("_replaced")) != table:
+        db.run(f"CREATE TABLE _store.{table} AS SELECT *, 0 AS replaced_by FROM _store.{original} LIMIT 0")
+    else:
+        db.run(sql.read(f"schema/{table}"))
 
 
 def retire(db: DuckDB, table: str, condition: str, load_id: int) -> int:

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
+from warehouse.query.pairs import PER_CASE_TABLES
 from warehouse.quoting import literal
-from warehouse.store import database, derived, schema
+from warehouse.store import database, schema, upkeep
+from warehouse.store.inventory import published_as
 
-_PER_CASE = ("forecast", "observation", "pair")
 _READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 
 
@@ -17,7 +18,7 @@ def publish(source: Path, target: Path, summary: bool, memory_limit: str | None)
     _check_target(source, target, memory_limit)
     with database.drafting(target) as draft:
         # Holding the warehouse for reading keeps loads out, so the copy is of one state.
-        with database.reading(source, memory_limit) as db:
+        with database.reading(source, memory_limit, with_views=summary) as db:
             if summary:
                 _copy_summary(db, draft)
             else:
@@ -36,7 +37,7 @@ def _check_target(source: Path, target: Path, memory_limit: str | None) -> None:
         raise WarehouseError(f"{target} is the warehouse itself. Publish to another file.")
     try:
         with database.reading(target, memory_limit) as db:
-            replaceable = database.published_as(db) is not None
+            replaceable = published_as(db) is not None
     except database.InUse:
         replaceable = stat.S_IMODE(target.stat().st_mode) == _READ_ONLY
     except WarehouseError:
@@ -56,11 +57,9 @@ def _copy_file(source: Path, draft: Path) -> None:
 
 def _copy_summary(db: DuckDB, draft: Path) -> None:
     db.run(f"ATTACH {literal(str(draft))} AS draft ({database.STORAGE}); CREATE SCHEMA draft._store")
-    for (name,) in db.rows(
-        "SELECT table_name FROM duckdb_tables() WHERE database_name = 'warehouse' AND schema_name = '_store'"
-    ):
-        rows = "LIMIT 0" if name in _PER_CASE or name.endswith("_replaced") else ""
-        db.run(f"CREATE TABLE draft._store.{name} AS FROM warehouse._store.{name} {rows}")
+    for name in (*schema.tables(), *upkeep.DETAILS):
+        rows = "LIMIT 0" if name in PER_CASE_TABLES or name.endswith("_replaced") else ""
+        db.run(f"CREATE TABLE draft._store.{name} AS FROM _store.{name} {rows}")
     db.run("DETACH draft")
 
 
@@ -68,8 +67,8 @@ def _mark(db: DuckDB, summary: bool) -> None:
     with database.transaction(db):
         for table in schema.REVISED:
             db.run(f"DELETE FROM _store.{table}_replaced")
-        kind = "summary" if summary or database.published_as(db) == "summary" else "snapshot"
-        db.run(f"DELETE FROM _store.meta WHERE key = 'published' OR (key = 'views' AND {summary})")
+        kind = "summary" if summary or published_as(db) == "summary" else "snapshot"
+        db.run(f"DELETE FROM _store.meta WHERE key = 'published' OR (key IN ('views', 'macros') AND {summary})")
         db.insert("_store.meta", ("published", kind))
-        derived.refresh_views(db)
+        upkeep.refresh_views(db)
     db.run("CHECKPOINT warehouse")

@@ -1,141 +1,182 @@
-"""The public views and macros. Each view is a file in sql/views, with /* markers */ where columns vary."""
+"""The public views in sql/views, over the base views that carry the strata; and the macros."""
 
 import hashlib
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import cache
 
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
-from warehouse.query import climatology, expressions, moments, probabilities, references, strata
-from warehouse.query.events import Event, outcome
+from warehouse.model.inventory import Inventory
+from warehouse.model.thresholds import Event
+from warehouse.query import events, expressions, strata
+from warehouse.query.cases import Forecast
 from warehouse.query.expressions import Column
-from warehouse.query.inventory import Inventory
-from warehouse.query.reduction import Query
-from warehouse.quoting import literal, quote
+from warehouse.query.pairs import PER_CASE_TABLES
+from warehouse.query.routes import Query
+from warehouse.quoting import literal, literals, quote
 from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
 from warehouse.scores.score import Family
-from warehouse.store import glossary, macros, rollups
+from warehouse.statistics import moments, probabilities
+from warehouse.store import glossary, macros, rollups, spatial_results
 
-_STREAM = {
-    "model": Column("m.name", True),
-    "variable": Column("v.variable", True),
-    "source": Column("o.name", True),
-    "units": Column("v.units", True),
-}
-_ERROR = "p.forecast - p.observed"
-_PAIR = {
-    "station": Column("pl.station", True),
-    "forecast": Column("CASE WHEN m.kind <> 'category' THEN p.forecast END"),
-    "observed": Column("CASE WHEN o.kind <> 'category' THEN p.observed END"),
-    "error": Column(
-        f"CASE WHEN v.direction THEN {_ERROR} - 360 * ceil(({_ERROR} - 180) / 360) "
-        f"WHEN 'category' NOT IN (m.kind, o.kind) THEN {_ERROR} END"
-    ),
-    "forecast_category": Column("forecast_label.name", True),
-    "observed_category": Column("observed_label.name", True),
-}
+_NAMES = {"model": "m.name", "variable": "m.variable", "source": "o.name", "units": "m.units"}
+_STREAM = {name: Column(text, True) for name, text in _NAMES.items()}
+_NO_TEXT = "CAST(NULL AS VARCHAR)"
 
 
 def refresh(db: DuckDB, inventory: Inventory) -> None:
-    """Create them again if their text has changed: after new strata, or with a new release."""
-    markers = _markers(inventory)
-    views = {name: _filled(sql.read(f"views/{name}"), markers) for name in sql.names("views")}
-    if inventory.summary_only:
-        # Over empty tables these would answer 0 where they should fail.
-        views = {
-            name: text for name, text in views.items() if not re.search(r"_store\.(pair|forecast|observation)\b", text)
-        }
-    defined, comments = macros.macros(), glossary.comments() | _user_comments(inventory)
-    digest = hashlib.sha256(repr((views, defined, comments)).encode()).hexdigest()[:16]
-    if db.value("SELECT value FROM _store.meta WHERE key = 'views'") == digest:
-        return
-    for name in sorted(views, key=lambda name: name.endswith("_scores")):
-        db.run(f"CREATE OR REPLACE VIEW main.{name} AS {views[name]}")
-        statements = [f"COMMENT ON VIEW main.{name} IS {literal(sql.heading(f'views/{name}'))}"]
-        statements += [
-            f"COMMENT ON COLUMN main.{name}.{quote(column)} IS {literal(comments[column])}"
-            for column in db.columns(f"main.{name}")
-        ]
-        db.run(";".join(statements))
-    for macro in defined:
+    """Create them again if they would differ: after new strata or events, or with a new release."""
+    of_pairs, of_sums, of_events = _pair_fillings(inventory), _sum_fillings(inventory), _event_fillings(inventory)
+    kept = _listed(strata.kept_strata(inventory))
+
+    def create_views() -> None:
+        base = {"climate_strata": sql.statement("views/base/climate_strata")}
+        for table in (*rollups.TABLES, *spatial_results.TABLES.values()):
+            base[f"{table}_strata"] = sql.statement("views/base/sum_strata", sums=f"_store.{table}", **of_sums)
+        base["pair_strata"] = sql.statement("views/base/pair_strata", **of_pairs)
+        base["event_strata"] = sql.statement("views/base/event_strata", **of_events)
+        _create(db, inventory, base, _public(kept))
+
+    _unless_current(
+        db, "views", (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only), create_views
+    )
+    _unless_current(db, "macros", (), lambda: _create_macros(db))
+
+
+def _unless_current(db: DuckDB, what: str, depends_on: object, create: Callable[[], None]) -> None:
+    digest = hashlib.sha256(repr((_release(), depends_on)).encode()).hexdigest()[:16]
+    if db.value(f"SELECT value FROM _store.meta WHERE key = '{what}'") != digest:
+        create()
+        db.run(f"DELETE FROM _store.meta WHERE key = '{what}'")
+        db.insert("_store.meta", (what, digest))
+
+
+@cache
+def _release() -> object:
+    """The package's own share in the text of the views and macros."""
+    files = [
+        "formulas",
+        *(f"{folder}/{name}" for folder in ("statistics", "views", "views/base") for name in sql.names(folder)),
+    ]
+    return [*map(sql.read, files)], catalogue.SCORES, catalogue.SHORTHAND, glossary.COLUMNS, macros.TERMS
+
+
+def _create(db: DuckDB, inventory: Inventory, base: dict[str, str], public: dict[str, str]) -> None:
+    absent = set(PER_CASE_TABLES) if inventory.summary_only else set()
+    comments = glossary.comments(inventory)
+    for schema, views in (("_store", base), ("main", public)):
+        for name, select in views.items():
+            if absent and sql.tables_in(select) & absent:  # Over empty tables it would answer 0 where it should fail.
+                absent.add(name)
+                continue
+            db.run(f"CREATE OR REPLACE VIEW {schema}.{name} AS {select}")
+            if schema == "main":
+                described = {f"COLUMN main.{name}.{quote(c)}": comments[c] for c in db.columns(f"main.{name}")}
+                described[f"VIEW main.{name}"] = sql.heading(f"views/{name}")
+                db.run(";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in described.items()))
+
+
+def _create_macros(db: DuckDB) -> None:
+    for macro in macros.macros():
         name = f"main.{quote(macro.name)}"
         db.run(f"CREATE OR REPLACE MACRO {name}({', '.join(macro.parameters)}) AS {macro.body}")
         db.run(f"COMMENT ON MACRO {name} IS {literal(macro.comment)}")
-    db.run("DELETE FROM _store.meta WHERE key = 'views'")
-    db.insert("_store.meta", ("views", digest))
 
 
-def _filled(text: str, markers: Mapping[str, str]) -> str:
-    return re.sub(
-        r"/\* ([a-z ]+) \*/",
-        lambda match: _filled(markers[match[1]], markers) if "pairs" in match[1] else markers[match[1]],
-        text,
-    )
+def _public(kept: list[str]) -> dict[str, str]:
+    """The views of scores come last, since they read others."""
+    as_loaded = {name: sql.statement(f"views/{name}", kept_columns=kept) for name in ("forecasts", "observations")}
+    return as_loaded | _fixed_views()
 
 
-def _markers(inventory: Inventory) -> dict[str, str]:
-    times, dates, loaded = (
-        strata.time_strata(),
-        strata.date_strata(inventory),
-        strata.loaded_strata(inventory),
-    )
-    columns, tables = sql.read("views/pairs").partition("SELECT")[2].rstrip(";\n").split("FROM", 1)
-    parts = " ".join(f"WHEN '{name}' THEN {part}" for name, part in climatology.YEAR_PARTS.items())
+@cache
+def _fixed_views() -> dict[str, str]:
+    kept, times = moments.in_rollup(with_members=False), strata.time_strata()
+    keys = {
+        "series_id": "p.series_id",
+        "source_id": "p.source_id",
+        "season": times["season"].sql,
+        "lead": times["lead"].sql,
+    }
+    columns = ", ".join(f"{text} AS {name}" for name, text in (keys | moments.stored_columns(kept)).items())
+    parts = Query(f"(SELECT {columns} FROM _store.moment_rollup AS p WHERE p.mean_error IS NOT NULL)")
+    scored: dict[str, dict[str, sql.Filling]] = {
+        "continuous_scores": {
+            "merged": moments.merged(parts, list(keys), kept).relation,
+            "each_score": _scores(Family.MOMENTS, {one.name for one in kept}),
+        },
+        "binary_scores": {"each_score": _scores(Family.BINARY, set(COUNTS))},
+    }
+    plain = [name for name in sql.names("views") if name not in ("forecasts", "observations", *scored)]
+    return {name: sql.statement(f"views/{name}", **scored.get(name, {})) for name in (*plain, *scored)}
+
+
+def _scores(family: Family, statistics: set[str]) -> sql.Each:
+    """The family's scores that follow from these columns of `p`."""
+    own = {name: f"p.{name}" for name in statistics}
+    scores = [s for s in catalogue.SCORES if s.family == family and statistics.issuperset(catalogue.statistics([s]))]
+    formulas = {score.name: sql.substitute(catalogue.expand(score), own) for score in scores}
+    return {name: {"formula": f"CAST({text} AS BIGINT)" if name in COUNTS else text} for name, text in formulas.items()}
+
+
+def _sum_fillings(inventory: Inventory) -> dict[str, sql.Filling]:
+    times, dates = strata.time_strata(), strata.date_strata(inventory)
     return {
-        **_events(inventory),
-        "loaded strata": _list(loaded | _defined(inventory, _STREAM | _PAIR | times | loaded)),
-        "columns of pairs": columns,
-        "tables of pairs": f"FROM{tables}",
-        "persistence time": references.PERSISTENCE_TIME,
-        "cell of the pair": climatology.cell_number(
-            "CASE WHEN plan.by_station THEN p.place_id ELSE 0 END",
-            f"CASE plan.year_part {parts} ELSE 0 END",
-            "CASE WHEN plan.by_hour THEN hour(p.valid_time) ELSE -1 END",
-        ),
-        "climatology cell": _list({name: Column(c.sql) for name, c in sql.select_list("climatology_cell").items()}),
-        "time strata": _list(times),
-        "date strata": _list(dates | _defined(inventory, _STREAM | times | dates)),
-        "other strata": _list(
-            {"error": _PAIR["error"]} | loaded | _defined(inventory, _STREAM | _PAIR | times | loaded)
-        ),
-        "station columns": _list(strata.station_strata(inventory)),
-        "kept columns": _list(strata.kept_strata(inventory)),
-        "moments by season and lead": _moments_by_season_and_lead(),
-        "continuous scores": _scores(Family.MOMENTS),
-        "binary scores": _scores(Family.BINARY),
+        "time_strata": _listed(times),
+        "users_strata": _listed(dates | _defined(inventory, _STREAM | times | dates)),
     }
 
 
-def _events(inventory: Inventory) -> dict[str, str]:
+def _pair_fillings(inventory: Inventory) -> dict[str, sql.Filling]:
+    times, loaded, categories = strata.time_strata(), strata.loaded_strata(inventory), _categories(inventory)
+    own = {
+        "station": Column("pl.station", True),
+        "forecast": Column("CASE WHEN NOT m.is_label THEN p.forecast END"),
+    }
+    if inventory.strata:
+        own |= {name: Column(sql.definitions("views/base/pair_strata")[name].sql) for name in ("observed", "error")}
+    defined = _defined(inventory, _STREAM | own | categories | times | loaded)
+    labels: dict[str, sql.Filling] = {name: column.sql for name, column in categories.items()}
+    return labels | {"time_strata": _listed(times), "users_strata": _listed(loaded | defined)}
+
+
+def _categories(inventory: Inventory) -> dict[str, Column]:
+    """forecast_category and observed_category, by the very SQL that commands have for each stream."""
+    branches = {"forecast_category": "", "observed_category": ""}
+    for cases in rollups.all_cases(inventory):
+        stream = f"p.source_id = {cases.source.id} AND p.series_id IN ({literals(model.id for model in cases.models)})"
+        for name, column in cases.category_columns().items():
+            branches[name] += f" WHEN {stream} THEN {column.sql}" if column.sql != _NO_TEXT else ""
+    return {name: Column(f"CASE{text} END" if text else _NO_TEXT, True) for name, text in branches.items()}
+
+
+def _event_fillings(inventory: Inventory) -> dict[str, sql.Filling]:
     """Each stream's events, and for every distinct way to compute one, its probability and its outcome."""
-    ways: dict[tuple[str, str], int] = {}
-    rows = ["(0, 0, '', -1)"]
-    for cases in rollups.streams(inventory):
-        for event in map(Event, probabilities.rolled_up_events(cases)):
+    ways: dict[tuple[str, str], int] = {("NULL", "NULL"): 0}
+    rows: list[tuple[object, ...]] = [(0, 0, "", 0)]  # So that there is a row and a way in an empty warehouse too.
+    for cases in rollups.all_cases(inventory):
+        for event in map(Event, probabilities.rolled_up(cases)):
             way = (
-                probabilities.forecast_probability(cases, event),
-                outcome(cases.source, "p.observed", event, inventory),
+                events.probability(Forecast(cases.model, '"stored.forecast"', '"stored.parts"'), event, inventory),
+                events.outcome(cases.source, '"stored.observed"', event, inventory),
             )
-            rows.append(
-                f"({cases.model.id}, {cases.source.id}, {literal(event.key)}, {ways.setdefault(way, len(ways))})"
-            )
-
-    def by_way(which: int) -> str:
-        branches = "".join(f" WHEN {number} THEN {way[which]}" for way, number in ways.items())
-        return f"CAST(CASE e.way WHEN -1 THEN NULL{branches} END AS DOUBLE)"
-
+            rows += [(model.id, cases.source.id, event.key, ways.setdefault(way, len(ways))) for model in cases.models]
+    probability, outcome = (
+        f"CASE e.way {' '.join(f'WHEN {number} THEN {way[side]}' for way, number in ways.items())} END"
+        for side in (0, 1)
+    )
     return {
-        "events": f"VALUES {', '.join(rows)}",
-        "probability of the event": by_way(0),
-        "outcome of the event": by_way(1),
+        "events": sql.values(("series_id", "source_id", "threshold", "way"), rows),
+        "probability": probability,
+        "outcome": outcome,
     }
 
 
-def _list(columns: Mapping[str, Column]) -> str:
-    return "".join(f", {column.sql} AS {quote(name)}" for name, column in columns.items())
+def _listed(columns: Mapping[str, Column]) -> list[str]:
+    return [f"{column.sql} AS {quote(name)}" for name, column in columns.items()]
 
 
 def _defined(inventory: Inventory, columns: Mapping[str, Column]) -> dict[str, Column]:
@@ -145,30 +186,3 @@ def _defined(inventory: Inventory, columns: Mapping[str, Column]) -> dict[str, C
         with suppress(WarehouseError):
             found[name] = Column(expressions.parse_one(text, name).bind(columns, inventory.strata))
     return found
-
-
-def _moments_by_season_and_lead() -> str:
-    times, keys = strata.time_strata(), ["series_id", "source_id", "season", "lead"]
-    partial = (
-        f"SELECT p.series_id, p.source_id, {times['season'].sql} AS season, {times['lead'].sql} AS lead, p.n, "
-        f"p.n AS total, {', '.join(moments.ROLLED_UP)} FROM _store.moment_rollup AS p WHERE p.mean_error IS NOT NULL"
-    )
-    return str(moments.merged(Query({}, partial), keys, moments.ROLLED_UP))
-
-
-def _scores(family: Family) -> str:
-    kept = {*moments.ROLLED_UP, *COUNTS}
-    scores = [s for s in catalogue.SCORES if s.family == family and kept.issuperset(catalogue.statistics([s]))]
-    own = {name: f"p.{name}" for name in catalogue.statistics(scores)}
-    formulas = {score.name: sql.substitute(catalogue.expand(score), own) for score in scores}
-    return _list(
-        {name: Column(f"CAST({text} AS BIGINT)" if name in COUNTS else text) for name, text in formulas.items()}
-    )
-
-
-def _user_comments(inventory: Inventory) -> dict[str, str]:
-    own = {name: "A column of the stations file." for name in inventory.station_columns}
-    own |= {name: "A label of the valid date, from a labels file." for name in inventory.date_columns}
-    own |= {name: "A column kept with --keep." for name in inventory.kept_columns}
-    own |= {name: f"A defined stratum: {text}" for name, text in inventory.strata.items()}
-    return {name: text for name, text in own.items() if name not in ("lat", "lon", "elevation")}

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
+from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.quoting import literal
 
 # Rows per span. Observations are the hash table of the pairing join, which is fastest when it fits the cache.
 ROWS = {"forecast": 6_000_000, "observation": 300_000}
-_LONGEST_GAP_DAYS = 92
 
 
 class Window(NamedTuple):
@@ -18,6 +18,11 @@ class Window(NamedTuple):
 
     def holds(self, column: str = "valid_time") -> str:
         return f"{column} BETWEEN {literal(self.first)} AND {literal(self.last)}"
+
+
+def between(start: datetime | None, end: datetime | None) -> str:
+    """SQL for valid times in a span whose ends may be open."""
+    return Window(start or datetime.min, end or datetime.max).holds()
 
 
 class Touched(NamedTuple):
@@ -29,24 +34,7 @@ class Touched(NamedTuple):
 
 def touched_by(db: DuckDB, rows: str, size: int) -> Touched:
     """`rows` is a relation with series_id and valid_time."""
-    found = db.rows(
-        f"""
-        WITH per_series AS (SELECT series_id, valid_time, count(*) AS n FROM {rows} GROUP BY ALL),
-        times AS (
-            SELECT valid_time, sum(n) AS n, valid_time - lag(valid_time) OVER (ORDER BY valid_time) AS gap
-            FROM per_series GROUP BY valid_time
-        ),
-        numbered AS (
-            SELECT
-                valid_time,
-                (sum(n) OVER earlier - n) // {size} AS filled,
-                count(*) FILTER (gap > INTERVAL {_LONGEST_GAP_DAYS} DAYS) OVER earlier AS gaps
-            FROM times WINDOW earlier AS (ORDER BY valid_time)
-        )
-        SELECT min(valid_time), max(valid_time), (SELECT list(DISTINCT series_id) FROM per_series)
-        FROM numbered GROUP BY filled, gaps ORDER BY min(valid_time)
-        """
-    )
+    found = db.rows(sql.statement("load/windows", changed=rows, size=size))
     return Touched(frozenset(found[0][2] if found else ()), [Window(first, last) for first, last, _ in found])
 
 

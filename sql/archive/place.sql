@@ -1,0 +1,13 @@
+-- The stations of an archive that have observations, with the columns of _store.place that requests read.
+-- Input `observed`: station.
+WITH stations AS (
+    SELECT DISTINCT CAST(station AS VARCHAR) AS station
+    FROM observed
+)
+
+SELECT
+    row_number() OVER (ORDER BY station) AS place_id,
+    station,
+    CAST(NULL AS DOUBLE) AS lat,
+    CAST(NULL AS DOUBLE) AS lon
+FROM stations;

@@ -1,0 +1,142 @@
+-- Arithmetic that several statements share. A statement calls formula.NAME(...), and the definition is written into it.
+-- To run such a statement by hand, first run `CREATE SCHEMA formula` and this file.
+
+-- Times
+
+CREATE MACRO formula.valid_month(valid_time) AS
+    CAST(12 * year(valid_time) + month(valid_time) - 1 AS INTEGER);
+
+-- The same time of day, on the latest day whose observation was in when the forecast was issued.
+CREATE MACRO formula.persistence_time(valid_time, lead_seconds) AS
+    valid_time - to_days(CAST(greatest(1, ceil(lead_seconds / 86400e0)) AS INTEGER));
+
+-- Means. Equal values have exactly that value as their mean, so that it stays on their side of a threshold.
+
+CREATE MACRO formula.mean(value) AS
+    CASE WHEN min(value) = max(value) THEN min(value) ELSE favg(value) END;
+
+CREATE MACRO formula.mean_of_all(value) AS
+    CASE WHEN count(value) = count(*) THEN formula.mean(value) END;
+
+CREATE MACRO formula.ensemble_mean(members) AS
+    CASE WHEN list_min(members) = list_max(members) THEN list_min(members) ELSE list_aggregate(members, 'favg') END;
+
+-- A computed number without the noise in its last digits: 1.9999999999999998 is 2.
+CREATE MACRO formula.without_noise(value) AS
+    CAST(printf('%.15g', value) AS DOUBLE);
+
+-- Directions, in degrees
+
+CREATE MACRO formula.bearing(sines, cosines) AS
+    round(degrees(atan2(sines, cosines)) + 360, 9) % 360;
+
+CREATE MACRO formula.mean_direction(angle, weight) AS
+    formula.bearing(sum(weight * sin(radians(angle))), sum(weight * cos(radians(angle))));
+
+CREATE MACRO formula.ensemble_mean_direction(members) AS
+    formula.bearing(
+        list_sum(list_transform(members, lambda member: sin(radians(member)))),
+        list_sum(list_transform(members, lambda member: cos(radians(member))))
+    );
+
+-- The same direction, within (-180, 180] of another: 350 near 10 is -10.
+CREATE MACRO formula.nearest_turn(angle, near) AS
+    angle - 360 * ceil((angle - near - 180) / 360);
+
+-- Members stay together around their mean, which moves to the turn nearest the observation. Turning each member
+-- towards the observation would tear apart an ensemble that points the opposite way, and invent spread.
+CREATE MACRO formula.turned_members(members, mean, observed) AS
+    list_transform(members, lambda turned: formula.nearest_turn(turned, formula.nearest_turn(mean, observed)));
+
+-- Grids
+
+-- The box of size x size cells that a cell lies in, counted from the south-west corner, as the place of its middle
+-- cell. NULL for a cell of another grid, or of an incomplete box at the north or east edge.
+CREATE MACRO formula.box(place_id, first_place_id, height, width, size) AS
+    CASE
+        WHEN place_id >= first_place_id
+            AND (place_id - first_place_id) // width // size < height // size
+            AND (place_id - first_place_id) % width // size < width // size
+        THEN first_place_id
+            + ((place_id - first_place_id) // width // size * size + size // 2) * width
+            + (place_id - first_place_id) % width // size * size + size // 2
+    END;
+
+-- Climatologies. A climate is one station, part of the year and hour; 0, 0 and -1 stand for "any".
+
+CREATE MACRO formula.climate(place_id, year_part, hour) AS
+    1000000 * CAST(place_id AS BIGINT) + 100 * year_part + hour + 1;
+
+CREATE MACRO formula.day_of_year(valid_time) AS 100 * month(valid_time) + day(valid_time);
+CREATE MACRO formula.month_of_year(valid_time) AS month(valid_time);
+CREATE MACRO formula.season_of_year(valid_time) AS month(valid_time) % 12 // 3 + 1;
+CREATE MACRO formula.quarter_of_year(valid_time) AS quarter(valid_time);
+
+-- The CRPS of a whole distribution, from the share of it at or below the observation and that share's partial mean.
+CREATE MACRO formula.distribution_crps(observed, rank, partial_mean, mean, half_gini) AS
+    observed * (2 * rank - 1) + mean - 2 * partial_mean - half_gini;
+
+-- SEEPS (Rodwell et al. 2010). Its matrix is the sum of one penalty for each edge between forecast and observation.
+CREATE MACRO formula.edge_penalty(forecast, observed, edge, share_below) AS
+    CASE
+        WHEN forecast > edge AND observed <= edge THEN 1 / share_below
+        WHEN forecast <= edge AND observed > edge THEN 1 / (1 - share_below)
+        ELSE 0
+    END;
+
+CREATE MACRO formula.seeps_penalty(forecast, observed, dry, heavy, dry_share) AS
+    (
+        formula.edge_penalty(forecast, observed, dry, dry_share)
+        + formula.edge_penalty(forecast, observed, heavy, 1 - (1 - dry_share) / 3)
+    ) / 2;
+
+-- Probabilities
+
+-- The sum of (probability - outcome) squared over n cases that were given one probability.
+CREATE MACRO formula.squared_errors(probability, n, events, event_squares) AS
+    n * probability * probability - 2 * probability * events + event_squares;
+
+-- Quantiles and intervals
+
+-- An aggregate: the value at a position, from 0, in a sorted sample. `upto` counts the cases at or below each value.
+CREATE MACRO formula.interpolated(value, upto, position) AS
+    min(CASE WHEN upto > floor(position) THEN value END)
+    + (min(CASE WHEN upto > ceil(position) THEN value END) - min(CASE WHEN upto > floor(position) THEN value END))
+    * any_value(position - floor(position));
+
+CREATE MACRO formula.pinball_loss(forecast, observed, level) AS
+    (observed - forecast) * (level - CAST(observed < forecast AS INTEGER));
+
+-- The ends count as inside. They may be interpolated between members, so their last digits do not decide.
+CREATE MACRO formula.covered(lower_end, upper_end, observed) AS
+    CAST(
+        observed BETWEEN lower_end - 1e-14 * (abs(lower_end) + abs(upper_end))
+            AND upper_end + 1e-14 * (abs(lower_end) + abs(upper_end))
+        AS DOUBLE
+    );
+
+-- `below` and `above` are the probabilities that the interval leaves outside, on each side.
+CREATE MACRO formula.interval_penalty(lower_end, upper_end, observed, below, above) AS
+    CASE
+        WHEN observed < lower_end THEN (lower_end - observed) / below
+        WHEN observed > upper_end THEN (observed - upper_end) / above
+        ELSE 0
+    END;
+
+-- Loads
+
+-- The --keep columns of two rows, as JSON. Where both have a column, the second's value stays.
+CREATE MACRO formula.merged_kept(first_kept, second_kept) AS
+    CASE
+        WHEN first_kept IS NULL THEN second_kept
+        WHEN second_kept IS NULL THEN first_kept
+        ELSE CAST(json_merge_patch(first_kept, second_kept) AS VARCHAR)
+    END;
+
+-- An arriving value is NULL when the load does not mention it, and NaN when the load gives it as missing.
+CREATE MACRO formula.revised(arriving, stored) AS
+    CASE WHEN arriving IS NULL THEN stored WHEN NOT isnan(arriving) THEN arriving END;
+
+-- A value in other units. It is rounded, so that 283.25 K becomes 10.1 and meets a threshold of 10.1 as it should.
+CREATE MACRO formula.converted(value, scale, shift, digits) AS
+    CASE WHEN scale = 1 AND shift = 0 THEN value ELSE round(value * scale + shift, digits) END;

@@ -1,0 +1,18 @@
+-- One side's records with ids for names, codes for labels, and values in the stored units.
+-- Input `records`. The temporary table `targets` gives each feed's series and, per stated units, its conversion.
+SELECT
+    t.series_id,
+    pl.place_id,
+    r.valid_time,
+    r.lead_seconds,
+    $value AS value,
+    r.shift_seconds,
+    r.kept,
+    r.part,
+    $parts AS parts,
+    r.origin,
+    r.row
+FROM records AS r
+JOIN targets AS t ON t.form = r.form AND t.owner = r.owner AND t.variable = r.variable AND $same_units
+JOIN _store.place AS pl ON pl.station = r.station
+WHERE r.side = $side;

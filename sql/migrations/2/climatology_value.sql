@@ -1,0 +1,3 @@
+-- `cell` is now `climate`.
+SELECT * RENAME (cell AS climate)
+FROM old;

@@ -1,0 +1,14 @@
+-- Derived. One row per series: its names, and what it gives by the table of kinds in warehouse/model/kinds.py.
+CREATE TABLE _store.legend (
+    series_id INTEGER NOT NULL,
+    variable_id INTEGER NOT NULL,
+    name VARCHAR NOT NULL,
+    variable VARCHAR NOT NULL,
+    units VARCHAR,
+    event VARCHAR,  -- that its answers are about
+    is_label BOOLEAN NOT NULL,
+    is_ensemble BOOLEAN NOT NULL,
+    gives_amount BOOLEAN NOT NULL,
+    gives_angle BOOLEAN NOT NULL,
+    gives_answer BOOLEAN NOT NULL
+);

@@ -1,1 +1,0 @@
-"""Answering a request: run the planner's SQL, finish it in Polars, and label the result."""

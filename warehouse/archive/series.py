@@ -1,0 +1,142 @@
+"""One folder of an archive as a series: what it holds, and SQL for its rows."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from warehouse import limits, sql
+from warehouse.archive import layout
+from warehouse.archive.layout import Partition
+from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError, listing, unknown
+from warehouse.model import durations, units
+from warehouse.model.series import Holds, Series, Slot, SlotKind, Variable
+from warehouse.model.thresholds import Threshold
+from warehouse.query.events import single_value
+from warehouse.quoting import lookup
+from warehouse.readers.mapping.numbers import widened
+
+_STATED_KINDS = (Holds.NUMBER, Holds.YES_NO, Holds.PROBABILITY)
+
+
+def variable_of(name: str, described: dict[Partition, dict[str, Any]], partitions: list[Partition]) -> Variable:
+    """The variable, from what the files _series.json say of it. They must agree."""
+
+    def stated(key: str, same: Any = str) -> Any:
+        values = {same(str(about[key])): about[key] for about in described.values() if about.get(key)}
+        if len(values) > 1:
+            raise WarehouseError(
+                f"The series of {name} differ in their {key}: {listing(values.values())}. "
+                "An archive is not converted; load it instead."
+            )
+        return next(iter(values.values()), None)
+
+    def seconds(text: str) -> int:
+        return durations.RUN_TOTAL if text == "run" else durations.parse(text, "The period")
+
+    period, number = stated("period", seconds), [partition.variable for partition in partitions].index(name)
+    return Variable(
+        number,
+        name,
+        stated("units", units.canonical),
+        period and seconds(str(period)),
+        bool(stated("direction")),
+        stated("categories"),
+    )
+
+
+def read(db: DuckDB, series: Series, partition: Partition, about: dict[str, Any], files: str) -> tuple[Series, str]:
+    """The series with what it holds and its slots, and a relation as sql/archive/series.sql gives it."""
+    types = _checked_types(db, partition, files)
+    listed = next((name for name in ("members", "parts") if name in types and series.side == "forecast"), None)
+    if "station" not in types or not (listed or types.keys() & {"value", "category"}):
+        raise WarehouseError(
+            f"{partition.folder} needs the columns station and value (or category, members). It has {listing(types)}."
+        )
+    names = _part_names(partition, about) if listed == "parts" else []
+    value = _number("value", types["value"]) if "value" in types else "CAST(NULL AS DOUBLE)"
+    if "category" in types:
+        codes = {text: code for code, text in enumerate(_labels(db, partition, files), len(names) + 1)}
+        value, names = (
+            f"CAST({lookup('category', codes.items())} AS DOUBLE)",
+            [*names, *((SlotKind.LABEL, str(t)) for t in codes)],
+        )
+    series = replace(
+        series,
+        holds=_holds(partition, about, types, listed),
+        event=Threshold.parse(about["event"]) if about.get("event") else None,
+        slots=tuple(Slot(number, *name) for number, name in enumerate(names, 1)),
+    )
+    valid_time, lead_seconds = _times(partition, types)
+    return series, sql.relation(
+        "archive/series",
+        files=files,
+        valid_time=valid_time,
+        lead_seconds=lead_seconds,
+        value=value,
+        parts=f"list_transform({listed}, lambda x: {_number('x', types[listed])})"
+        if listed
+        else "CAST(NULL AS DOUBLE[])",
+        kept="kept" if "kept" in types else "CAST(NULL AS VARCHAR)",
+        single_value=single_value(series),
+        present="value IS NOT NULL" + " OR list_count(parts) > 0" * (listed == "parts"),
+    )
+
+
+def _checked_types(db: DuckDB, partition: Partition, files: str) -> dict[str, str]:
+    types = {column.lower(): type_ for column, type_ in db.columns(files).items()}
+    for name in types.keys() & {"value", "members", "parts", "lead"}:
+        if not re.match(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL", types[name]):
+            raise WarehouseError(f"{partition.folder}: {name} must hold numbers, not {types[name]}.")
+    return types
+
+
+def _holds(partition: Partition, about: dict[str, Any], types: dict[str, str], listed: str | None) -> Holds:
+    if "category" in types:
+        return Holds.LABEL
+    if listed == "members":
+        return Holds.ENSEMBLE_MEAN
+    if "value" not in types:
+        return Holds.NOTHING
+    if (stated := about.get("kind") or Holds.NUMBER) not in _STATED_KINDS:
+        raise unknown("kind", str(stated), _STATED_KINDS, str(partition.folder / layout.SERIES))
+    return Holds(stated)
+
+
+def _part_names(partition: Partition, about: dict[str, Any]) -> list[tuple[SlotKind, str]]:
+    names = [str(text).partition(":") for text in about.get("parts", ())]
+    if not names or any(kind not in (SlotKind.EVENT, SlotKind.CATEGORY, SlotKind.QUANTILE) for kind, *_ in names):
+        raise WarehouseError(f"{partition.folder} has a column `parts`, so its {layout.SERIES} must name them.")
+    return [(SlotKind(kind), name) for kind, _, name in names]
+
+
+def _labels(db: DuckDB, partition: Partition, files: str) -> list[object]:
+    distinct = f"SELECT DISTINCT category FROM {files} WHERE category IS NOT NULL ORDER BY category"
+    if len(rows := db.rows(f"{distinct} LIMIT {limits.CATEGORIES + 1}")) > limits.CATEGORIES:
+        raise WarehouseError(f"{partition.folder} has more than {limits.CATEGORIES} categories.")
+    return [label for (label,) in rows]
+
+
+def _number(column: str, type_: str) -> str:
+    value = widened(column) if type_.startswith("FLOAT") else f"CAST({column} AS DOUBLE)"
+    # DuckDB settles a comparison from Parquet's min and max, which leave NaN out.
+    return f"CASE WHEN isfinite({column}) AND abs({column}) < 9e36 THEN {value} END"
+
+
+def _times(partition: Partition, types: dict[str, str]) -> tuple[str, str]:
+    for name in types.keys() & {"valid_time", "issue_time"}:
+        if not types[name].startswith(("TIMESTAMP", "DATE")):
+            raise WarehouseError(f"{partition.folder}: {name} must be a timestamp, not {types[name]}.")
+    valid, issue, lead = (
+        "CAST(valid_time AS TIMESTAMP)",
+        "CAST(issue_time AS TIMESTAMP)",
+        "CAST(CAST(lead AS DOUBLE) * 3600 AS INTEGER)",
+    )
+    if "valid_time" in types and (partition.side == "observation" or "lead" in types):
+        return valid, lead if partition.side == "forecast" else "0"
+    if partition.side == "forecast" and {"issue_time", "lead"} <= types.keys():
+        return f"{issue} + to_seconds({lead})", lead
+    if {"issue_time", "valid_time"} <= types.keys():
+        return valid, f"CAST(date_diff('second', {issue}, {valid}) AS INTEGER)"
+    needs = "two of issue_time, lead and valid_time" if partition.side == "forecast" else "valid_time"
+    raise WarehouseError(f"{partition.folder} needs {needs}. It has {listing(types)}.")

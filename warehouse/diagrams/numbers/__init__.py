@@ -1,0 +1,1 @@
+"""The table behind each diagram, reduced in SQL and finished in Polars."""

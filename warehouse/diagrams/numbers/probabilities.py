@@ -1,0 +1,139 @@
+"""Tables behind the diagrams of probability and ensemble forecasts, and of economic value."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from warehouse.model.kinds import Needs
+from warehouse.query import choices
+from warehouse.query.cases import Cases
+from warehouse.query.pairs import Pairs
+from warehouse.request.reading import Request
+from warehouse.scores import catalogue, distributions
+from warehouse.scores import probabilities as scoring
+from warehouse.scores.binary import COUNTS
+from warehouse.scores.probabilities import EVENTS, TOTAL
+from warehouse.scores.score import Family
+from warehouse.statistics import order, probabilities
+from warehouse.verify.scoring import printed_rows
+from warehouse.verify.steps import Plan
+
+_PURPOSE = "a diagram of probabilities"
+_FINE_RATIOS = (0.001, 0.005, *(step / 100 for step in range(1, 100)))
+COST_LOSS_RATIOS = (0.01, 0.02, *(step / 20 for step in range(1, 20)))
+
+
+def with_probabilities(pairs: Pairs, cases: Cases, request: Request) -> Plan:
+    wanted = choices.events(pairs, cases, request, _PURPOSE)
+    each = {event.key: partial(probabilities.for_event, event=event) for event in wanted}
+    for narrow in each.values():
+        narrow(cases)  # An event that the model cannot give is refused now.
+    return Plan(cases, rows=each)
+
+
+def with_members(pairs: Pairs, cases: Cases, request: Request) -> Plan:
+    Needs.MEMBERS.check(cases.model, cases.source, "a rank histogram")
+    return Plan(cases)
+
+
+def at_fine_ratios(pairs: Pairs, request: Request) -> Request:
+    """Enough cost/loss ratios for a smooth curve."""
+    if len(request.cost_loss) > 1:
+        return request
+    return replace(request, cost_loss=tuple(sorted({*_FINE_RATIOS, *request.cost_loss})))
+
+
+def _per_event(
+    pairs: Pairs, cases: Cases, request: Request, table: Callable[[pl.DataFrame, list[str]], pl.DataFrame]
+) -> pl.DataFrame:
+    wanted = choices.events(pairs, cases, request, _PURPOSE)
+    summed = pairs.fetch(
+        probabilities.sums(cases, wanted, probabilities.fine_binning(pairs, cases, wanted, daily=False))
+    )
+    rows = probabilities.rows_of(wanted)
+    return printed_rows(table(summed, [*cases.keys, *rows]), rows)
+
+
+def _by_probability(summed: pl.DataFrame, keys: list[str], request: Request) -> pl.DataFrame:
+    """Apart by probability when there are no more than whole percents make; otherwise in tenths."""
+    bins = request.bins or (None if summed["probability"].n_unique() <= 101 else 10)
+    return scoring.binned(summed, keys, bins).sort("probability")
+
+
+def reliability(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
+    """How often the event happened for each probability, and how often that was forecast (the sharpness)."""
+
+    def table(summed: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        return _by_probability(summed, keys, request).select(
+            *keys,
+            "probability",
+            "n",
+            share=TOTAL / TOTAL.sum().over(keys),
+            observed_frequency=EVENTS / TOTAL,
+            base_rate=EVENTS.sum().over(keys) / TOTAL.sum().over(keys),
+        )
+
+    return _per_event(pairs, cases, request, table)
+
+
+def discrimination(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
+    """How the probabilities were distributed when the event happened, and when it did not."""
+
+    def table(summed: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        parts = {"given_event": EVENTS, "given_no_event": TOTAL - EVENTS}
+        shares = {name: (part / part.sum().over(keys)).fill_nan(None) for name, part in parts.items()}
+        return _by_probability(summed, keys, request).select(*keys, "probability", "n", **shares)
+
+    return _per_event(pairs, cases, request, table)
+
+
+def roc(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
+    """A point per decision probability. The first row, which has none, is never acting."""
+
+    def table(summed: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        points = scoring.decisions(summed, keys)
+        never = points.unique(keys, keep="first", maintain_order=True).with_columns(
+            decision_probability=pl.lit(None, pl.Float64),
+            hits=0.0,
+            false_alarms=0.0,
+            misses=pl.col("hits") + pl.col("misses"),
+            correct_negatives=pl.col("false_alarms") + pl.col("correct_negatives"),
+        )
+        rates = [catalogue.find(name) for name in ("pod", "pofd")]
+        return catalogue.evaluate(pl.concat([never, points]), rates, [*keys, "decision_probability", "n", *COUNTS])
+
+    return _per_event(pairs, cases, request, table)
+
+
+def value(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
+    """For each cost/loss ratio, the decision probability that serves it best; with `curves`, all of them."""
+    scores = [catalogue.find(name, [Family.BINARY]) for name in ("value", "value_always")]
+    ratios = pl.DataFrame({"cost_loss": request.cost_loss or COST_LOSS_RATIOS})
+
+    def table(summed: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        if not cases.model.is_probabilistic or request.decision_probability is not None:
+            # One decision only: following the forecast. Its row must be there even if it never said yes.
+            yes = pl.col("probability") >= probabilities.least_for_yes(request)
+            empty = summed.with_columns(pl.col("n", "total", "events") * 0, probability=1.0)
+            summed = pl.concat([summed.with_columns(probability=yes.cast(pl.Float64)), empty])
+            summed = summed.group_by(*keys, "probability").agg(pl.col("n", "total", "events").sum())
+            decisions = scoring.decisions(summed, keys).filter(decision_probability=1)
+            decisions = decisions.with_columns(decision_probability=pl.lit(request.decision_probability, pl.Float64))
+        else:
+            decisions = scoring.decisions(summed, keys)
+        shown = [*keys, "cost_loss", "decision_probability", "n"]
+        expense = (pl.col("hits") + pl.col("false_alarms")) * pl.col("cost_loss") + pl.col("misses")
+        curves = decisions.join(ratios, how="cross", maintain_order="left").with_columns(
+            best=expense.round(9).rank("ordinal").over(*keys, "cost_loss") == 1
+        )
+        result = catalogue.evaluate(curves, scores, [*shown, "best"]).sort("cost_loss", "decision_probability")
+        return result.select(pl.exclude("best"), "best") if request.curves else result.filter("best").drop("best")
+
+    return _per_event(pairs, cases, request, table)
+
+
+def rank_histogram(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
+    """Where the observations fell among the sorted members."""
+    return distributions.rank_histogram(pairs.fetch(order.among_members(cases)), cases.keys)

@@ -1,0 +1,60 @@
+"""The diagrams whose numbers are scores: what each asks of `score`, `compare` or `spatial`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from warehouse.model.thresholds import Scheme
+from warehouse.query import selection
+from warehouse.query.pairs import Pairs
+from warehouse.request.reading import Request
+from warehouse.verify import defaults, samples
+from warehouse.verify.results import Answer
+
+_MOST_TIMES = 1500
+
+
+def asking_for(*names: str, by: str = "") -> Callable[[Pairs, Request], Request]:
+    """Asks for these scores, or else the user's; by the stratum `by`, unless the user has given strata."""
+
+    def prepare(pairs: Pairs, request: Request) -> Request:
+        return replace(request, scores=names or request.scores, group_by=request.group_by or ((by,) if by else ()))
+
+    return prepare
+
+
+def over_time(pairs: Pairs, request: Request) -> Request:
+    """By valid time; or by day or month, where there would be too many to see."""
+    scores = ("mean_forecast", "mean_observed", "me", "mae")
+    first, last, times = samples.period(pairs, selection.select(pairs.inventory, request))
+    step = "day" if (last - first).days <= _MOST_TIMES else "month"
+    by = "valid_time" if times <= _MOST_TIMES else f"date_trunc('{step}', valid_time) AS valid_time"
+    return replace(request, scores=scores, group_by=(*request.group_by, by))
+
+
+def on_map(pairs: Pairs, request: Request) -> Request:
+    first = selection.select(pairs.inventory, request)[0]
+    scores = request.scores or tuple(score.name for score in defaults.scores(first, request)[:2])
+    return replace(request, scores=scores, group_by=(*request.group_by, "station, lat, lon"))
+
+
+def with_skill_weights(pairs: Pairs, request: Request) -> Request:
+    names = ("pc", "weighted_pc", "hss", "weighted_hss", "kss", "weighted_kss")
+    if request.threshold:
+        return replace(request, scores=names, threshold=(), categories=Scheme.at(request.threshold).name)
+    return replace(request, scores=names)
+
+
+def scorecard(pairs: Pairs, request: Request) -> Answer:
+    from warehouse.verify.comparison import compare  # SciPy is slow to import.
+
+    return compare(pairs, request)
+
+
+def of_fields(method: str) -> Callable[[Pairs, Request], Answer]:
+    def numbers(pairs: Pairs, request: Request) -> Answer:
+        from warehouse.verify.spatial import spatial  # NumPy is slow to import.
+
+        computed = spatial(pairs, method, request)
+        return Answer(computed.result, computed.cases)
+
+    return numbers

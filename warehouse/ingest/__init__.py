@@ -1,0 +1,1 @@
+"""A load, stage by stage. loading.py has the stages in their order."""

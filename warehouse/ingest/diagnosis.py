@@ -1,0 +1,190 @@
+"""Notes on a load that went through but may not be what the user meant."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from warehouse.engine import DuckDB
+from warehouse.errors import counted, listing
+from warehouse.ingest.registry import Target
+from warehouse.ingest.survey import Feed
+from warehouse.model.inventory import Inventory
+from warehouse.model.series import Holds
+from warehouse.model.thresholds import number_text
+from warehouse.notes import note, note_about
+from warehouse.quoting import literal, literals
+from warehouse.readers.arrival import Arrival
+from warehouse.store.change import Change
+from warehouse.store.inventory import read_inventory
+from warehouse.store.windows import Window
+
+_OTHER = {"forecast": "observation", "observation": "forecast"}
+_USUAL_CODES = {
+    *(99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999),
+    *(888, 8888, 32767, 32768, 65535, 1e20, 1e30),
+}
+
+
+def note_outlying_codes(db: DuckDB, arrival: Arrival, feeds: Sequence[Feed]) -> None:
+    """Point out a lone extreme value that looks like a code, as 999.0 does in rainfall."""
+    for feed in feeds:
+        for code in {feed.low, feed.high}:
+            if (
+                abs(code) not in _USUAL_CODES
+                or feed.low == feed.high
+                or feed.holds not in (Holds.NUMBER, Holds.ENSEMBLE_MEAN)
+            ):
+                continue
+            rest = f"FILTER (value <> {literal(code)} AND NOT isnan(value))"
+            count, low, high = db.rows(
+                f"SELECT count(*) FILTER (value = {literal(code)}), min(value) {rest}, max(value) {rest} "
+                f"FROM {arrival.relation} WHERE {feed.condition}"
+            )[0]
+            if min(abs(code - low), abs(code - high)) > max(high - low, abs(code) / 2):
+                note(
+                    f"{feed} has {number_text(code)} in {counted(count, 'row')}, while all other values lie between "
+                    f"{low:g} and {high:g}. It was taken as a real value. If it means missing, load again with "
+                    f"--missing {number_text(code)}."
+                )
+
+
+def note_near_twins(change: Change) -> None:
+    """Point out new names that differ from others only in case or punctuation, as GFS does from gfs."""
+    for what, rows in {
+        "models": "SELECT name, load_id FROM _store.series WHERE side = 'forecast'",
+        "variables": "SELECT variable AS name, load_id FROM _store.variable",
+        "stations": "SELECT station AS name, load_id FROM _store.place WHERE grid_id IS NULL",
+    }.items():
+        for (names,) in change.db.rows(
+            f"SELECT list(DISTINCT name ORDER BY name) FROM ({rows}) GROUP BY rtrim(lower(name), '.') "
+            f"HAVING count(DISTINCT name) > 1 AND max(load_id) = {change.load_id} ORDER BY ALL LIMIT 1"
+        ):
+            note(
+                f"{' and '.join(map(repr, names))} are stored as different {what}. If they are one, "
+                "undo and correct the file."
+            )
+
+
+def note_pairing(change: Change, targets: Sequence[Target]) -> None:
+    """When little or nothing paired, say whether the variable, the stations or the times are to blame."""
+    inventory = read_inventory(change.db)
+    for variable in dict.fromkeys(target.series.variable for target in targets):
+        own = [target for target in targets if target.series.variable == variable]
+        side = own[0].series.side
+        others = inventory.of_variable(variable, _OTHER[side])
+        if not others:
+            _note_no_partner(inventory, variable.name, side)
+        elif change.report.kind in ("forecasts", "observations"):
+            models = [t.series for t in own] if side == "forecast" else others
+            unpaired = [model for model in models if model not in {stream.model for stream in inventory.streams}]
+            if not change.report.paired and (reason := next(filter(None, map(inventory.why_unpaired, unpaired)), None)):
+                note(f"Nothing pairs: {reason}")
+                continue
+            ids = {side: [target.series.id for target in own], _OTHER[side]: [series.id for series in others]}
+            rows = {name: f"_store.{name} WHERE series_id IN ({literals(ids[name])})" for name in ids}
+            span = Window(min(t.feed.first for t in own), max(t.feed.last for t in own))
+            if not _note_similar_ids(change, rows) and (
+                2 * change.report.paired < change.report.added + change.report.replaced or len(own) < len(targets)
+            ):
+                _note_mismatch(change, variable.name, side, rows, span)
+
+
+def _note_no_partner(inventory: Inventory, variable: str, side: str) -> None:
+    everything = inventory.series.values()
+    lonely = {s.variable.name for s in everything if s.side != side} - {
+        s.variable.name for s in everything if s.side == side
+    }
+    if lonely:
+        note_about(
+            f"'{variable}'",
+            "Nothing pairs for the variable ",
+            f": the {_OTHER[side]}s that still lack a partner are of {listing(sorted(lonely))}. "
+            "If that is the same quantity, undo and load again with --variable.",
+        )
+    else:
+        note_about(
+            f"'{variable}'", f"There are no {_OTHER[side]}s of the variable ", " yet. Pairs form when they are loaded."
+        )
+
+
+def _note_similar_ids(change: Change, rows: dict[str, str]) -> bool:
+    """Ids such as 023000 and 23000 are different stations, but one on each side is seldom meant."""
+    alike = r"regexp_replace(lower(station), '^0+|\.0+$|[\s_-]', '', 'g')"
+    twins = change.db.rows(
+        f"SELECT list(place_id), list(station) FROM _store.place WHERE grid_id IS NULL GROUP BY {alike} "
+        f"HAVING count(*) > 1 AND max(load_id) = {change.load_id} ORDER BY min(station) LIMIT 1000"
+    )
+    if not twins:
+        return False
+    candidates = literals(place for places, _ in twins for place in places)
+    used = {
+        side: {row[0] for row in change.db.rows(f"SELECT DISTINCT place_id FROM {sql} AND place_id IN ({candidates})")}
+        for side, sql in rows.items()
+    }
+    split = [
+        (forecast, observed)
+        for places, stations in twins
+        for a, forecast in zip(places, stations, strict=True)
+        for b, observed in zip(places, stations, strict=True)
+        if a in used["forecast"] - used["observation"] and b in used["observation"] - used["forecast"]
+    ]
+    if split:
+        more = f", and {counted(len(split) - 1, 'more such pair')} of ids" if len(split) > 1 else ""
+        note(
+            f"Forecasts have the station '{split[0][0]}' and observations have '{split[0][1]}'{more}. Station ids are "
+            "text, so leading zeros, case and blanks count, and these do not pair."
+        )
+    return bool(split)
+
+
+def _note_mismatch(change: Change, variable: str, side: str, rows: dict[str, str], span: Window) -> None:
+    db, other = change.db, _OTHER[side]
+    mine = f"{rows[side]} AND load_id = {change.load_id} AND {span.holds()}"
+    theirs = f"{rows[other]} AND {span.holds()}"
+
+    def overlap(column: str, others: str) -> tuple[int, int, int]:
+        counts: tuple[int, int, int] = db.rows(
+            f"SELECT count(a.{column}), count(b.{column}), count(*) FILTER (a.{column} = b.{column}) "
+            f"FROM (SELECT DISTINCT {column} FROM {mine}) AS a FULL JOIN (SELECT DISTINCT {column} "
+            f"FROM {others}) AS b USING ({column})"
+        )[0]
+        return counts
+
+    def examples(sql: str, column: str = "station") -> str:
+        found = db.rows(
+            f"SELECT DISTINCT {column} FROM (SELECT * FROM {sql} LIMIT 100000) JOIN _store.place USING (place_id) "
+            "ORDER BY 1 LIMIT 3"
+        )
+        return ", ".join(f"'{row[0]}'" for row in found)
+
+    my_times, their_times, times = overlap("valid_time", theirs)
+    if not my_times:
+        return
+    my_places, their_places, places = overlap(
+        "place_id", theirs if their_times else f"(SELECT * FROM {rows[other]} LIMIT 1000000)"
+    )
+    say = partial(note_about, variable, f"{'Little' if times and places else 'Nothing'} pairs for ")
+    # One side often has more stations or times than the other; only a poor match of the smaller is a sign.
+    if 2 * places < min(my_places, their_places):
+        say(
+            f": {places:,} of these {counted(my_places, 'station id')} have {other}s. These are like "
+            f"{examples(mine)}; those of the {other}s are like {examples(rows[other])}."
+        )
+    elif not their_times:
+        first, last = db.rows(f"SELECT min(valid_time), max(valid_time) FROM {rows[other]}")[0]
+        stored = (
+            f"run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, with none in that span"
+            if first
+            else "are all gone"
+        )
+        say(
+            f" yet: these valid times run from {span.first:%Y-%m-%d %H:%M} to {span.last:%Y-%m-%d %H:%M}, "
+            f"and the {other}s {stored}."
+        )
+    elif 2 * times < min(my_times, their_times):
+        say(
+            f": {times:,} of these {counted(my_times, 'valid time')} have {other}s. These are like "
+            f"{examples(mine, 'valid_time')}; those of the {other}s are like {examples(theirs, 'valid_time')}. "
+            "Check --timezone and the leads; --snap 1h moves observations to the nearest hour."
+        )
+    elif not change.report.paired:
+        say(": both sides have these stations and times, but never the same station at the same time.")

@@ -1,0 +1,215 @@
+"""Giving a load's variables, series, labels and stations their ids, and checking that they mean what is stored."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from warehouse import sql
+from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError, listing
+from warehouse.ingest import grids, slots
+from warehouse.ingest.survey import Feed
+from warehouse.model import durations, units
+from warehouse.model.inventory import Inventory
+from warehouse.model.series import Holds, Series, Variable
+from warehouse.model.thresholds import label_key
+from warehouse.notes import note_about
+from warehouse.readers.arrival import Arrival
+from warehouse.request.loading import LoadRequest
+from warehouse.store.change import Change
+from warehouse.store.inventory import read_inventory, read_variables
+from warehouse.store.schema import retire
+
+TRACE_MM = 0.001
+"""Above 0, so that it is rain under `>0`; below any amount that a gauge measures."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """Where a feed goes, and how its entries become stored values."""
+
+    feed: Feed
+    series: Series
+    conversions: dict[str | None, units.Conversion]
+    codes: dict[str, float]
+    slots: dict[str, list[int]]
+    """For each `part` of its records, where their parts go."""
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a load says about a variable."""
+
+    name: str
+    units: Sequence[str] = ()
+    periods: Sequence[int] = ()
+    direction: bool = False
+    scheme: str | None = None
+    from_run_start: bool = False
+    """Whether each of its totals is as long as its lead."""
+
+
+def register(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadRequest) -> list[Target]:
+    db, variables = change.db, {}
+    for name in dict.fromkeys(feed.variable for feed in feeds):
+        own = [feed for feed in feeds if feed.variable == name]
+        meaning = Meaning(
+            name,
+            [text for feed in own for text in sorted(filter(None, feed.units))],
+            [period or durations.RUN_TOTAL for feed in own for period in feed.periods],
+            options.direction or name in arrival.directions,
+            next((feed.scheme.name for feed in own if feed.scheme), None),
+            all(feed.side == "forecast" and not feed.other_periods for feed in own),
+        )
+        variables[name] = register_variable(change, meaning)
+    inventory = read_inventory(db)
+    for feed in feeds:
+        series = _register_series(change, feed, variables[feed.variable], inventory)
+        if inventory.grids:
+            grids.register_series_grids(change, series.id, feed.condition)
+        slots.register_slots(change, feed, series, inventory)
+        inventory = (
+            read_inventory(db)
+            if feed.holds is not Holds.NUMBER or len(feeds) > len({(f.side, f.owner, f.variable) for f in feeds})
+            else inventory
+        )
+    register_stations(change, "SELECT station FROM survey WHERE NOT bad")
+    inventory = read_inventory(db)
+    return [_target(feed, stored) for feed in feeds if (stored := feed.stored(inventory))]
+
+
+def register_stations(change: Change, select: str) -> int:
+    added: int = change.db.value(sql.statement("load/add_stations", named=f"({select})", load_id=change.load_id))
+    return added
+
+
+def register_variable(change: Change, meaning: Meaning) -> Variable:
+    db, name = change.db, meaning.name
+    stored = read_variables(db)
+    old = next((variable for variable in stored.values() if variable.name == name), None)
+    new = old or Variable(max(stored, default=0) + 1, name)
+    periods = {*meaning.periods, *filter(None, [new.period_seconds])}
+    # Run totals come in files of one lead each too, and each such file looks like a total of one length.
+    if meaning.from_run_start and (len(periods) > 1 or durations.RUN_TOTAL in periods) and _starts_with_run(db, old):
+        periods = {durations.RUN_TOTAL}
+    if len(periods) > 1:
+        raise WarehouseError(
+            f"Totals over {' and over '.join(durations.text(p) for p in sorted(periods))} cannot both be '{name}', "
+            "as they must not be compared. Load these under another --variable, then bring them to one period "
+            "with `warehouse derive accumulation`."
+        )
+    new = new._replace(
+        units=new.units or next(iter(meaning.units), None),
+        period_seconds=next(iter(periods), None),
+        direction=new.direction or meaning.direction,
+        scheme=new.scheme or meaning.scheme,
+    )
+    if old and new.units and not old.units:
+        note_about(name, "The values of ", f" loaded before had no units, and are now taken to be in {new.units}.")
+    if new.units and not old and not new.direction and units.canonical(new.units) == "degree":
+        note_about(
+            name, "", " is in degrees. If it is a direction, load it with --direction, so that errors wrap around."
+        )
+    if new != old:
+        retire(db, "variable", f"variable_id = {new.id}", change.load_id)
+        db.insert("_store.variable", (*new, change.load_id))
+        change.meanings |= old is not None
+    return new
+
+
+def _starts_with_run(db: DuckDB, stored: Variable | None) -> bool:
+    """Whether what is stored of a variable could be run totals too."""
+    if stored is None or stored.period_seconds == durations.RUN_TOTAL:
+        return True
+    own = f"series_id IN (SELECT series_id FROM _store.series WHERE variable_id = {stored.id})"
+    return not db.value(
+        f"SELECT true FROM _store.forecast WHERE {own} AND lead_seconds IS DISTINCT "
+        f"FROM {stored.period_seconds or 'NULL'} "
+        f"UNION ALL SELECT true FROM _store.observation WHERE {own} LIMIT 1"
+    )
+
+
+def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Conversion:
+    conversion = units.conversion(stated, variable.units)
+    if conversion is None:
+        raise WarehouseError(
+            f"{what} is in {stated}, which cannot be converted to {variable.units}, the units of {variable.name}. "
+            "If the file's units are misstated, give --units; if it is another quantity, give --variable."
+        )
+    if conversion != units.Conversion():
+        note_about(variable.name, "Converted ", f" from {stated} to {variable.units}, the units that it is stored in.")
+    if variable.units and not stated:
+        assumed = f" without units are taken to be in {variable.units}. If they are not, undo and give --units."
+        note_about(variable.name, "Values of ", assumed)
+    return conversion
+
+
+def _register_series(change: Change, feed: Feed, variable: Variable, inventory: Inventory) -> Series:
+    db, stored = change.db, feed.stored(inventory)
+    option = "--model" if feed.side == "forecast" else "--source"
+    events = {
+        slots.event_in_stored_units(part.removeprefix("about:"), feed, variable)
+        for part in feed.parts
+        if feed.form == "single"
+    }
+    if len(events := (events | {stored.event if stored else None}) - {None}) > 1:
+        raise WarehouseError(f"{feed} can answer one event, not {listing(events)}. Load each under its own {option}.")
+    if feed.form == "parts" and feed.scheme and feed.scheme.name != variable.scheme:
+        raise WarehouseError(
+            f"{variable.name} has the categories '{variable.scheme}', so '{feed.scheme.name}' needs another --variable."
+        )
+    held = {feed.holds, stored.holds if stored else feed.holds}
+    # Probabilities and quantiles sit beside any single value, and yes/no answers are probabilities of 1 and 0.
+    held = held - {Holds.NOTHING} or held
+    held = {Holds.PROBABILITY} if held == {Holds.PROBABILITY, Holds.YES_NO} else held
+    if stored and len(held) > 1:
+        raise WarehouseError(
+            f"{stored} holds {stored.kinds[0]}, and this load has {replace(stored, holds=feed.holds).kinds[0]}. "
+            f"Load them under another {option}."
+        )
+    series_id = stored.id if stored else db.value("SELECT coalesce(max(series_id), 0) + 1 FROM _store.series")
+    series = Series(
+        series_id,
+        variable,
+        feed.side,
+        feed.name or feed.owner,
+        held.pop(),
+        next(iter(events), None),
+        stored.slots if stored else (),
+    )
+    if series != stored:
+        db.run(f"DELETE FROM _store.series WHERE series_id = {series_id} AND load_id = {change.load_id}")
+        retire(db, "series", f"series_id = {series_id}", change.load_id)
+        event = str(series.event) if series.event else None
+        db.insert(
+            "_store.series", (series_id, variable.id, feed.side, series.name, series.holds, event, change.load_id)
+        )
+    return series
+
+
+def _target(feed: Feed, series: Series) -> Target:
+    quantiles = any(part.startswith("quantile:") for part in feed.parts)
+    amounts, wanted = (
+        (feed.holds in (Holds.NUMBER, Holds.ENSEMBLE_MEAN) or quantiles) and feed.numbers,
+        series.variable.units,
+    )
+    conversions = {
+        text: conversion_to(series.variable, text, str(feed)) if amounts else units.Conversion() for text in feed.units
+    }
+    meanings = {"yes": 1.0, "no": 0.0}
+    if feed.holds is Holds.LABEL:
+        meanings = {label_key(label): float(code) for label, code in series.labels.items()}
+    elif "trace" in feed.words.values():
+        if (depth := units.conversion("mm", wanted)) is None:
+            raise WarehouseError(
+                f"{feed} has a trace of rain (T), but is in {wanted}. If T means missing, give --missing T."
+            )
+        meanings = {"trace": TRACE_MM * depth.scale}
+        note_about(
+            feed.variable, "A trace (T) in ", f" counts as {TRACE_MM} mm: above 0, and below any measured amount."
+        )
+    codes = {word: meanings[label_key(meant)] for word, meant in feed.words.items()}
+    names = slots.slot_names(feed, series.variable) if feed.form != "single" else {}
+    numbers = {(str(slot.kind), slot.name): slot.number for slot in series.slots}
+    return Target(
+        feed, series, conversions, codes, {part: [numbers[name] for name in own] for part, own in names.items()}
+    )

@@ -1,0 +1,109 @@
+"""From one side of a load's records to rows with ids and one key each, ready to be merged into the stored ones."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from warehouse import sql
+from warehouse.errors import counted
+from warehouse.ingest import assembly, duplicates
+from warehouse.ingest.merging import Merge, merge
+from warehouse.ingest.registry import Target
+from warehouse.model import durations
+from warehouse.model.units import Conversion
+from warehouse.notes import note
+from warehouse.quoting import literal
+from warehouse.readers.arrival import Arrival
+from warehouse.request.loading import LoadRequest
+from warehouse.store.change import Change
+from warehouse.store.keys import has_duplicates
+from warehouse.store.outcome import Counts
+from warehouse.store.windows import Window
+
+
+def write(change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest) -> Counts:
+    """The targets are all of one side. Series with members, probabilities or quantiles go one at a time."""
+    with_parts = {target.series.id for target in targets if target.slots}
+    batches: dict[int | None, list[Target]] = defaultdict(list)
+    for target in targets:
+        batches[target.series.id if target.series.id in with_parts else None].append(target)
+    counts, total = Counts(), 0
+    for series_id, batch in batches.items():
+        total += (_write_values if series_id is None else _write_parts)(change, arrival, batch, options, counts)
+    counts.unchanged = max(0, total - counts.missing - counts.added - counts.replaced)
+    return counts
+
+
+def _span(targets: Sequence[Target]) -> Window:
+    return Window(min(target.feed.first for target in targets), max(target.feed.last for target in targets))
+
+
+def _write_values(
+    change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest, counts: Counts
+) -> int:
+    """Returns the number of keys, as the next function does."""
+    db, side, rows = change.db, targets[0].series.side, encoded(change, arrival, targets)
+    total, missing = (sum(getattr(target.feed, name) for target in targets) for name in ("rows", "missing"))
+    if shifted := any(target.feed.shifted for target in targets):
+        rows = duplicates.nearest_reports(db, rows)
+        if dropped := duplicates.count_farther(db):
+            note(
+                f"Dropped {counted(dropped, 'report')} under --snap {durations.text(options.snap)}: another from the "
+                "same station was nearer the valid time."
+            )
+    if shifted or has_duplicates(db, rows):
+        rows = duplicates.collapse(db, rows, options.on_duplicate, targets, arrival)
+        total, missing = db.rows(f"SELECT count(*), count(*) FILTER (isnan(value)) FROM {rows}")[0]
+        rows = f"(SELECT *, CAST(NULL AS DOUBLE[]) AS parts FROM {rows})"
+    counts.missing += missing
+    # A pairs file lacks an observation wherever it lacks the case, which says nothing about the stored one.
+    withdraws = not (change.report.kind == "pairs" and side == "observation")
+    merge(change, Merge([target.series for target in targets], rows, _span(targets), withdraws=withdraws), counts)
+    return int(total)
+
+
+def _write_parts(
+    change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest, counts: Counts
+) -> int:
+    db, series, records = change.db, targets[0].series, encoded(change, arrival, targets)
+    rows = assembly.assembled(db, records, targets, arrival, options.on_duplicate)
+    total, missing = targets[0].feed.rows, targets[0].feed.missing
+    if rows == "assembled":
+        nothing = "isnan(coalesce(list_min(list_append(parts, value)), 'nan'))"
+        total, missing = db.rows(f"SELECT count(*), count(*) FILTER ({nothing}) FROM {rows}")[0]
+    counts.missing += missing
+    merge(change, Merge([series], rows, _span(targets), with_parts=True), counts)
+    assembly.refuse_crossing(change, series, records, arrival)
+    return int(total)
+
+
+def encoded(change: Change, arrival: Arrival, targets: Sequence[Target]) -> str:
+    """The targets' records with ids for names, codes for labels, and values in the stored units."""
+    db = change.db
+    db.run(
+        "CREATE OR REPLACE TEMP TABLE targets "
+        "(form VARCHAR, owner VARCHAR, variable VARCHAR, units VARCHAR, series_id INTEGER, scale DOUBLE, shift DOUBLE, "
+        "digits INTEGER)"
+    )
+    conversions = [(target, units, c) for target in targets for units, c in target.conversions.items()]
+    db.insert(
+        "targets",
+        *((t.feed.form, t.feed.owner, t.feed.variable, u, t.series.id, *c, c.digits) for t, u, c in conversions),
+    )
+    value, parts = "r.value", "r.parts"
+    if any(conversion != Conversion() for *_, conversion in conversions):
+        value, each = (sql.formula("converted", name, "t.scale", "t.shift", "t.digits") for name in ("r.value", "x"))
+        amounts = "starts_with(r.part, 'member:') OR starts_with(r.part, 'quantile:')"
+        parts = f"CASE WHEN {amounts} THEN list_transform(r.parts, lambda x: {each}) ELSE r.parts END"
+    worded = [
+        f"WHEN t.series_id = {target.series.id} AND {target.feed.word} IS NOT NULL THEN CASE {target.feed.word} "
+        + " ".join(f"WHEN {literal(word)} THEN {literal(code)}" for word, code in target.codes.items())
+        + " END"
+        for target in targets
+        if target.codes
+    ]
+    value = f"CASE {' '.join(worded)} ELSE {value} END" if worded else value
+    same_units = "t.units IS NOT DISTINCT FROM r.units" if len(conversions) > len(targets) else True
+    side = literal(targets[0].series.side)
+    return sql.relation(
+        "load/encode", records=arrival.relation, value=value, parts=parts, same_units=same_units, side=side
+    )

@@ -1,0 +1,1 @@
+"""What things are: variables, series, their kinds, thresholds, schemes and units. No SQL, and no I/O."""

@@ -1,0 +1,128 @@
+"""What a warehouse or an archive holds, as far as planning a query needs to know."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from warehouse.model.series import Series, SlotKind, Stream, Variable
+from warehouse.model.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
+
+
+class Grain(NamedTuple):
+    """How a climatology is cut into climates, each of one station, part of the year and hour."""
+
+    by_station: bool
+    year_part: str | None
+    by_hour: bool
+    derived: bool
+    figures: frozenset[str] = frozenset()
+    """What it gives for each climate, such as the mean or an event's probability."""
+    sources: frozenset[int] = frozenset()
+    """The ids of the sources that it was derived for."""
+
+
+class GridInfo(NamedTuple):
+    id: int
+    kind: str
+    height: int
+    width: int
+    description: str
+    first_place_id: int
+
+
+@dataclass
+class Inventory:
+    series: dict[int, Series]
+    streams: list[Stream] = field(default_factory=list)
+    """Those that have pairs."""
+    thresholds: dict[str, list[Threshold]] = field(default_factory=dict)
+    """The defined ones, by the variable's name."""
+    schemes: dict[str, Scheme] = field(default_factory=lambda: dict(BUILT_IN_SCHEMES))
+    defined_schemes: list[tuple[str, str | None]] = field(default_factory=list)
+    """Name and variable, in the order that they were defined. No variable means all of them."""
+    strata: dict[str, str] = field(default_factory=dict)
+    station_columns: dict[str, str] = field(default_factory=dict)
+    """Names and SQL types, like the next two."""
+    date_columns: dict[str, str] = field(default_factory=dict)
+    kept_columns: dict[str, str] = field(default_factory=dict)
+    climatologies: dict[int, Grain] = field(default_factory=dict)
+    """By variable id."""
+    grids: dict[int, GridInfo] = field(default_factory=dict)
+    series_grids: set[tuple[int, int]] = field(default_factory=set)
+    rolled_up: set[tuple[int, int]] = field(default_factory=set)
+    """The ids of the models and sources whose rollups can be used. An archive has none."""
+    summary_only: bool = False
+    """Whether it is a snapshot that has the rollups, but not the cases."""
+
+    def of_side(self, side: str) -> list[Series]:
+        return [series for series in self.series.values() if series.side == side]
+
+    def of_variable(self, variable: Variable, side: str | None = None) -> list[Series]:
+        return [s for s in self.series.values() if s.variable.id == variable.id and side in (None, s.side)]
+
+    def possible_streams(self) -> Iterator[Stream]:
+        """Every model with every source of its variable, whether or not they have pairs."""
+        for source in self.of_side("observation"):
+            yield from (Stream(model, source) for model in self.of_variable(source.variable, "forecast"))
+
+    def grids_of(self, series: Series) -> list[GridInfo]:
+        return [grid for grid in self.grids.values() if (series.id, grid.id) in self.series_grids]
+
+    def why_unpaired(self, model: Series) -> str | None:
+        """For a model without pairs: how its places differ from the observations', where grids are the cause."""
+        own = self.grids_of(model)
+        for source in self.of_variable(model.variable, "observation"):
+            theirs = self.grids_of(source)
+            if own and theirs and not set(own) & set(theirs):
+                return (
+                    f"{model} is on a grid of {own[0].description}, and the observations ({source.name}) are on "
+                    "another, "
+                    f"of {theirs[0].description}. Regrid one onto the other, or load both with --to-stations."
+                )
+            if bool(own) != bool(theirs):
+                gridded, other = (model, "observations") if own else (source, "forecasts")
+                boxes = ", or average the gauges into its boxes with `warehouse derive grid-mean`" if own else ""
+                return f"{gridded} is on a grid, and the {other} are at stations. Load it with --to-stations{boxes}."
+        return None
+
+    def scheme_of(self, variable: Variable) -> Scheme | None:
+        """The scheme that the variable's labels or probabilities were loaded with."""
+        return find_scheme(variable.scheme, self.schemes) if variable.scheme else None
+
+    def label_scheme(self, series: Series) -> Scheme:
+        """The scheme that gives a series' labels their order and their edges."""
+        return self.fitting_schemes(series)[0]
+
+    def fitting_schemes(self, series: Series) -> list[Scheme]:
+        """The schemes with the best claim to a series' labels, earliest first. Several leave the labels ambiguous.
+
+        They must have all the labels. The one that these were loaded with comes first, then those defined for their
+        variable, those defined for every variable, and a built-in one. One for another variable has no claim.
+        """
+        claims = [
+            [series.variable.scheme] if series.variable.scheme else [],
+            *([name for name, own in self.defined_schemes if own == only] for only in (series.variable.name, None)),
+            *([name] for name in reversed(BUILT_IN_SCHEMES)),
+        ]
+        everyones = {label for other in self.of_variable(series.variable) for label in other.labels}
+        for wanted in (everyones, series.labels):
+            for names in claims:
+                if fitting := [one for one in (find_scheme(name, self.schemes) for name in names) if one.has(wanted)]:
+                    return fitting
+        return [Scheme("labels", (), tuple(sorted(everyones, key=str.casefold)), ordered=len(everyones) <= 2)]
+
+    def probability_scheme(self, series: Series) -> Scheme | None:
+        """The scheme that a series' category probabilities are for."""
+        return self.scheme_of(series.variable) if series.named(SlotKind.CATEGORY) else None
+
+    def loaded_events(self, series: Series) -> list[Threshold]:
+        """The events that a series has probabilities of: those loaded, and the edges between its categories."""
+        scheme = self.probability_scheme(series)
+        events = {Threshold.parse(name) for name in series.named(SlotKind.EVENT) if name}
+        return sorted({*events, *(scheme.edges if scheme else ())}, key=lambda event: (event.position, event.operator))
+
+    def rolled_up_schemes(self, variable: Variable) -> list[Scheme]:
+        """The schemes whose tables the rollup keeps: those defined, and the one the variable was loaded with."""
+        names = sorted(name for name, only in self.defined_schemes if only in (None, variable.name))
+        names += [variable.scheme] if variable.scheme else []
+        return [find_scheme(name, self.schemes) for name in dict.fromkeys(names)]

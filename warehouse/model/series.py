@@ -1,0 +1,126 @@
+"""Variables, and the series of forecasts or observations that a warehouse holds of them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property, reduce
+from operator import or_
+from typing import NamedTuple
+
+from warehouse.model.kinds import GIVES, Gives, Kind
+from warehouse.model.thresholds import Threshold
+
+SIDES = ("forecast", "observation")
+
+
+class Variable(NamedTuple):
+    id: int
+    name: str
+    units: str | None = None
+    period_seconds: int | None = None
+    direction: bool = False
+    scheme: str | None = None
+    """The categories that its labels or probabilities were loaded with."""
+
+
+class Holds(StrEnum):
+    """What a series' stored `value` is. This tells how to read it; `Series.gives` tells what can be scored."""
+
+    NUMBER = "value"
+    LABEL = "category"
+    """The number of the label's slot."""
+    YES_NO = "yes/no"
+    PROBABILITY = "probability"
+    ENSEMBLE_MEAN = "ensemble"
+    NOTHING = "distribution"
+    """The forecasts are only probabilities or quantiles."""
+
+
+class SlotKind(StrEnum):
+    """What a slot names: a code in `value`, or an element of `parts`."""
+
+    LABEL = "label"
+    MEMBER = "member"
+    EVENT = "event"
+    CATEGORY = "category"
+    QUANTILE = "quantile"
+
+
+class Slot(NamedTuple):
+    number: int
+    kind: SlotKind
+    name: str
+
+
+_KIND_OF_VALUE = {
+    Holds.NUMBER: Kind.VALUE,
+    Holds.LABEL: Kind.LABEL,
+    Holds.YES_NO: Kind.YES_NO,
+    Holds.PROBABILITY: Kind.PROBABILITY,
+    Holds.ENSEMBLE_MEAN: Kind.ENSEMBLE,
+}
+_KIND_OF_DIRECTION = {Holds.NUMBER: Kind.DIRECTION, Holds.ENSEMBLE_MEAN: Kind.DIRECTION_ENSEMBLE}
+_KIND_OF_PART = {
+    SlotKind.EVENT: Kind.PROBABILITY,
+    SlotKind.CATEGORY: Kind.PROBABILITY,
+    SlotKind.QUANTILE: Kind.QUANTILES,
+}
+
+
+@dataclass(frozen=True)
+class Series:
+    """One model's forecasts, or one source's observations, of one variable."""
+
+    id: int
+    variable: Variable
+    side: str
+    name: str
+    holds: Holds = Holds.NUMBER
+    event: Threshold | None = None
+    """The event that its yes/no answers or observed probabilities are about, if that was named."""
+    slots: tuple[Slot, ...] = ()
+
+    @cached_property
+    def kinds(self) -> tuple[Kind, ...]:
+        """The kind of its single value, if it has one, then those of its parts."""
+        single = (_KIND_OF_VALUE | (_KIND_OF_DIRECTION if self.variable.direction else {})).get(self.holds)
+        return tuple(dict.fromkeys(filter(None, [single, *(_KIND_OF_PART.get(slot.kind) for slot in self.slots)])))
+
+    @cached_property
+    def gives(self) -> Gives:
+        return reduce(or_, (GIVES[kind] for kind in self.kinds), Gives.NOTHING)
+
+    def named(self, kind: SlotKind) -> dict[str, int]:
+        """The slot numbers of its labels, members, events, categories or quantiles, by name."""
+        return {slot.name: slot.number for slot in self.slots if slot.kind == kind}
+
+    @property
+    def labels(self) -> dict[str, int]:
+        return self.named(SlotKind.LABEL)
+
+    @property
+    def quantile_levels(self) -> list[float]:
+        return sorted(map(float, self.named(SlotKind.QUANTILE)))
+
+    @property
+    def is_ensemble(self) -> bool:
+        return self.holds is Holds.ENSEMBLE_MEAN
+
+    @property
+    def is_probabilistic(self) -> bool:
+        """Whether it forecasts probabilities other than 0 and 1."""
+        return self.is_ensemble or any(slot.kind in (SlotKind.EVENT, SlotKind.CATEGORY) for slot in self.slots)
+
+    @property
+    def may_lack_value(self) -> bool:
+        """Whether a case can have probabilities or quantiles, and no single value."""
+        return any(slot.kind in _KIND_OF_PART for slot in self.slots)
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.variable.name})"
+
+
+class Stream(NamedTuple):
+    """The pairs of one model with one source."""
+
+    model: Series
+    source: Series

@@ -1,0 +1,109 @@
+"""Units: recognising them as weather people spell them, and converting between them with pint."""
+
+import math
+import re
+from functools import cache
+from typing import Any, NamedTuple
+
+# Spellings that pint would refuse or misread: to it, C is a coulomb and kt a kilotonne.
+_SPELLINGS = {
+    "degC": "c °c ºc ℃ oc ^oc degc deg_c degreec degreesc degree_c degrees_c celsius degree_celsius degrees_celsius "
+    "degreescelsius",
+    "degF": "f °f ºf degf deg_f degreesf degree_f fahrenheit",
+    "K": "k kelvin degk",
+    "knot": "kt kts kn knot knots",
+    "m/s": "m/s ms-1 ms^-1 ms**-1 mps m/sec",
+    "km/h": "km/h kmh kph km/hr kmh-1",
+    "mm": "mm millimetre millimetres millimeter millimeters",
+    "cm": "cm",
+    "m": "m gpm",
+    "inch": "in inch inches",
+    "hPa": "hpa mb mbar millibar",
+    "Pa": "pa",
+    "percent": "% percent pct",
+    "dimensionless": "1 0-1 (0-1) fraction",
+    "okta": "okta oktas octa octas",
+    "degree": "° deg degree degrees degree_true degrees_true degreetrue",
+    "m**3/s": "m3/s m3s-1 cms cumec cumecs",
+    "ft**3/s": "cfs",
+}
+_CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+
+
+def is_other_depth(units: str | None) -> bool:
+    """Whether these are units of depth, but not millimetres."""
+    return _CANONICAL.get((units or "").strip().lower()) in ("cm", "m", "inch")
+
+
+class Conversion(NamedTuple):
+    scale: float = 1.0
+    offset: float = 0.0
+
+    @property
+    def digits(self) -> int:
+        """Decimals to round to, so that 283.25 K becomes 10.1 and meets a threshold of 10.1 as it should."""
+        return 10 - min(0, math.floor(math.log10(self.scale)))
+
+
+def canonical(text: str) -> str:
+    """
+    >>> canonical("$^oC$"), canonical("kg m-2")
+    ('degC', 'kg m**-2')
+    """
+    key = re.sub(r"[\s${}]|\\circ", lambda match: "o" if match[0] == "\\circ" else "", text.lower())
+    return _CANONICAL.get(key) or re.sub(r"(?<=[A-Za-z])\^?(-?\d)\b", r"**\1", text.strip())
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("okta = 0.125")
+    return registry
+
+
+def _parsed(text: str) -> Any:
+    text = canonical(text)
+    # pint evaluates what it is given, so it sees only products of names with small powers.
+    factor = r"\(?[^\W\d]+(\*\*-?\d)?\)?"
+    if len(text) > 60 or not re.fullmatch(rf"(1/)?{factor}((\s*[*/.·]\s*|\s+){factor})*", text):
+        return None
+    try:
+        return _registry().parse_units(text.replace(".", "*"))
+    except Exception:  # pint raises many kinds of error for text that is no unit.
+        return None
+
+
+def is_unit(text: str) -> bool:
+    return canonical(text) in _SPELLINGS or _parsed(text) is not None
+
+
+def conversion(old: str | None, new: str | None) -> Conversion | None:
+    """How to turn `old` units into `new`, or None if that cannot be done. Unstated units are taken as they are."""
+    if not old or not new or canonical(old) == canonical(new):
+        return Conversion()
+    source, target = _parsed(old), _parsed(new)
+    if (
+        source is None
+        or target is None
+        or ("degree" in (canonical(old), canonical(new))) != ("radian" in f"{source}{target}")
+    ):
+        return None
+    quantity, water = _registry().Quantity, _registry().Quantity(1000, "kg/m**3")
+    if source.is_compatible_with(target):
+        offset = quantity(0.0, source).to(target).magnitude
+        scale = (quantity(1e6, source).to(target).magnitude - offset) / 1e6
+        return Conversion(float(f"{scale:.14g}"), round(offset, 11))
+    # A kilogram of water on a square metre is a millimetre deep.
+    for density in (water, 1 / water):
+        if "[length]" in source.dimensionality and (quantity(1.0, source) * density).is_compatible_with(target):
+            return Conversion(float(f"{(quantity(1.0, source) * density).to(target).magnitude:.14g}"))
+    return None
+
+
+def display(text: str | None) -> str:
+    """As it should be printed."""
+    known = canonical(text or "")
+    shown = {"degC": "°C", "degF": "°F", "degree": "°", "percent": "%", "m**3/s": "m³/s", "dimensionless": ""}
+    return shown.get(known, known if known in ("mm", "m/s", "K", "hPa") else (text or "").replace("**", ""))

@@ -1,0 +1,97 @@
+"""The cheapest route from a set of cases to partial statistics, labelled with their groups.
+
+There are three routes, and a final merge makes them give the same numbers:
+
+- read a rollup, when strata and filters depend on times alone;
+- reduce the pairs by a few stored keys and derive the strata afterwards, once per key instead of once per pair;
+- reduce the pairs by the strata themselves.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from warehouse import sql
+from warehouse.query.cases import Cases
+from warehouse.quoting import quote
+
+TIME_KEYS = ("series_id", "source_id", "valid_time", "lead_seconds", "valid_month")
+"""The keys of every rollup."""
+PLACE_KEYS = ("series_id", "source_id", "place_id", "valid_month")
+
+
+@dataclass(frozen=True)
+class Query:
+    relation: str
+    subqueries: Mapping[str, str] = field(default_factory=dict)
+    route: str = "scan"
+
+    @classmethod
+    def of(cls, cases: Cases, relation: str) -> "Query":
+        return cls(relation, cases.subqueries)
+
+    def then(self, file: str, input: str, /, **fillings: sql.Filling) -> "Query":
+        """Continue with a statement in sql/, which reads the result so far as the table `input`."""
+        return replace(self, relation=sql.relation(file, **{input: self.relation}, **fillings))
+
+    def __str__(self) -> str:
+        named = ", ".join(f"{name} AS {relation}" for name, relation in self.subqueries.items())
+        return f"{'WITH ' * bool(named)}{named} SELECT * FROM {self.relation} AS result"
+
+
+def depends_on_times(cases: Cases, expressions: Iterable[str]) -> bool:
+    """Whether some SQL has the same value at every place of a field."""
+    return cases.stored_columns(expressions).issubset(TIME_KEYS)
+
+
+def rollup_serves(cases: Cases, implied: Collection[str] = ()) -> bool:
+    """Whether a rollup holds these cases in whole rows. `implied` are the filters that it has applied already."""
+    if cases.scan or cases.weight:
+        return False
+    return depends_on_times(cases, [*cases.groups.values(), *cases.without(implied).filters])
+
+
+def from_rollup(
+    cases: Cases, table: str, columns: Mapping[str, str], condition: str, implied: Collection[str] = ()
+) -> Query:
+    columns = {"series_id": "p.series_id", **cases.groups, **columns}
+    return Query(cases.without(implied).where(condition).select(columns, f"_store.{table}"), cases.subqueries, "rollup")
+
+
+def from_pairs(
+    cases: Cases, bins: Mapping[str, str] = {}, means: Mapping[str, str] = {}, sums: Mapping[str, str] = {}
+) -> Query:
+    """Rows of keys, `bins`, n, total (which is n, weighted) and aggregates over the cases' terms.
+
+    The cases in a row all have one weight. So `means` stand as they are, and `sums` are multiplied by it.
+    """
+    stored = cases.stored_columns(cases.groups.values()) - {"series_id"}
+    deferred = stored.issubset(TIME_KEYS) or stored.issubset(PLACE_KEYS)
+    keys = {name: f"p.{name}" for name in sorted(stored)} if deferred else dict(cases.groups)
+    keys = {"series_id": "p.series_id", **keys, **bins} | ({"weight": cases.weight} if cases.weight else {})
+    aggregates, weighted = {**means, **sums}, " * p.weight" if cases.weight else ""
+    reduced = sql.relation(
+        "statistics/reduce",
+        cases=cases.select(keys | {name: cases.terms[name] for name in sql.names_in(*aggregates.values())}),
+        keys=[quote(key) for key in keys],
+        each_statistic={name: {"aggregate": text} for name, text in aggregates.items()},
+    )
+    labelled = {
+        "series_id": "p.series_id",
+        **(cases.groups if deferred else {name: f"p.{quote(name)}" for name in cases.groups}),
+        **{name: f"p.{name}" for name in (*bins, "n", *means)},
+        **{name: f"p.{name}{weighted}" for name in sums},
+        "total": f"p.n{weighted}",
+    }
+    return Query.of(cases, cases.select(labelled, reduced, filtered=False))
+
+
+def summed(partial: Query, keys: Sequence[str], columns: Sequence[str] = ()) -> Query:
+    """Merge statistics that simply add up."""
+    each = {name: {"statistic": name} for name in columns}
+    return partial.then("statistics/merge_sums", "partials", keys=[quote(key) for key in keys], each_sum=each)
+
+
+def stacked(queries: Iterable[Query]) -> Query:
+    """The rows of several queries with the same columns."""
+    parts = list(queries)
+    return parts[0] if len(parts) == 1 else Query(sql.union(f"({part})" for part in parts))

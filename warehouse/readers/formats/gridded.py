@@ -1,0 +1,176 @@
+"""This module turns gridded fields into tables, with a row per cell or, with --to-stations, a row per station."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from warehouse.errors import WarehouseError, counted, listing
+from warehouse.fields import interpolation
+from warehouse.fields.grid import Grid
+from warehouse.notes import note
+from warehouse.readers.mapping.numbers import widened
+from warehouse.readers.table import KnownGrid, Table, Workspace
+from warehouse.request.loading import LoadRequest
+
+_FIELD_METADATA = {
+    "variable": pl.String(),
+    "valid_time": pl.Datetime("us"),
+    "lead": pl.Int64(),
+    "member": pl.String(),
+    "units": pl.String(),
+    "accumulation_period": pl.Int64(),
+    "prefix": pl.String(),
+    "width": pl.Int32(),
+}
+_ROWS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class Field:
+    """The values of one variable on a grid, for one valid time, lead and member."""
+
+    variable: str
+    grid: Grid
+    values: NDArray[Any]
+    """The values in the file's order, with NaN for missing."""
+    valid_time: datetime
+    lead: int | None = None
+    """The lead in seconds. The period is in seconds too."""
+    member: str | None = None
+    units: str | None = None
+    period: int | None = None
+    direction: bool = False
+
+
+def tables(
+    name: str, stem: str, format: str, fields: Iterable[Field], kind: str, workspace: Workspace, options: LoadRequest
+) -> Iterator[Table]:
+    """Store fields one at a time, and yield them as tables. Those with a member or a lead get separate tables."""
+    if kind not in ("forecasts", "observations"):
+        raise WarehouseError(f"{name} holds fields on a grid. Load it as forecasts or as observations.")
+    metadata: list[tuple[Any, ...]] = []
+    directions = set()
+
+    def frames() -> Iterator[pl.DataFrame]:
+        waiting: list[pl.DataFrame] = []
+        for field in fields:
+            variable = options.variable or field.variable
+            directions.update([variable] if field.direction else [])
+            values, places, prefix = _values_at_places(name, field, workspace, options)
+            lead = field.lead if kind == "forecasts" else None
+            member = field.member if kind == "forecasts" else None
+            metadata.append(
+                (variable, field.valid_time, lead, member, field.units, field.period, prefix, field.grid.shape[1])
+            )
+            number = np.full(len(values), len(metadata) - 1, np.int32)
+            narrow = np.full(len(values), values.dtype == np.float32)
+            waiting.append(
+                pl.DataFrame({"field": number, "place": places, "value": values.astype(float), "narrow": narrow})
+            )
+            if sum(frame.height for frame in waiting) >= _ROWS_AT_ONCE:
+                yield pl.concat(waiting)
+                waiting = []
+        yield from [pl.concat(waiting)] if waiting else []
+
+    # A float32 is widened once, here, and not on each pass of the load.
+    value = f"CASE WHEN narrow THEN {widened('CAST(value AS FLOAT)')} ELSE value END AS value"
+    if (stored := workspace.store_frames(frames(), f"field, place, {value}")) is None:
+        yield Table(name, "", [], 0, format, empty_because="has no fields")
+        return
+    described = pl.DataFrame(metadata, _FIELD_METADATA, orient="row").with_row_index("field")
+    if kind == "forecasts" and described["lead"].null_count():
+        note(
+            "The fields' time was taken as their valid time. To use a field as a forecast of a later time, give "
+            "--map issue_time=time with --lead."
+        )
+    for _, part in described.group_by(
+        pl.col("member").is_null(), pl.col("lead").is_null().alias("timeless"), maintain_order=True
+    ):
+        table = _table(name, stem, format, stored, part, workspace, options)
+        table.directions = directions
+        yield table
+
+
+def _table(
+    name: str, stem: str, format: str, stored: str, metadata: pl.DataFrame, workspace: Workspace, options: LoadRequest
+) -> Table:
+    as_issue = format == "GRIB" and "issue_time" in options.map
+    columns = {"variable": "a.variable", "issue_time" if as_issue else "valid_time": "a.valid_time"}
+    columns |= {key: f"a.{key}" for key in ("lead", "member", "units") if metadata[key].null_count() < metadata.height}
+    columns["accumulation_period"] = "to_seconds(a.accumulation_period)"
+    source = f"{stored} AS f JOIN {workspace.store_frames([metadata])} AS a USING (field)"
+    if options.to_stations:
+        columns["station"] = "s.station"
+        source += f" JOIN {workspace.store_frames([workspace.stations().with_row_index('place')])} AS s USING (place)"
+    else:
+        columns["station"] = "a.prefix || f.place // a.width || '/' || f.place % a.width"
+    select = (
+        f"(SELECT {', '.join(f'{sql} AS {key}' for key, sql in columns.items())}, f.value, f.rowid AS position "
+        f"FROM {source})"
+    )
+    table = workspace.table_over(name, select, "position", format, [*columns, "value"], stem=stem)
+    table.overrides = {"map": {}, "lead_unit": 1, "timezone": None}
+    if (
+        options.lead is not None
+        and not metadata["lead"].null_count()
+        and metadata["lead"].n_unique() > 1
+        and not as_issue
+    ):
+        raise WarehouseError(f"{name} has leads of its own, which --lead would merge into one.")
+    return table
+
+
+def _values_at_places(
+    name: str, field: Field, workspace: Workspace, options: LoadRequest
+) -> tuple[NDArray[Any], NDArray[np.int32], str | None]:
+    """Return the values, the index of the cell or station that each is for, and the prefix of the cells' ids."""
+    values = field.grid.arrange(field.values)
+    known = _known_grid(field.grid, workspace)
+    if not options.to_stations:
+        known.used = True
+        return values, np.arange(len(values), dtype=np.int32), f"{known.name}/"
+    if known.weights is None:
+        known.weights = _weights(name, field.grid, workspace, options.to_stations)
+    found = known.weights.apply(values, field.direction or options.direction)
+    return found.astype(values.dtype), known.weights.inside.astype(np.int32), None
+
+
+def _known_grid(grid: Grid, workspace: Workspace) -> KnownGrid:
+    """Find the known grid whose cells lie within a fiftieth of a cell of this one's, or add this one as new."""
+    for known in workspace.grids:
+        if known.geometry is grid:
+            return known
+    points, tolerance = grid.fingerprint()
+    for known in workspace.grids:
+        alike = (known.rows, known.columns, len(known.points)) == (*grid.shape, len(points))
+        if alike and np.abs(np.subtract(known.points, points)).max() <= tolerance:
+            known.geometry = grid
+            return known
+    number = max((known.id for known in workspace.grids), default=0) + 1
+    workspace.grids.append(KnownGrid(number, grid.kind, grid.shape[0], grid.shape[1], grid.describe(), points, grid))
+    return workspace.grids[-1]
+
+
+def _weights(name: str, grid: Grid, workspace: Workspace, method: str) -> interpolation.Weights:
+    stations = workspace.stations()
+    if stations.is_empty():
+        raise WarehouseError(
+            "--to-stations needs stations with lat and lon. Load them first: `warehouse load stations`."
+        )
+    weights = interpolation.weights_for(grid, stations["lat"].to_numpy(), stations["lon"].to_numpy(), method)
+    outside = np.delete(stations["station"].to_numpy(), weights.inside)
+    if not len(weights.inside):
+        raise WarehouseError(
+            f"All {counted(len(outside), 'station')} lie outside the grid of {name} ({grid.describe()})."
+        )
+    if len(outside):
+        note(
+            f"{counted(len(outside), 'station')} of {stations.height:,} outside the grid, left without values: "
+            f"{listing(outside, 5)}."
+        )
+    return weights

@@ -1,0 +1,203 @@
+"""This module reads the matched pairs (MPR and ORANK lines) in a .stat file of NCAR's Model Evaluation Tools."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from warehouse.errors import WarehouseError, counted, listing
+from warehouse.notes import note
+from warehouse.quoting import literal
+from warehouse.readers.formats import lines
+from warehouse.readers.mapping.distributions import check_members
+from warehouse.readers.table import Table, Workspace, stem_of
+from warehouse.request.loading import LoadRequest
+
+_HEADER_COLUMNS = (
+    "version model desc lead valid valid_end obs_lead obs_valid obs_valid_end var units level obs_var obs_units "
+    "obs_level obtype mask method points thresh obs_thresh cov_thresh alpha line_type"
+)
+_OPERATORS = {"gt": ">", "ge": ">=", "lt": "<", "le": "<="}
+_PAIR_COLUMNS = ("total", "index", "sid", "lat", "lon", "lvl", "elv")
+_STAGED_COLUMNS = (
+    *(
+        "line",
+        "kind",
+        "model",
+        "experiment",
+        "method",
+        "mask",
+        "variable",
+        "source",
+        "station",
+        "valid_time",
+        "reported",
+    ),
+    *("lead", "units", "observed_units", "period", "lat", "lon", "elevation", "forecast", "observed", "event", "flaw"),
+)
+_TABLE_COLUMNS = (
+    *("model", "variable", "source", "station", "valid_time", "lead", "units", "observed_units"),
+    *("accumulation_period", "lat", "lon", "elevation", "observed", "mask"),
+)
+
+
+def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
+    others: Counter[str] = Counter()
+    try:
+        raw = workspace.store_rows(
+            len(_STAGED_COLUMNS), _pairs(path, lines.encoding_of(path, options.encoding), others)
+        )
+    except lines.NotUtf8:
+        others.clear()
+        raw = workspace.store_rows(len(_STAGED_COLUMNS), _pairs(path, lines.code_page(path, options.encoding), others))
+    named = f"(SELECT {', '.join(f'c{i} AS {name}' for i, name in enumerate(_STAGED_COLUMNS))} FROM {raw})"
+    if workspace.db.value(f"SELECT true FROM {named} WHERE variable = {literal(options.variable)} LIMIT 1"):
+        named = f"(FROM {named} WHERE variable = {literal(options.variable)})"
+    ranked = workspace.store(_ranked_reports(named))
+    if further := workspace.db.value(f"SELECT count(*) FROM {ranked} WHERE report > 1"):
+        note(
+            f"{path}: {counted(further, 'further report')} of a station became stations of their own, named like ID#2."
+            if options.all_reports
+            else f"{path}: dropped {counted(further, 'report')}, keeping each station's nearest to the valid time. "
+            "MET's own n counts them all; --all-reports does too."
+        )
+    found = workspace.db.rows(
+        f"SELECT kind, max(len(string_split(forecast, ' '))) FROM {ranked} GROUP BY kind ORDER BY kind"
+    )
+    for kind, size in found:
+        rows = f"(FROM {ranked} WHERE kind = '{kind}' AND ({options.all_reports} OR report = 1 OR flaw IS NOT NULL))"
+        yield _table(path, rows, kind, size, workspace)
+    if not found:
+        reason = f"has no matched pairs (MPR or ORANK lines), only {listing(others) or 'a header'}. Have MET write them"
+        yield Table(str(path), "", [], 0, "MET", empty_because=reason)
+
+
+def _table(path: Path, rows: str, kind: str, size: int, workspace: Workspace) -> Table:
+    columns = {name: name for name in _TABLE_COLUMNS} | {"accumulation_period": "period"}
+    columns["station"] = "station || CASE WHEN report > 1 THEN '#' || report ELSE '' END"
+    if kind == "ORANK":
+        check_members(str(path), size)
+        columns |= {f"member{n}": f"string_split(forecast, ' ')[{n}]" for n in range(1, size + 1)}
+    else:
+        columns |= {"probability": "forecast", "event": "event"} if kind == "PROB" else {"forecast": "forecast"}
+    stored = workspace.store(
+        f"SELECT {', '.join(f'{sql} AS {name}' for name, sql in columns.items())}, flaw, line FROM {rows} ORDER BY line"
+    )
+    table = workspace.table(
+        str(path), stored, f"MET {kind} lines", list(columns), stem=stem_of(path), flaw=f"c{len(columns)}"
+    )
+    table.locate = workspace.locator(stored, "line", list(columns))
+    table.defaults = {"keep": ("mask",), "lead_unit": 1}
+    table.directions = {
+        row[0] for row in workspace.db.rows(f"SELECT DISTINCT variable FROM {stored} WHERE variable LIKE 'WDIR%'")
+    }
+    return table
+
+
+def _pairs(path: Path, encoding: str, others: Counter[str]) -> Iterator[list[str | None]]:
+    """Yield a row of `_STAGED_COLUMNS` for each matched pair, and count the other line types in `others`."""
+    for number, line in enumerate(lines.read(path, encoding), 1):
+        entries = line.split()
+        if not entries or entries[0] == "VERSION":
+            continue
+        if not (version := re.match(r"V(\d+)\.(\d+)", entries[0])):
+            raise WarehouseError(f"{path}, row {number}: a line of MET's starts with its version, such as V12.0.")
+        names = _columns((int(version[1]), int(version[2])))
+        row = dict(zip((*names, *_PAIR_COLUMNS), entries, strict=False))
+        kind, rest = row.get("line_type", ""), entries[len(names) + len(_PAIR_COLUMNS) :]
+        if kind == "MPR" and len(rest) >= 2:
+            row["forecast"], row["observed"] = rest[:2]
+        elif kind == "ORANK" and len(rest) > 5 and rest[4].isdigit() and len(rest) >= 5 + int(rest[4]):
+            row["forecast"], row["observed"] = " ".join(rest[5 : 5 + int(rest[4])]), rest[0]
+        elif kind not in ("MPR", "ORANK", "NA") and re.fullmatch(r"[A-Z][A-Z0-9_]+", kind):
+            others[kind] += 1
+            continue
+        else:
+            yield [
+                str(number),
+                "MPR",
+                *[None] * (len(_STAGED_COLUMNS) - 3),
+                f"the line lacks columns that MET {entries[0]} writes",
+            ]
+            continue
+        if kind == "MPR" and re.match(r"PROB|.*_ENS_FREQ_", row["var"]):
+            # The variable is the observed one; OBS_THRESH says which of its events the probability is for.
+            kind, event = "PROB", re.sub("^(gt|ge|lt|le)", lambda match: _OPERATORS[match[0]], row["obs_thresh"])
+            row |= {
+                "var": row["obs_var"],
+                "level": row["obs_level"],
+                "units": row.get("obs_units", "NA"),
+                "event": event,
+            }
+        yield [str(number), kind, *_staged({name: text for name, text in row.items() if text != "NA"}), None]
+
+
+def _columns(version: tuple[int, int]) -> list[str]:
+    """List the columns that start every line in a version of MET. DESC came with 6.0, and the two units with 8.1."""
+    absent = ["desc"] * (version < (6, 0)) + ["units", "obs_units"] * (version < (8, 1))
+    return [name for name in _HEADER_COLUMNS.split() if name not in absent]
+
+
+def _seconds(text: str) -> str:
+    """Convert HHMMSS, whose hours are unbounded, to seconds. Other text is passed on, to be refused as a lead."""
+    match = re.fullmatch(r"(\d+)([0-5]\d)([0-5]\d)", text)
+    return str(3600 * int(match[1]) + 60 * int(match[2]) + int(match[3])) if match else f"?{text}"
+
+
+def _staged(row: dict[str, str]) -> list[str | None]:
+    """Return a pair's entries for `_STAGED_COLUMNS`, from model to event."""
+    level, place = row.get("level", ""), row.get("sid") or f"{row.get('lat')},{row.get('lon')}"
+    accumulated = re.fullmatch(r"A(\d+)", level)
+    period = accumulated and (_seconds(accumulated[1]) if len(accumulated[1]) > 4 else str(3600 * int(accumulated[1])))
+    return [
+        row.get("model", "NA"),
+        row.get("desc", "NA"),
+        f"{row.get('method')}_{row.get('points')}",
+        row.get("mask"),
+        row.get("var", "") + (f"_{level}" if level and "*" not in level else ""),
+        row.get("obtype", "observed"),
+        # In a layer such as P850-700, one station reports at several levels.
+        place + (f"@{row['lvl']}" if re.fullmatch(r"P\d+-\d+", level) and "lvl" in row else ""),
+        row.get("valid"),
+        row.get("obs_valid") or row.get("valid"),
+        _seconds(row.get("lead", "")),
+        row.get("units"),
+        row.get("obs_units") or row.get("units"),
+        f"{period}s" if period else None,
+        *(row.get(name) for name in ("lat", "lon", "elv", "forecast", "observed", "event")),
+    ]
+
+
+def _ranked_reports(lines: str) -> str:
+    """Write SQL with one row per report, numbered within its case from the nearest to the valid time.
+
+    A pair that several masks repeat is one report. Methods, or experiments, that disagree are separate models.
+    """
+    case = "kind, event, variable, source, station, valid_time, lead"
+    report = f"{case}, reported, lat, lon, observed"
+    shift = " - ".join(f"epoch(try_strptime({name}, '%Y%m%d_%H%M%S'))" for name in ("reported", "valid_time"))
+    return f"""
+        WITH lines AS (
+            SELECT * REPLACE (CAST(line AS BIGINT) AS line),
+                row_number() OVER (PARTITION BY model, experiment, method, mask, {report}, forecast) AS copy
+            FROM {lines}
+        ),
+        disagreeing AS (
+            SELECT DISTINCT model FROM lines GROUP BY model, method, {report}
+            HAVING count(DISTINCT experiment) > 1 AND count(DISTINCT forecast) > 1
+        ),
+        methods AS (
+            SELECT DISTINCT model, variable FROM lines GROUP BY model, variable HAVING count(DISTINCT method) > 1
+        ),
+        reports AS (
+            SELECT
+                model || CASE WHEN model IN (FROM disagreeing) THEN '_' || experiment ELSE '' END
+                    || CASE WHEN (model, variable) IN (FROM methods) THEN '_' || method ELSE '' END AS name,
+                {report}, forecast, copy, units, observed_units, period, flaw, {shift} AS shift, min(line) AS line,
+                max(elevation) AS elevation, string_agg(DISTINCT mask, ',' ORDER BY mask) AS mask
+            FROM lines GROUP BY ALL
+        )
+        SELECT name AS model, * EXCLUDE (name), row_number() OVER (
+            PARTITION BY name, {case} ORDER BY observed IS NULL, abs(shift), shift, line
+        ) AS report
+        FROM reports"""

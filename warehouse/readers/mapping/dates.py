@@ -1,0 +1,175 @@
+"""This module parses times as people write them. How a column is spelled is decided from all of its values."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_SPELLED = re.compile(
+    r"(?:(?P<compact>\d{8})"
+    r"|(?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/. ]+|(?=[a-z]))"
+    r"(?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?(?:[-/., ]+|(?<=[a-z]))(?P<c>\d{1,4})\.?)"
+    r"(?:[t_ ,]+(?P<hour>\d{1,2}?)(?:[:.h]?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r" ?(?P<half>[ap])?(?(half)\.?m\.?))?"
+    r"(?P<utc> ?(?:z|utc|gmt))?(?(hour) ?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?)"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d|$)")
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
+_COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_EPOCH, _SPREADSHEET_EPOCH = datetime(1970, 1, 1, tzinfo=UTC), datetime(1899, 12, 30)
+
+
+class Ambiguous(Exception):
+    """The values can be read in two ways, and nothing in the file says which."""
+
+    def __init__(self, example: str, why: str) -> None:
+        super().__init__(why)
+        self.example = example
+
+
+class DayOrder:
+    """Gathers evidence, from every time column of a file, on whether 01/02/2024 has the day or the month first."""
+
+    def __init__(self) -> None:
+        self._examples: dict[str, str] = {}
+        self._short_years: tuple[set[str], set[str]] = (set(), set())
+
+    def see(self, text: str) -> None:
+        match = None if _ISO.match(text) else _SPELLED.fullmatch(_tidy(text))
+        if not match or match["compact"] or not (match["a"] + match["b"]).isdigit() or len(match["a"]) > 2:
+            return
+        first, second = int(match["a"]), int(match["b"])
+        if min(first, second) <= 12 and first != second:
+            self._examples.setdefault("day" if first > 12 else "month" if second > 12 else "either", text)
+        if len(match["c"]) <= 2 and match["mark"] != ".":
+            self._examples.setdefault("short", text)
+            self._short_years[0].add(f"{first} {second}")
+            self._short_years[1].add(match["c"])
+
+    def day_first(self) -> bool:
+        """Whether the dates seen have the day first. Raises `Ambiguous` if they leave that open or disagree."""
+        seen = self._examples
+        if "short" in seen and len(self._short_years[0]) <= len(self._short_years[1]):
+            raise Ambiguous(seen["short"], "may start or end with its year")
+        if "day" in seen and "month" in seen:
+            raise Ambiguous(seen["day"], f"has the day first, but '{seen['month']}' has the month first")
+        if "either" in seen and "day" not in seen and "month" not in seen:
+            raise Ambiguous(seen["either"], "may have the day or the month first, and no date in the file settles it")
+        return "month" not in seen
+
+
+def number_style(texts: Iterable[str]) -> str | None:
+    """Say what most of a column's all-digit times are: compact (2024013112), unix, unix-ms or excel."""
+    votes = Counter(_style_of(text) for text in texts if _NUMBER.fullmatch(text))
+    # A few Unix times look like compact dates by chance; the reverse is a typing error.
+    return max((style for style in votes if style), key=lambda style: votes[style], default=None)
+
+
+def _style_of(text: str) -> str | None:
+    with suppress(ValueError):
+        if 1850 <= _compact(text).year <= 2200:
+            return "compact"
+    size = abs(float(text.replace(",", ".")))
+    if re.fullmatch(r"(19|20)\d{8}", text):
+        return None  # A compact date with a slip in it, or a Unix time after 2030.
+    if 10_000 <= size < 80_000:
+        return "excel"
+    return "unix" if 1e8 <= size < 5e9 else "unix-ms" if 1e11 <= size < 5e12 and len(text) != 12 else None
+
+
+def _compact(text: str) -> datetime:
+    if not text.isdigit() or len(text) not in _COMPACT:
+        raise ValueError(text)
+    hour, minute, second = (int(text[start : start + 2] or 0) for start in (8, 10, 12))
+    return _moment(int(text[:4]), int(text[4:6]), int(text[6:8]), hour, minute, second)
+
+
+def _moment(year: int, month: int, day: int, hour: int, minute: int, second: float) -> datetime:
+    if hour > 24 or minute > 59 or second >= 61 or (hour == 24 and (minute or second)):
+        raise ValueError("no such time of day")
+    return datetime(year, month, day) + timedelta(hours=hour, minutes=minute, seconds=second)
+
+
+def _tidy(text: str) -> str:
+    return _WEEKDAY.sub("", " ".join(text.lower().split()))
+
+
+def parse(text: str, style: str | None, day_first: bool) -> datetime:
+    """Parse a time, with its zone if the text has one. `style` is a strptime format or one from `number_style`.
+
+    >>> str(parse("31-Jan-2024 6:30 PM", None, True)), str(parse("2024013124", "compact", True))
+    ('2024-01-31 18:30:00', '2024-02-01 00:00:00')
+    """
+    if style and "%" in style:
+        # The format settles one column's spelling; another column of the file may be plain ISO.
+        try:
+            return datetime.strptime(text, style)
+        except (ValueError, re.error):
+            if not _ISO.match(text) and not (match := _SPELLED.fullmatch(_tidy(text))):
+                raise ValueError(text) from None
+            if not _ISO.match(text) and match and not match["compact"] and style.lower().startswith("%y"):
+                raise ValueError(text) from None
+            day_first = not 0 <= style.find("%m") < style.find("%d")
+    if _NUMBER.fullmatch(text):
+        return _from_number(text, style)
+    if _ISO.match(text):
+        with suppress(ValueError):
+            if not re.search(r"[T ]\d\d(:\d\d)?[.,]", text):
+                return datetime.fromisoformat(text)
+    if not (match := _SPELLED.fullmatch(_tidy(text))):
+        raise ValueError(text)
+    hour = int(match["hour"] or 0)
+    if match["half"]:
+        hour = (hour % 12 if 1 <= hour <= 12 else 99) + (12 if match["half"] == "p" else 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    moment = _moment(*_date(match, day_first), hour, int(match["minute"] or 0), second)
+    if match["sign"]:
+        offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
+        return moment.replace(tzinfo=timezone(offset if match["sign"] == "+" else -offset))
+    return moment.replace(tzinfo=UTC) if match["utc"] else moment
+
+
+def _from_number(text: str, style: str | None) -> datetime:
+    number = float(text.replace(",", "."))
+    if style == "unix" or (style is None and len(text) == 10):
+        return _EPOCH + timedelta(seconds=number)
+    if style == "unix-ms":
+        return _EPOCH + timedelta(milliseconds=number)
+    if style == "excel" and 366 < number < 200_000:
+        return _SPREADSHEET_EPOCH + timedelta(seconds=round(number * 86400))
+    return _compact(text)
+
+
+def _date(match: re.Match[str], day_first: bool) -> tuple[int, int, int]:
+    if text := match["compact"]:
+        return int(text[:4]), int(text[4:6]), int(text[6:])
+    a, b, c = match["a"], match["b"], match["c"]
+    if len(a) == 4 and a.isdigit():
+        year, month, day = a, b, c
+    elif a.isalpha() or (b.isdigit() and not day_first):
+        month, day, year = a, b, c
+    else:
+        day, month, year = a, b, c
+    if len(year) not in (2, 4):
+        raise ValueError(year)
+    named = [number for number, name in enumerate(_MONTHS, 1) if name.startswith(month)]
+    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
+    return century + int(year), named[0] if named else int(month), int(day)
+
+
+def to_utc(moment: datetime, zone: tzinfo | None) -> datetime:
+    """Convert to UTC, without a zone attached. Raises LookupError for a local time that is not exactly one instant."""
+    if moment.tzinfo is None and zone is not None:
+        earlier, later = (moment.replace(tzinfo=zone, fold=fold).utcoffset() or timedelta() for fold in (0, 1))
+        if earlier != later:
+            raise LookupError(
+                f"{'occurs twice' if earlier > later else 'never occurs'} in {zone}, as the clocks change"
+            )
+        return moment - earlier
+    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment

@@ -1,0 +1,153 @@
+"""This module finds the columns of values: one in a long table, or one per model, variable or lead in a wide one."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from itertools import zip_longest
+
+from warehouse.errors import WarehouseError, listing
+from warehouse.model import durations
+from warehouse.notes import note
+from warehouse.readers.mapping import vocabulary
+from warehouse.readers.mapping.columns import Columns
+from warehouse.readers.mapping.distributions import find_distributions, holds_yes_no
+from warehouse.readers.mapping.value_columns import ValueColumns, header_units
+from warehouse.readers.table import Column, Workspace
+from warehouse.request.loading import LoadRequest
+
+
+def find_value_columns(
+    columns: Columns, known: Collection[str], kind: str, workspace: Workspace, options: LoadRequest
+) -> list[ValueColumns]:
+    """Find the table's forecasts and observations, including distributions, and mark their columns as used.
+
+    `known` lists the standard fields that have a column or a constant already.
+    """
+    observed = _observations(columns, known, kind, workspace, options) if kind != "forecasts" else []
+    forecast = (
+        find_distributions(columns, known, workspace, options, workspace.schemes) if kind != "observations" else []
+    )
+    if kind != "observations" and (not forecast or _has_single_value(columns)):
+        forecast = _forecasts(columns, known, kind, options) + forecast
+    for values in (*forecast, *observed):
+        said = [f"{name} {durations.text(v) if isinstance(v, int) else v}" for name, v in values.constants.items()]
+        for column, name in zip_longest(values.columns, values.names[: len(values.columns)]):
+            what = {"event": "probability of", "category": "probability of", "about": "answer to"}.get(
+                values.kind or "", values.kind
+            )
+            part = [f"{what} {name}" if name else what.partition(" ")[0]] if what else []
+            columns.use([column], ", ".join(["forecast" if values.side == "forecast" else "observed", *part, *said]))
+    return forecast + observed
+
+
+def _has_single_value(columns: Columns) -> bool:
+    return any(column not in columns.roles for name in ("value", "forecast") for column in columns.peek(name))
+
+
+def _take_first(columns: Columns, names: Sequence[str]) -> tuple[str, tuple[Column, ...]]:
+    """Take the first of these standard fields that is in --map, or else the first that has a column."""
+    for name in sorted(names, key=lambda name: name not in columns.mapped):
+        if found := columns.take(name):
+            return name, found
+    return names[0], ()
+
+
+def _observations(
+    columns: Columns, known: Collection[str], kind: str, workspace: Workspace, options: LoadRequest
+) -> list[ValueColumns]:
+    if "station" not in known and len(columns.mapped.get("station", ())) > 1:
+        return _one_per_station(columns, known)
+    probabilities = ["observed_probability", *(["probability"] if kind == "observations" else [])]
+    name, found = _take_first(
+        columns, ["observed", *probabilities] if kind == "pairs" else ["value", "observed", *probabilities]
+    )
+    about_event = options.event and found and (kind == "observations" or holds_yes_no(columns, found[0], workspace))
+    if found and (name in probabilities or about_event):
+        return [ValueColumns("observation", found[:1], {}, "about", (str(options.event or ""),))]
+    found = found or _only_one_left(columns, "observed" if kind == "pairs" else "value", guess=kind != "pairs")
+    if len(found) > 1 and kind == "pairs":
+        raise WarehouseError("--map observed takes one column. Load each variable's pairs in turn, with --variable.")
+    observations = _one_per_column("observation", found, "source" if "variable" in known else "variable", known)
+    if len(found) > 1 and "variable" in known:
+        hint = "" if "station" in known else " If they are stations, name them with --map station instead."
+        note(f"Took the columns {listing(column.name for column in found)} as one source each.{hint}")
+    return observations
+
+
+def _one_per_station(columns: Columns, known: Collection[str]) -> list[ValueColumns]:
+    found = columns.take("station")
+    places = [column for column, role in columns.roles.items() if role in ("lat", "lon", "elevation")]
+    if others := [*columns.peek("value"), *columns.peek("observed"), *places]:
+        raise WarehouseError(
+            f"--map station with several columns reads each as one station's values, but {columns.table.name} "
+            f"also has '{others[0].name}'. Name the one column that holds the station ids."
+        )
+    return _one_per_column("observation", found, "station", known)
+
+
+def _forecasts(columns: Columns, known: Collection[str], kind: str, options: LoadRequest) -> list[ValueColumns]:
+    name, found = _take_first(columns, ["forecast", "value"] if kind == "pairs" else ["value", "forecast"])
+    if "lead" not in known:
+        leads = {c: _lead_in_header(c.name, options, bare=len(found) > 1) for c in found or columns.unused()}
+        leads = {column: lead for column, lead in leads.items() if lead is not None}
+        if leads and (not found or len(leads) == len(found)):
+            _note_dated_headers(leads)
+            return [
+                ValueColumns("forecast", (c,), {"lead": lead, **header_units(c, known)}) for c, lead in leads.items()
+            ]
+    found = found or _only_one_left(columns, "forecast" if kind == "pairs" else "value", guess=True)
+    variables = name == "value" and "variable" not in known and kind == "forecasts"
+    return _one_per_column("forecast", found, "variable" if variables else "model", known)
+
+
+def _note_dated_headers(leads: Mapping[Column, int | None]) -> None:
+    for column, lead in leads.items():
+        if lead is not None and re.search(
+            r"\d[-/.]\d|\d{6}|\d\w*[-/. ]?[a-z]{3}|[a-z]{3}[-/. ]*\d", _remark(column), re.I
+        ):
+            note(
+                f"Took '{column.name}' as a lead of {lead / 3600:g} h, so it is valid {lead / 3600:g} h after the "
+                "issue time. Dates in headers are not read."
+            )
+            return
+
+
+def _remark(column: Column) -> str:
+    """Return what a header has in brackets, unless that is its units."""
+    return "" if header_units(column) else vocabulary.split_units(column.name)[1] or ""
+
+
+def _lead_in_header(header: str, options: LoadRequest, bare: bool) -> int | None:
+    """Return the lead in a header such as `Day-1` or `+24h`. A plain number counts only if `bare` is set."""
+    name = vocabulary.split_units(header)[0]
+    return durations.seconds(name, options.lead_unit or 3600) if bare or not name.isdigit() else None
+
+
+def _one_per_column(side: str, found: Sequence[Column], names: str, known: Collection[str]) -> list[ValueColumns]:
+    """Read each column by itself. If there are several, each header gives the standard field `names`, such as model."""
+    if len(found) > 1 and names in known:
+        raise WarehouseError(
+            f"The columns {listing(column.name for column in found)} would each be a {names}, but the {names} is "
+            "given already, by a column or an option."
+        )
+    return [
+        ValueColumns(side, (c,), ({names: _without_units(c)} if len(found) > 1 else {}) | header_units(c, known))
+        for c in found
+    ]
+
+
+def _without_units(column: Column) -> str:
+    return vocabulary.split_units(column.name)[0] if header_units(column, ()) else column.name
+
+
+def _only_one_left(columns: Columns, name: str, guess: bool) -> tuple[Column, ...]:
+    """Take the only unused column for the values if `guess` allows it, and otherwise ask for --map."""
+    left = [column for column in columns.unused() if vocabulary.standard_field_of(column.name) in (None, "normal")]
+    if guess and len(left) == 1:
+        note(f"Took '{left[0].name}', the only column left over, as the {name}.")
+        return (left[0],)
+    choice = ",".join(column.name for column in left[:3]) if name != "observed" and left else "COLUMN"
+    raise WarehouseError(
+        f"{columns.table.name} has no '{name}' column among {listing(c.name for c in columns.table.columns)}. "
+        f"Name it with --map {name}=COLUMN"
+        + (f", or several with --map '{name}={choice}'." if len(left) > 1 and guess else ".")
+    )

@@ -1,0 +1,41 @@
+"""This module defines `ValueColumns`, which says where a table's rows hold a forecast or an observation."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from warehouse.model import units
+from warehouse.readers.mapping import vocabulary
+from warehouse.readers.table import Column
+
+SEPARATOR = "\x1f"
+"""Separates the names in a record's `part`."""
+
+
+@dataclass(frozen=True)
+class ValueColumns:
+    """The columns that together give one forecast or observation per row, such as an ensemble's members."""
+
+    side: str
+    """Either `forecast` or `observation`."""
+    columns: tuple[Column, ...]
+    constants: dict[str, object] = field(default_factory=dict)
+    """Standard fields that follow from the header, such as the model or the lead in a wide table."""
+    kind: str | None = None
+    """What the columns are, if not one value: member, event, category or quantile.
+
+    `about` is one value that answers an event, as yes/no or as an observed probability.
+    """
+    names: tuple[str, ...] = ()
+    """Which member, event, category or quantile each column is."""
+    named_by: Column | None = None
+    """In a long table, the column that gives each row's member, event or quantile in place of `names`."""
+
+    @property
+    def form(self) -> str:
+        return "single" if self.kind in (None, "about") else "members" if self.kind == "member" else "parts"
+
+
+def header_units(column: Column, known: Collection[str] = ()) -> dict[str, object]:
+    """Return the units in a header such as `obs (mm)` as a constant, unless "units" is among the `known` already."""
+    text = vocabulary.split_units(column.name)[1]
+    return {"units": text} if text and "units" not in known and units.is_unit(text) else {}

@@ -1,0 +1,108 @@
+"""The options of `derive` and `drop`, which change what is stored without reading files."""
+
+from datetime import date, datetime, time
+from typing import Any, NamedTuple, Self
+
+from warehouse.errors import WarehouseError, listing, unknown
+from warehouse.model import durations
+from warehouse.model.thresholds import Threshold
+from warehouse.request import forms
+from warehouse.request.forms import DURATION, FLAG, NAMES, TEXT, THRESHOLD, Form, many
+from warehouse.request.loading import Length
+from warehouse.request.options import Names, Numbers, Option, Options, option, options
+
+Time = Option[date | str | None, datetime | None]
+
+
+class Uses(NamedTuple):
+    options: tuple[str, ...]
+    required: tuple[str, ...] = ()
+
+
+DERIVATIONS = {
+    "accumulation": Uses(("period", "into", "from_period", "run_totals", "at"), required=("period",)),
+    "climatology": Uses(("by", "start", "end")),
+    "area-mean": Uses(("by", "min_share", "into"), required=("by",)),
+    "coverage": Uses(("by", "threshold", "min_share", "into")),
+    "grid-mean": Uses(("grid", "min_stations"), required=("grid",)),
+}
+
+
+def _derivation(value: Any, flag: str) -> str:
+    if (what := str(value).replace("_", "-")) not in DERIVATIONS:
+        raise unknown("thing to derive", what, DERIVATIONS)
+    return what
+
+
+def _hours(value: Any, flag: str) -> tuple[int, ...]:
+    return tuple(durations.parse(hour, flag, least=0) % 86400 for hour in many(value, commas=True))
+
+
+# fmt: off
+@options
+class Span(Options):
+    """Both ends are included, and a date stands for its whole day."""
+
+    start: Time = option(
+        forms.instant(time.min), "From this valid time or date on.", "TIME", default=None, flags=("--from",))
+    end: Time = option(
+        forms.instant(time.max), "Up to and including this valid time or date.", "TIME", default=None, flags=("--to",))
+
+    def __post_init__(self) -> None:
+        if self.start and self.end and self.start > self.end:
+            raise WarehouseError("--from lies after --to.")
+
+
+@options
+class DropOptions(Span):
+    """Models and sources each name one side; without either, both sides go."""
+
+    model: Option[Names | None, tuple[str, ...]] = option(NAMES, "This model's forecasts. Repeats.", "NAME", default=())
+    source: Option[Names | None, tuple[str, ...]] = option(
+        NAMES, "This source's observations. Repeats.", "NAME", default=())
+    variable: Option[Names | None, tuple[str, ...]] = option(NAMES, "Only this variable. Repeats.", "NAME", default=())
+
+
+@options
+class DeriveOptions(Span):
+    """Lengths of time are held in seconds."""
+
+    what: Option[str, str] = option(Form(_derivation), f"One of {', '.join(DERIVATIONS)}.", kw_only=False)
+    variable: Option[str, str] = option(TEXT, "The variable to derive it from.", kw_only=False)
+    period: Option[Length | None, int] = option(
+        DURATION, "The period of the totals, such as 24h.", "PERIOD", default=None)
+    from_period: Option[Length | None, int | None] = option(
+        DURATION, "The period of the stored values, if they were loaded without one.", "PERIOD", default=None)
+    run_totals: Option[bool, bool] = option(
+        FLAG, "The forecasts are totals since the start of their run.", default=False)
+    at: Option[Numbers | None, tuple[int, ...]] = option(
+        Form(_hours), "Only totals that end at these hours UTC, such as 0,12.", "HOURS", default=())
+    by: Option[Names | None, str | None] = option(
+        Form(lambda value, flag: ",".join(many(value))),
+        "For areas, the column of the stations file that names each station's area. For a climatology: station, "
+        "hour and one of day, month, season, quarter; or none. Default: station,month,hour.", "KEYS", default=None)
+    threshold: Option[str | float | Threshold | None, Threshold | None] = option(
+        THRESHOLD, "What counts as rain. Default: >=0.1 mm.", "EVENT", default=None)
+    min_share: Option[float | None, float] = option(
+        forms.share(0.5, zero=True, one=True), "The share of an area's stations that must report. Default: 0.5.",
+        "SHARE", default=0.5)
+    grid: Option[str | None, str] = option(TEXT, "The model whose grid to use.", "MODEL", default=None)
+    min_stations: Option[int | None, int] = option(
+        forms.whole(0, 10**6), "The gauges that must report in a box. Default: 1.", "N", default=1)
+    into: Option[str | None, str | None] = option(TEXT, "The name of the new variable.", "NAME", default=None)
+    # fmt: on
+
+    @classmethod
+    def parse(cls, /, **given: Any) -> Self:
+        asked, declared = super().parse(**given), cls.declared()
+        uses = DERIVATIONS[asked.what]
+        if strays := [declared[name].flags[0] for name in asked.changed() if name not in uses.options]:
+            raise WarehouseError(f"`derive {asked.what}` has no option {listing(strays)}.")
+        for name in (name for name in uses.required if getattr(asked, name) is None):
+            raise WarehouseError(f"Give {declared[name].flags[0]}.")
+        return asked
+
+    def recorded(self) -> dict[str, Any]:
+        """What goes into the list of loads."""
+        return {name: getattr(self, name) for name in ("variable", *DERIVATIONS[self.what].options)}
+# fmt: on

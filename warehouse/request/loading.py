@@ -1,0 +1,141 @@
+"""How to read a load's files."""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from typing import Any, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from warehouse.errors import WarehouseError, listing, unknown
+from warehouse.model import durations
+from warehouse.model.thresholds import Threshold
+from warehouse.request import forms
+from warehouse.request.forms import ANYTHING, DURATION, FLAG, JOINED, NAME, TEXT, THRESHOLD, WORDS, Form, many
+from warehouse.request.options import FilePath, Names, Numbers, Option, Options, option, options
+
+KINDS = ("forecasts", "observations", "pairs", "stations", "labels", "climatology")
+Length = str | float | timedelta
+Text = Option[str | None, str | None]
+Flag = Option[bool, bool]
+
+
+def zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise WarehouseError(
+            f"Unknown time zone '{name}'. Give a name such as Europe/Oslo, Asia/Kolkata or UTC."
+        ) from None
+
+
+def _mapping(given: Any, flag: str) -> dict[str, tuple[str, ...]]:
+    pairs: list[tuple[str, Any]] = list(given.items()) if isinstance(given, Mapping) else []
+    for text in () if isinstance(given, Mapping) else many(given):
+        name, equals, columns = text.partition("=")
+        if not equals or not columns.strip():
+            raise WarehouseError(f"--map takes FIELD=COLUMN, such as value=t2m; got '{text}'.")
+        pairs.append((name, columns))
+    mapping: dict[str, tuple[str, ...]] = {}
+    for name, columns in pairs:
+        name = name.strip().lower()
+        mapping[name] = (*mapping.get(name, ()), *(str(column) for column in many(columns)))
+    return mapping
+
+
+def _lead_unit(value: Any, flag: str) -> int:
+    if not (unit := durations.unit_seconds(str(value))):
+        raise unknown("lead unit", str(value), ("seconds", "minutes", "hours", "days"))
+    return unit
+
+
+_PERIOD = Form(lambda value, flag: durations.RUN_TOTAL if value == "run" else durations.parse(value, flag))
+_CODES = Form(lambda value, flag: tuple(str(code).strip() for code in many(value)), repeats=True)
+
+
+@options
+class LoadRequest(Options):
+    """Lengths of time are held in seconds."""
+
+    # fmt: off
+    map: Option[Mapping[str, Names] | Names | None, Mapping[str, tuple[str, ...]]] = option(
+        Form(_mapping, repeats=True), "Which column holds a field, such as value=t2m. Repeats.", "FIELD=COLUMN",
+        default={})
+    model: Text = option(NAME, "The model, for every row. Default: the file's name.", "NAME", default=None)
+    variable: Text = option(NAME, "The variable, for every row.", "NAME", default=None)
+    station: Option[str | int | None, str | None] = option(NAME, "The station, for every row.", "ID", default=None)
+    source: Text = option(NAME, "The source of the observations, such as gauge or radar.", "NAME", default=None)
+    lead: Option[Length | None, int | None] = option(
+        Form(lambda value, flag: durations.parse(value, flag, least=0)),
+        "The lead, for every row, such as 24 or 90min.", "LEAD", default=None)
+    lead_unit: Option[str | None, int | None] = option(
+        Form(_lead_unit), "The unit of leads: seconds, minutes, hours (default) or days.", "UNIT", default=None)
+    period: Option[Length | None, int | None] = option(
+        _PERIOD, "The period of an accumulation, such as 24h; or run, for run totals.", "PERIOD", default=None)
+    snap: Option[Length | None, int | None] = option(
+        DURATION, "Move observations to the nearest such step, such as 1h.", "STEP", default=None)
+    units: Text = option(NAME, "The units that the values are in.", "UNITS", default=None)
+    direction: Flag = option(FLAG, "The variable is a direction in degrees.", default=False)
+    categories: Option[Numbers | None, str | None] = option(
+        JOINED, "The scheme that the labels or probabilities belong to.", "SCHEME", default=None)
+    event: Option[str | float | Threshold | None, Threshold | None] = option(
+        THRESHOLD, "The event that probabilities or yes/no answers refer to, such as '>0.2'.", "EVENT", default=None)
+    members: Option[Names | None, str | None] = option(
+        JOINED, "The columns of an ensemble's members, such as 'm*'.", "GLOB", default=None)
+    member: Option[str | int | None, str | None] = option(NAME, "The member, for every row.", "NAME", default=None)
+    interval: Option[float | None, float | None] = option(
+        forms.share(0.8), "The probability between the columns lower and upper, such as 0.8.", "P", default=None)
+    missing: Option[Numbers | None, tuple[str, ...]] = option(
+        _CODES, "One more code for a missing value. Repeats.", "CODE", default=())
+    timezone: Text = option(
+        Form(lambda value, flag: zone(str(value)).key), "The zone of times that have no offset. Default: UTC.", "ZONE",
+        default=None)
+    date_format: Text = option(
+        TEXT, "How times are written, such as %d/%m/%Y; or unix, unix-ms or excel.", "FORMAT", default=None)
+    encoding: Text = option(
+        TEXT, "The encoding of a text file that is not Unicode, such as cp1251.", "NAME", default=None)
+    decimal: Text = option(
+        forms.choice(".", ","), "The decimal mark, where the file leaves it in doubt.", "MARK", default=None)
+    to_stations: Text = option(
+        forms.choice("nearest", "bilinear"), "Take a grid's values at the stations: nearest or bilinear.", "METHOD",
+        default=None)
+    sheet: Option[Names | None, tuple[str, ...]] = option(
+        Form(lambda value, flag: many(value), repeats=True), "The sheet of a workbook. Repeats.", "NAME", default=())
+    all_reports: Flag = option(
+        FLAG, "MET: take every report as a case, not only a station's nearest in time.", default=False)
+    keep: Option[Names | None, tuple[str, ...]] = option(
+        WORDS, "Keep this column as a stratum. Repeats.", "COLUMN", default=())
+    on_duplicate: Option[str | None, str] = option(
+        forms.choice("error", "first", "last", "mean"),
+        "For one key with two values: error (default), first, last or mean.", "RULE", default="error")
+    skip_bad_rows: Flag = option(FLAG, "Load the good rows, and write the others to a file.", default=False)
+    rejects: Option[FilePath | None, str | None] = option(
+        NAME, "The file for skipped rows. Default: beside the warehouse.", "FILE", default=None)
+    dry_run: Flag = option(FLAG, "Show how the files are read and what would change; change nothing.", default=False)
+    # fmt: on
+
+    @classmethod
+    def parse(cls, /, **given: Any) -> Self:
+        if given.get("lead") is not None and given.get("lead_unit") is not None:
+            unit = _lead_unit(given["lead_unit"], "--lead-unit")
+            given["lead"] = timedelta(seconds=durations.parse(given["lead"], "--lead", unit, least=0))
+        return super().parse(**given)
+
+    def chosen(self, names: Sequence[str], where: str) -> list[str]:
+        """Which of a file's variables to load: those of --map value, or the one that --variable names, or all."""
+        texts = [text for key in ("value", "forecast", "observed") for text in self.map.get(key, ())]
+        mapped = [name.strip() for text in texts for name in text.split(",")]
+        wanted = mapped or [name for name in names if name == self.variable] or list(names)
+        if set(wanted) - set(names) or (self.variable and len(wanted) > 1):
+            raise WarehouseError(f"{where} has the variables {listing(names, 30)}. Choose one with --map value=NAME.")
+        return wanted
+
+
+@options
+class LoadOptions(LoadRequest):
+    """The options of `load`: the request, and what it is to read."""
+
+    kind: Option[str, str] = option(
+        forms.choice(*KINDS, what="kind of load"), f"One of {', '.join(KINDS)}.", kw_only=False
+    )
+    files: Option[object, object] = option(
+        ANYTHING, "Files, globs or folders; Polars, pandas or xarray objects; or a list of those.", kw_only=False
+    )

@@ -1,0 +1,138 @@
+"""The K x K table of each group under a scheme, and the frequencies that weight it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+import polars as pl
+
+from warehouse import sql
+from warehouse.errors import WarehouseError, listing
+from warehouse.model.kinds import Gives, Needs, Unsuited
+from warehouse.model.series import Series
+from warehouse.model.thresholds import Scheme
+from warehouse.notes import note
+from warehouse.query import categories, choices, references, routes, upscaling
+from warehouse.query.cases import HAS_FORECAST, Cases
+from warehouse.query.pairs import Pairs
+from warehouse.query.routes import Query
+from warehouse.quoting import literal
+from warehouse.request.reading import Request
+from warehouse.scores import catalogue, frames
+from warehouse.scores.score import Family, Score
+from warehouse.statistics.reduction import Reduction, named
+
+SIDES = ("forecast_category", "observed_category")
+
+
+def table(cases: Cases, scheme: Scheme, with_reference: bool = False) -> Query:
+    """One row per group, forecast category and observed category that occurred together: n and total."""
+    keys, bins = [*cases.keys, *SIDES], categorised(cases, scheme)
+    if with_reference:
+        correct = f"CAST({cases.terms['reference_category']} = {bins['observed_category']} AS INTEGER)"
+        partials = routes.from_pairs(
+            cases.with_terms(correct=correct), bins, sums={"reference_correct": "sum(correct)"}
+        )
+        return routes.summed(partials, keys, ["reference_correct"])
+    if routes.rollup_serves(cases, [HAS_FORECAST]) and scheme in cases.inventory.rolled_up_schemes(cases.variable):
+        columns = {**{name: f"p.{name}" for name in SIDES}, "n": "p.n", "total": "p.n"}
+        wanted = f"p.scheme = {literal(scheme.name)}"
+        return routes.summed(routes.from_rollup(cases, "category_rollup", columns, wanted, [HAS_FORECAST]), keys)
+    return routes.summed(routes.from_pairs(cases, bins), keys)
+
+
+def categorised(cases: Cases, scheme: Scheme, purpose: str = "a table of categories") -> dict[str, str]:
+    """SQL for the numbers of a pair's two categories."""
+    Needs.CATEGORIES.check(cases.model, cases.source, purpose)
+    return {
+        "forecast_category": categories.category(cases.model, "p.forecast", scheme, cases.inventory),
+        "observed_category": categories.category(cases.source, "p.observed", scheme, cases.inventory),
+    }
+
+
+def rolled_up(cases: Cases) -> list[Scheme]:
+    """The variable's schemes that these forecasts and observations fit."""
+    fitting = []
+    for scheme in cases.inventory.rolled_up_schemes(cases.variable):
+        with suppress(Unsuited):
+            categorised(cases, scheme)
+            fitting.append(scheme)
+    return fitting
+
+
+def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) -> list[Reduction]:
+    Needs.CATEGORIES.check(cases.model, cases.source, named(scores))
+    scheme = choices.scheme(cases, request, named(scores))
+    categorised(cases, scheme)
+    if "cost_loss" in catalogue.statistics(scores):
+        raise WarehouseError("value is for one event: give --threshold instead of --categories.")
+    weighted = any(score.name.startswith("weighted_") for score in scores)
+    shares = frequencies(pairs, cases, request, scheme) if weighted else None
+    split = request.per_category or any(s.family == Family.BINARY or s.name == "weighted_csi" for s in scores)
+    with_reference = any(map(catalogue.uses_reference, scores))
+
+    def provide(cases: Cases) -> Cases:
+        if not with_reference:
+            return cases.single_valued()
+        cases, theirs = references.with_value(cases.single_valued(), request.reference or "sample", Needs.CATEGORIES)
+        return cases.with_terms(
+            reference_category=categories.category(theirs.series, theirs.value, scheme, cases.inventory)
+        )
+
+    def finish(counted: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        note_zero_shares(counted, shares, scheme)
+        result = frames.from_table(counted, keys, scores, len(scheme.labels), shares, split)
+        if "gerrity" in result.columns and not scheme.ordered:
+            note(f"gerrity needs an order for the labels of {cases.variable.name}: `warehouse define categories`.")
+            return result.with_columns(gerrity=pl.lit(None, pl.Float64))
+        return result
+
+    rows = {"category": dict(enumerate(scheme.labels))} if split else {}
+    query = partial(table, scheme=scheme, with_reference=with_reference)
+    return [Reduction(scores, query, finish, provide, rows, bins=SIDES)]
+
+
+def frequencies(pairs: Pairs, cases: Cases, request: Request, scheme: Scheme) -> Sequence[float] | None:
+    """The categories' climatological shares for weighted skill; None stands for each group's own."""
+    if isinstance(shares := request.frequencies, tuple):
+        if len(shares) != len(scheme.labels):
+            raise WarehouseError(
+                f"--frequencies has {len(shares)} values, but '{scheme.name}' has {len(scheme.labels)} categories."
+            )
+        return shares
+    if shares == "sample":
+        return None
+    if pairs.inventory.summary_only and shares == "archive":
+        raise WarehouseError(
+            "This snapshot was published with --summary and has no observations to weight the categories by. "
+            "Give --frequencies sample, climatology or a list of shares."
+        )
+    # A source that nothing is verified against, such as the gauges behind basin means, has another climate.
+    paired = dict.fromkeys(source for _, source in pairs.inventory.streams if source.variable == cases.variable)
+    each = []
+    for source in [cases.source] if cases.upscale else (s for s in paired if Gives.CATEGORY in s.gives):
+        with suppress(Unsuited):
+            category = categories.category(source, "value", scheme, pairs.inventory)
+            each.append(f"(SELECT {category} AS category, n FROM {_observed(cases, source, shares)} AS observed)")
+    counts = dict(pairs.ask(sql.statement("statistics/frequencies", observed=sql.union(each))))
+    if not counts:
+        raise Unsuited(f"--frequencies climatology needs `warehouse derive climatology {cases.variable.name}` first.")
+    return [counts.get(index, 0) for index in range(len(scheme.labels))]
+
+
+def _observed(cases: Cases, source: Series, which: str) -> str:
+    """Values, and how often each was observed: in the climatology, or in all that is stored, paired or not."""
+    if which == "climatology":
+        return f"(SELECT value, n FROM _store.climatology_value WHERE source_id = {source.id})"
+    if cases.upscale:
+        return f"(SELECT value, 1 AS n FROM {upscaling.observations(cases)} AS boxes)"
+    return f"(SELECT value, 1 AS n FROM _store.observation WHERE series_id = {source.id})"
+
+
+def note_zero_shares(counted: pl.DataFrame, shares: Sequence[float] | None, scheme: Scheme) -> None:
+    observed = sorted(counted["observed_category"].unique()) if shares else []
+    if impossible := [scheme.labels[index] for index in observed if shares and not shares[index]]:
+        note(
+            f"The category {listing(impossible)} was observed but has a frequency of 0, so the weighted "
+            "scores of the groups that observed it are undefined."
+        )

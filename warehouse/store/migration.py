@@ -1,0 +1,73 @@
+"""Opening a file of an older format.
+
+sql/migrations/N/<table>.sql gives a table of format N from the one before. The same statements serve twice. Reading
+presents them as views in memory, so the file is never changed. The first write stores them, inside its own
+transaction: if it fails or is killed, the file is still the old one.
+"""
+
+from warehouse import progress, sql
+from warehouse.engine import DuckDB
+from warehouse.store import rollups, schema, upkeep
+from warehouse.store.inventory import read_inventory
+
+_REFRESHED = ("meta", "rollup_state", *rollups.LEGENDS)
+"""The small tables that bringing the views up to date writes to."""
+
+
+def present(db: DuckDB, version: int, with_views: bool = False) -> None:
+    """Make the connection see the file in today's format. The public views take a while, so they are optional."""
+    db.run("USE memory; CREATE SCHEMA _store")
+    migrated = _migrated(db, version)
+    for table, rows in migrated.items():
+        if rows is None or (with_views and table in _REFRESHED):
+            _store(db, table, rows)
+        else:
+            db.run(f"CREATE VIEW _store.{table} AS FROM {rows}")
+    if with_views:
+        for table in rollups.TABLES if rollups.are_outdated(db, read_inventory(db)) else ():
+            db.run(f"DROP VIEW _store.{table}")
+            _store(db, table, migrated[table])
+        upkeep.refresh(db)
+    show_presented(db)
+
+
+def show_presented(db: DuckDB) -> None:
+    """Tables and views that a user has added to the file stay within reach."""
+    db.run("SET search_path = 'memory.main,warehouse.main'")
+
+
+def migrate(db: DuckDB, version: int) -> None:
+    """Store the file in today's format. Runs inside a transaction."""
+    db.run("USE warehouse")
+    changed = {table: rows for table, rows in _migrated(db, version).items() if rows != _stored(table)}
+    # All are computed before any is replaced, since one may read another.
+    for table, rows in progress.over([item for item in changed.items() if item[1]], "Upgrading the file", 0.4, 0.42):
+        db.run(f"CREATE TEMP TABLE migrated_{table} AS FROM {rows}")
+    for table, rows in progress.over(list(changed.items()), "Upgrading the file", 0.42, 0.44):
+        db.run(f"DROP TABLE IF EXISTS {_stored(table)}")
+        _store(db, table, rows and f"migrated_{table}")
+        db.run(f"DROP TABLE IF EXISTS temp.migrated_{table}")
+    upkeep.refresh(db)
+    progress.report("Upgrading the file", 0.45)
+
+
+def _stored(table: str) -> str:
+    return f"warehouse._store.{table}"
+
+
+def _migrated(db: DuckDB, version: int) -> dict[str, str | None]:
+    """For each of today's tables, a relation with its rows; None for one that the old format did not have."""
+    existing, found = schema.stored_tables(db), {}
+    for table in (*schema.tables(), *upkeep.DETAILS):
+        rows = _stored(table) if table in existing else None
+        for step in range(version + 1, schema.FORMAT_VERSION + 1):
+            if rows and sql.exists(file := f"migrations/{step}/{table.removesuffix('_replaced')}"):
+                rows = sql.relation(file, old=rows)
+        found[table] = rows
+    return found
+
+
+def _store(db: DuckDB, table: str, rows: str | None) -> None:
+    schema.create_table(db, table)
+    if rows:
+        db.run(f"INSERT INTO _store.{table} BY NAME FROM {rows}")

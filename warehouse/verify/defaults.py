@@ -1,0 +1,83 @@
+"""Which scores a request means: the ones it names, or a few that suit the kinds of its series."""
+
+from dataclasses import replace
+
+from warehouse.model.kinds import POOREST_FIRST, Gives
+from warehouse.model.series import SlotKind
+from warehouse.query import choices
+from warehouse.query.cases import Cases
+from warehouse.request.reading import Request
+from warehouse.scores import catalogue
+from warehouse.scores.score import Family, Score
+
+AMOUNTS = ("me", "mae", "rmse", "corr")
+EVENTS = ("fbi", "pod", "far", "csi", "ets", "hss")
+CATEGORIES = ("pc", "hss", "kss", "gerrity", "weighted_pc", "weighted_hss", "weighted_kss")
+PER_CATEGORY = ("fbi", "pod", "far", "pofd", "csi", "weighted_csi")
+ENSEMBLES = ("me", "rmse", "spread", "spread_skill", "crps")
+PROBABILITIES = ("brier", "bss", "reliability", "resolution", "roc_area")
+QUANTILES = ("pinball", "coverage", "interval_width", "interval_score")
+_WITH_REFERENCE = {
+    AMOUNTS: ("me", "mae", "rmse", "mae_ss", "mse_ss"),
+    EVENTS: (*EVENTS, "pc_ss"),
+    CATEGORIES: (*CATEGORIES, "pc_ss"),
+    ENSEMBLES: (*ENSEMBLES, "crpss"),
+}
+
+
+def scores(cases: Cases, request: Request) -> list[Score]:
+    """A name that several families use, such as bias or hss, means the one that suits the request."""
+    decides = choices.decides(cases, request)
+    if choices.is_categorical(cases, request) and not request.per_category and not decides:
+        prefer = [Family.CATEGORY, Family.MOMENTS]
+    elif request.threshold or request.per_category or decides or _has_answers(cases):
+        prefer = [Family.BINARY]
+    else:
+        prefer = [Family.MOMENTS, Family.BINARY]
+    default = _default(cases, request)
+    default = _WITH_REFERENCE.get(default, default) if request.reference else default
+    names = [name for name in request.scores if name.lower() != "n"] if request.scores else default
+    return list(dict.fromkeys(catalogue.find(name, prefer) for name in names))
+
+
+def _has_answers(cases: Cases) -> bool:
+    return Gives.ANSWER in cases.model.gives | cases.source.gives
+
+
+def _default(cases: Cases, request: Request) -> tuple[str, ...]:
+    model, source = cases.model, cases.source
+    categorical, has_value = choices.is_categorical(cases, request), Gives.EVENT in model.gives
+    if request.cost_loss or (request.decision_probability is not None and model.is_probabilistic):
+        return (*EVENTS, *(["value"] if request.cost_loss else []))
+    by_event = request.threshold or categorical or Gives.ANSWER in source.gives
+    if (
+        (model.is_probabilistic and not has_value)
+        or Gives.EVENT not in source.gives
+        or (model.is_ensemble and by_event)
+    ):
+        ranked = (request.categories or model.named(SlotKind.CATEGORY)) and not (
+            request.threshold or request.per_category
+        )
+        return (*PROBABILITIES, *(["brier_remainder"] if request.bins else []), *(["rps", "rpss"] if ranked else []))
+    if not has_value:
+        return QUANTILES if len(model.quantile_levels) > 1 else QUANTILES[:1]
+    if categorical:
+        return PER_CATEGORY if request.per_category else CATEGORIES
+    if request.threshold or _has_answers(cases):
+        return EVENTS
+    return ENSEMBLES if Gives.MEMBERS in model.gives else AMOUNTS
+
+
+def for_both(cases: Cases, other: Cases, request: Request) -> tuple[Request, list[Score]]:
+    """The request and the scores for comparing two models: those of the one that can give fewer."""
+
+    def richness(one: Cases) -> int:
+        return [*POOREST_FIRST, one.model.kinds[0]].index(one.model.kinds[0])
+
+    poorer = min((cases, other), key=richness)
+    both = scores(poorer, request)
+    if not request.quantiles and (ours := cases.model.quantile_levels) != (theirs := other.model.quantile_levels):
+        request = replace(request, quantiles=tuple(sorted(set(ours or theirs) & set(theirs or ours))))
+    if Gives.EVENT in poorer.model.gives or request.threshold or choices.is_categorical(poorer, request):
+        return request, both
+    return replace(request, threshold=tuple(poorer.inventory.loaded_events(poorer.model))), both

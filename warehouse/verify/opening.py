@@ -1,0 +1,56 @@
+"""Where a request's pairs come from: the warehouse, or an archive read by DuckDB or Spark."""
+
+import re
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import duckdb
+
+from warehouse.engine import DuckDB, first_lines
+from warehouse.errors import WarehouseError
+from warehouse.query import selection
+from warehouse.query.pairs import Pairs
+from warehouse.request.reading import Request
+from warehouse.store import database
+from warehouse.store.inventory import read_inventory
+from warehouse.verify import defaults
+
+
+def in_warehouse(db: DuckDB) -> Pairs:
+    return Pairs(db, read_inventory(db))
+
+
+@contextmanager
+def opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[Pairs]:
+    try:
+        with _opened(path, memory_limit, request) as pairs:
+            yield pairs
+    except (duckdb.BinderException, duckdb.ConversionException) as error:
+        written = [f'--where "{text}"' for text in request.where]
+        written += [f'--group-by "{text}"' for text in request.group_by if not re.fullmatch(r"[\w, ]*", text)]
+        if not written:
+            raise
+        raise WarehouseError(
+            f"Cannot compute {' with '.join(written)}. Dates and text go in single quotes, as in "
+            f"date >= '2024-01-10'; month is a number, and lead a number of hours. ({first_lines(error)})"
+        ) from error
+
+
+@contextmanager
+def _opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[Pairs]:
+    if request.archive is None:
+        with database.reading(path, memory_limit) as db:
+            yield in_warehouse(db)
+        return
+    from warehouse.archive import coverage, reading, spark
+
+    with closing(DuckDB(memory_limit)) as db:
+        archive = reading.open_archive(db, Path(request.archive).expanduser(), request.variable)
+        if request.engine == "duckdb":
+            yield Pairs(db, archive.inventory)
+            return
+        selected = selection.select(archive.inventory, request)
+        coverage.check(request, selected, [score for cases in selected for score in defaults.scores(cases, request)])
+        with spark.running(archive, request.master) as engine:
+            yield Pairs(engine, archive.inventory)

@@ -1,0 +1,117 @@
+"""From scores to the reductions that give them. Each family of statistics plans its own."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from functools import partial
+
+from warehouse.errors import WarehouseError
+from warehouse.model.kinds import Unsuited, report_unsuited
+from warehouse.query import choices, references, rows
+from warehouse.query.cases import Cases
+from warehouse.query.pairs import Pairs
+from warehouse.request.reading import Request
+from warehouse.scores import catalogue
+from warehouse.scores.score import Family, Score
+from warehouse.statistics import counts, intervals, moments, order, probabilities, tables, terms
+from warehouse.statistics.reduction import Reduction
+from warehouse.verify import defaults
+from warehouse.verify.steps import Plan, Planner
+
+FamilyPlanner = Callable[[Pairs, Cases, Request, Sequence[Score]], list[Reduction]]
+
+_FAMILIES: dict[Family, FamilyPlanner] = {
+    Family.MOMENTS: moments.plan,
+    Family.ORDER: order.plan,
+    Family.BINARY: counts.plan,
+    Family.CATEGORY: tables.plan,
+    Family.PROBABILITY: probabilities.plan,
+    Family.INTERVAL: intervals.plan,
+}
+
+
+def planner(pairs: Pairs, request: Request, scores: Sequence[Score] | None = None) -> Planner:
+    """Plans these scores; by default, those that the request means for each set of cases."""
+    return lambda cases: _plan(pairs, request, cases, defaults.scores(cases, request) if scores is None else scores)
+
+
+def _plan(pairs: Pairs, request: Request, cases: Cases, scores: Sequence[Score]) -> Plan:
+    """Scores that the cases cannot give are left out with a note, unless that leaves none."""
+    if request.reference and any(map(catalogue.uses_reference, scores)):
+        references.check_exists(cases, request.reference)
+    families: dict[FamilyPlanner, list[Score]] = {} if scores else {moments.plan: []}
+    for score in scores:
+        family, score = _family(cases, request, score)
+        families.setdefault(family, []).append(score)
+    reductions: list[Reduction] = []
+    unsuited: list[Unsuited] = []
+    for family, members in families.items():
+        reductions += _as_many_as_suit(partial(_tried, family, pairs, cases, request), members, unsuited)
+    report_unsuited(unsuited, anything_left=bool(reductions))
+    for reduction in reductions:
+        cases = reduction.provide(cases)
+    dividing = [reduction.row_cases for reduction in reductions if reduction.row_cases]
+    if len(dividing) == 1:
+        return Plan(cases, reductions, dividing[0])
+    for own in dividing:  # The scores of one row have the same cases, so rows that cross must all have them.
+        cases = rows.in_every(cases, own)
+    return Plan(cases, reductions)
+
+
+def settings(cases: Cases, request: Request, score: Score) -> Hashable:
+    """The quantiles or the edges that a score is taken at, without a row for each."""
+    if score.family == Family.INTERVAL:
+        return tuple(choices.intervals(cases, request, score.name))
+    if score.family == Family.CATEGORY:
+        return choices.splits(cases, request, score.name)
+    return tuple(provider.at(cases, request, score.name) for provider in _providers(score))
+
+
+def _providers(score: Score) -> tuple[terms.Provider, ...]:
+    wanted = moments.with_centres(catalogue.statistics([score])) if score.family == Family.MOMENTS else []
+    return terms.providers(moments.terms_of(wanted))
+
+
+def _family(cases: Cases, request: Request, score: Score) -> tuple[FamilyPlanner, Score]:
+    """A yes/no score can also be had from acting on probabilities, and for each category against the rest."""
+    if score.family == Family.FIELD:
+        raise WarehouseError(f"{score.name} needs whole fields: use `warehouse spatial fss`.")
+    if score.family == Family.BINARY and choices.decides(cases, request):
+        return probabilities.plan_decisions, score
+    if score.family == Family.BINARY and choices.is_categorical(cases, request):
+        return tables.plan, catalogue.find(score.name, [Family.CATEGORY]) if score.name == "pc_ss" else score
+    return _FAMILIES[score.family], score
+
+
+def _tried(family: FamilyPlanner, pairs: Pairs, cases: Cases, request: Request, scores: list[Score]) -> list[Reduction]:
+    """The family's reductions. Raises `Unsuited` now, if running them would."""
+    reductions = family(pairs, cases, request, scores)
+    for reduction in reductions:
+        for narrow in (reduction.provide, *reduction.row_cases.values()):
+            narrow(cases)
+    return reductions
+
+
+def _as_many_as_suit(
+    attempt: Callable[[list[Score]], list[Reduction]], scores: list[Score], unsuited: list[Unsuited]
+) -> list[Reduction]:
+    """The reductions for all the scores; failing that, for those that can be had. Adds the reasons to `unsuited`."""
+    with suppress(Unsuited):
+        return attempt(scores)
+    alike: dict[Hashable, list[Score]] = {}
+    for score in scores:
+        alike.setdefault(_needs(score), []).append(score)
+    usable = []
+    for some in alike.values():
+        try:
+            attempt(some)
+            usable += some
+        except Unsuited as error:
+            unsuited.append(error)
+    return attempt([score for score in scores if score in usable]) if usable else []
+
+
+def _needs(score: Score) -> Hashable:
+    """The same for scores that are possible or impossible together."""
+    if score.family == Family.MOMENTS:
+        return _providers(score)
+    return catalogue.uses_reference(score), score.name.startswith("weighted_")

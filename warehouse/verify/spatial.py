@@ -1,0 +1,150 @@
+"""`warehouse spatial`: the fractions skill score, and contiguous rain areas."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, field
+from dataclasses import fields as attributes
+
+import numpy as np
+import polars as pl
+
+from warehouse.errors import WarehouseError
+from warehouse.fields import fss
+from warehouse.notes import note
+from warehouse.query import choices, selection
+from warehouse.query.cases import HAS_FORECAST, Cases
+from warehouse.query.pairs import Pairs
+from warehouse.query.routes import TIME_KEYS
+from warehouse.request.reading import Request
+from warehouse.scores import catalogue
+from warehouse.scores.spatial import SCORES
+from warehouse.verify import steps, whole_fields
+from warehouse.verify.results import for_each, ranks
+from warehouse.verify.steps import Plan
+
+DEFAULT_WINDOWS = (1, 3, 5, 11, 25, 51)
+_PARTS = ("mse_total", "mse_displacement", "mse_volume", "mse_pattern")
+
+
+@dataclass
+class Computed:
+    """The result, and the rows per field that it was made from."""
+
+    result: pl.DataFrame = field(default_factory=pl.DataFrame)
+    cases: Sequence[Cases] = ()
+    rows: list[pl.DataFrame] = field(default_factory=list)
+    covered: list[pl.DataFrame] = field(default_factory=list)
+    """The fields, thresholds and windows that were looked at."""
+    selection: str = ""
+
+
+def spatial(pairs: Pairs, kind: str, request: Request) -> Computed:
+    if request.upscale or request.area_weights:
+        raise WarehouseError("--upscale and --area-weights are for `score`. Windows do the work of --upscale here.")
+    computed = Computed()
+
+    def planner(cases: Cases) -> Plan:
+        plan = whole_fields.plan(cases)
+        choices.thresholds(cases, request, kind)
+        return plan
+
+    def compute(plan: Plan) -> pl.DataFrame:
+        cases = plan.cases
+        listed, thresholds = whole_fields.listed(pairs, cases), choices.thresholds(cases, request, kind)
+        rows = (_fss_rows if kind == "fss" else _cra_rows)(pairs, cases, request, listed).join(
+            listed, on="number", maintain_order="left"
+        )
+        covered = listed.select(TIME_KEYS).join(pl.DataFrame({"threshold": [str(t) for t in thresholds]}), how="cross")
+        windows = pl.DataFrame({"window_size": request.window or DEFAULT_WINDOWS})
+        computed.rows.append(rows)
+        computed.covered.append(covered.join(windows, how="cross") if kind == "fss" else covered)
+        result = _fss(rows, cases) if kind == "fss" else _grouped(rows, cases) if request.group_by else _systems(rows)
+        order = pl.lit(ranks(result["threshold"], [str(threshold) for threshold in thresholds]))
+        return result.sort(
+            *(name for name in ("valid_time", "lead") if name in result.columns), order, maintain_order=True
+        )
+
+    computed.result, computed.cases = for_each(
+        pairs, request, compute, steps.plans(pairs, request, planner), may_be_empty=kind == "cra"
+    )
+    if not any(frame.height for frame in computed.covered):
+        raise selection.nothing_matches(request)
+    if computed.result.is_empty():
+        note("No cell meets the threshold, so there are no rain systems.")
+    masks = not all(
+        whole_fields.is_per_field(cases, sql)
+        for cases in computed.cases
+        for sql in cases.without([HAS_FORECAST]).filters
+    )
+    computed.selection = "; ".join([*request.where, *["common"] * request.common]) if masks else ""
+    return computed
+
+
+def _fss_rows(pairs: Pairs, cases: Cases, request: Request, listed: pl.DataFrame) -> pl.DataFrame:
+    windows, rows = request.window or DEFAULT_WINDOWS, []
+    for pair in whole_fields.each(pairs, cases, listed):
+        n = int(np.isfinite(pair.observed).sum())
+        for threshold in choices.thresholds(cases, request, "fss"):
+            events = int(fss.meets(pair.observed, threshold).sum())
+            sums = fss.fractions_sums(pair.forecast, pair.observed, threshold, windows)
+            rows += [
+                (pair.number, str(threshold), size, n, events, *two) for size, two in zip(windows, sums, strict=True)
+            ]
+    schema = {"number": pl.UInt32, "threshold": pl.String} | dict.fromkeys(("window_size", "n", "events"), pl.Int64)
+    return pl.DataFrame(
+        rows, schema | dict.fromkeys(("sum_squared_difference", "sum_squares"), pl.Float64), orient="row"
+    )
+
+
+def _fss(rows: pl.DataFrame, cases: Cases) -> pl.DataFrame:
+    sums, keys = ["sum_squared_difference", "sum_squares"], [*cases.keys, "threshold", "window"]
+    summed = (
+        rows.rename({"window_size": "window"})
+        .group_by(keys)
+        .agg(pl.col("n", "events", *sums).sum(), fields=pl.len().cast(pl.Int64))
+        .with_columns(total="n")
+        .sort("window")
+    )
+    scores = catalogue.evaluate(summed, SCORES, [*keys, "n", "fields"])
+    return scores.hstack(summed.select((pl.col("events") / pl.col("n")).alias("base_rate"), *sums))
+
+
+def _cra_rows(pairs: Pairs, cases: Cases, request: Request, listed: pl.DataFrame) -> pl.DataFrame:
+    from warehouse.fields import cra  # SciPy is slow to import.
+
+    rows, thresholds = [], choices.thresholds(cases, request, "cra")
+    if not all(threshold.upward for threshold in thresholds):
+        raise WarehouseError("A rain area is where a threshold is exceeded: use >= or >.")
+    for pair in whole_fields.each(pairs, cases, listed):
+        for threshold in thresholds:
+            found = cra.systems(pair.forecast, pair.observed, threshold, request.max_shift, request.min_area)
+            rows += [(pair.number, str(threshold), index, *astuple(system)) for index, system in enumerate(found, 1)]
+    schema: dict[str, type[pl.DataType]] = {"number": pl.UInt32, "threshold": pl.String, "system": pl.Int64}
+    for attribute in attributes(cra.System):
+        schema[attribute.name] = (
+            pl.String if attribute.type is str else pl.Float64 if "float" in str(attribute.type) else pl.Int64
+        )
+    return pl.DataFrame(rows, schema, orient="row").rename({"row": "grid_row", "column": "grid_column"})
+
+
+def _systems(rows: pl.DataFrame) -> pl.DataFrame:
+    issue_time = pl.col("valid_time") - pl.duration(seconds="lead_seconds")
+    times = [issue_time.alias("issue_time"), (pl.col("lead_seconds") / 3600).alias("lead"), pl.col("valid_time")]
+    return rows.select("series_id", *times, pl.exclude("number", *TIME_KEYS))
+
+
+def _grouped(rows: pl.DataFrame, cases: Cases) -> pl.DataFrame:
+    """Displacements and errors are those of the matched systems; areas and volumes are of all."""
+    matched, sides = pl.col("status") == "matched", ("forecast", "observed")
+    cells = pl.col("n").filter(matched)
+    counts = {"matched": "matched", "missed": "missed", "false_systems": "false"}
+    return rows.group_by(*cases.keys, "threshold").agg(
+        cells.sum(),
+        pl.len().cast(pl.Int64).alias("systems"),
+        *((pl.col("status") == status).sum().cast(pl.Int64).alias(name) for name, status in counts.items()),
+        pl.col("dx", "dy").mean(),
+        (pl.col("dx") ** 2 + pl.col("dy") ** 2).sqrt().mean().alias("distance"),
+        *(((pl.col(part).filter(matched) * cells).sum() / cells.sum()).fill_nan(None) for part in _PARTS),
+        pl.col(f"{what}_{side}" for what in ("area", "volume") for side in sides).sum(),
+        *((pl.col(f"volume_{s}").sum() / pl.col(f"area_{s}").sum()).fill_nan(None).alias(f"mean_{s}") for s in sides),
+        pl.col(f"peak_{side}" for side in sides).max(),
+    )

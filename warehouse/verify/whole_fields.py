@@ -1,0 +1,72 @@
+"""Reading a request's pairs back as fields, one at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from warehouse import progress
+from warehouse.errors import WarehouseError
+from warehouse.fields.grid import Array
+from warehouse.model.inventory import GridInfo
+from warehouse.model.kinds import Needs, Unsuited
+from warehouse.query import routes, upscaling
+from warehouse.query.cases import Cases
+from warehouse.query.pairs import Pairs
+from warehouse.quoting import literal
+from warehouse.verify.steps import Plan
+
+
+@dataclass(frozen=True)
+class FieldPair:
+    number: int
+    """Its row in the list of fields."""
+    forecast: Array
+    observed: Array
+    """NaN where either is missing, or the filters leave the cell out."""
+    grid: GridInfo
+
+
+def is_per_field(cases: Cases, condition: str) -> bool:
+    return routes.depends_on_times(cases, [condition])
+
+
+def plan(cases: Cases) -> Plan:
+    Needs.ANOMALIES.check(cases.model, cases.source, "spatial scores")
+    if any(grid.kind == "reduced" for grid in upscaling.grids_of(cases, "warehouse spatial")):
+        raise Unsuited(f"{cases.model} is on a reduced grid, whose cells form no rows and columns.")
+    for name, sql in cases.groups.items():
+        if not is_per_field(cases, sql):
+            raise WarehouseError(
+                f"'{name.removeprefix('by_')}' varies within a field, and spatial scores group whole fields. "
+                "Group by times, leads or date labels, and choose a region with --where."
+            )
+    return Plan(cases.single_valued())
+
+
+def listed(pairs: Pairs, cases: Cases) -> pl.DataFrame:
+    """One row per field: its keys and its groups."""
+    whole = replace(cases, filters=tuple(sql for sql in cases.filters if is_per_field(cases, sql)))
+    query = routes.from_rollup(whole, "moment_rollup", {key: f"p.{key}" for key in routes.TIME_KEYS}, "p.n > 0")
+    return pairs.fetch(query).sort("series_id", "valid_time", "lead_seconds").with_row_index("number")
+
+
+def each(pairs: Pairs, cases: Cases, fields: pl.DataFrame) -> Iterator[FieldPair]:
+    pairs.require_cases()
+    grids = upscaling.grids_of(cases, "warehouse spatial")
+    rows: list[dict[str, Any]] = fields.to_dicts()
+    for row in progress.over(rows, f"Fields of {cases.model.name}"):
+        own = cases.where(*(f"p.{key} = {literal(row[key])}" for key in ("series_id", "valid_time", "lead_seconds")))
+        select = own.select({name: f"p.{name}" for name in ("place_id", "forecast", "observed")})
+        values = pairs.engine.frame(str(routes.Query.of(own, select)))
+        for grid in grids:
+            cells = values["place_id"].to_numpy() - grid.first_place_id
+            on_grid = (cells >= 0) & (cells < grid.height * grid.width)
+            if on_grid.any():
+                both = np.full((2, grid.height * grid.width), np.nan)
+                for field, name in zip(both, ("forecast", "observed"), strict=True):
+                    field[cells[on_grid]] = values[name].to_numpy()[on_grid]
+                forecast, observed = both.reshape(2, grid.height, grid.width)
+                yield FieldPair(row["number"], forecast, observed, grid)
