@@ -23,7 +23,7 @@ REQUESTS = {
     },
     "logarithms": {"model": "single", "group_by": "log(lead) > 1 as late, ln(observed) < 0 as small, log2(lead) > 5"},
     "division by zero": {"model": "single", "group_by": "forecast / observed > 1 as over, floor(1 / observed) > 9"},
-    "calendar": {"variable": "offset", "group_by": "week(valid_time) as week, round(lead / 7, 1) as sevenths"},
+    "calendar": {"variable": "bearing", "group_by": "week(valid_time) as week, round(lead / 7, 1) as sevenths"},
     "thresholds": {"model": "single", "threshold": [">1", "<=0", ">=99"], "group_by": "date"},
     "categories": {"model": ["single", "words"], "categories": "wetness", "scores": "pc,hss,gerrity,weighted_hss"},
     "probabilities": {"model": "pop", "scores": "brier,bss,reliability,resolution,roc_area"},
