@@ -224,8 +224,8 @@ def test_levels_that_no_row_needs_cost_no_common_case(level_sets):
     assert frame.select("n", "value", "baseline_value").rows() == [(2, 0.5, 1)]
 
 
-def test_a_common_case_has_what_all_the_rows_need(level_sets):
-    assert level_sets[0].score(scores="coverage", common=True)["n"].to_list() == [1, 1, 1]
+def test_an_interval_that_one_model_lacks_does_not_narrow_the_others(level_sets):
+    assert level_sets[0].score(scores="coverage", common=True)["n"].to_list() == [1, 2, 2]
 
 
 @pytest.fixture(scope="module")
