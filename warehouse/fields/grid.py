@@ -1,12 +1,15 @@
 """The geometry of a field, in one orientation whatever the file's: rows south to north, columns west to east."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from warehouse import limits
 from warehouse.errors import WarehouseError
 
 Array = NDArray[np.float64]
@@ -74,6 +77,13 @@ class Grid:
         """Whether the last column is the first one's neighbour."""
         return self.kind == "latlon" and len(self.x) > 2 and 360 - np.ptp(self.x) < 1.01 * np.diff(self.x).max()
 
+    def alignments(self) -> Iterator["Grid"]:
+        """Itself; and around the globe, with a column on the other side of the seam, as 179.99995 is from 180."""
+        yield self
+        if self.is_global:
+            yield replace(self, order=np.roll(self.order, 1, axis=1), x=np.append(self.x[-1] - 360, self.x[:-1]))
+            yield replace(self, order=np.roll(self.order, -1, axis=1), x=np.append(self.x[1:], self.x[0] + 360))
+
     @cached_property
     def coordinates(self) -> tuple[Array, Array] | None:
         """Latitude and longitude (-180 to 180) of each cell; None if the file does not say where it lies."""
@@ -126,6 +136,12 @@ class Grid:
         lat, lon = (values.ravel() for values in self.coordinates)
         kind = "latitude-longitude" if self.kind == "latlon" else self.kind
         return f"{size}, {kind}, from {lat[0]:.6g}N {lon[0]:.6g}E to {lat[-1]:.6g}N {lon[-1]:.6g}E"
+
+
+def check_size(where: str, *sizes: int) -> None:
+    if math.prod(sizes) > limits.GRID_CELLS:
+        shape = " x ".join(f"{size:,}" for size in sizes)
+        raise WarehouseError(f"{where} has a grid of {shape} cells; the limit is {limits.GRID_CELLS:,} for a field.")
 
 
 def wrapped(lon: Array) -> Array:

@@ -114,6 +114,8 @@ class KnownGrid:
     """The grid's fingerprint, by which it is recognised in another file."""
     geometry: Any = None
     """The `Grid` itself, once this load has met it."""
+    as_read: Any = None
+    """The same as the latest file has it, which may start at the other side of the seam."""
     weights: Any = None
     """The weights that interpolate its cells to the stations. They are computed once for all fields."""
     stored: bool = False

@@ -129,13 +129,13 @@ def _values_at_places(
     name: str, field: Field, workspace: Workspace, options: LoadRequest
 ) -> tuple[NDArray[Any], NDArray[np.int32], str | None]:
     """Return the values, the index of the cell or station that each is for, and the prefix of the cells' ids."""
-    values = field.grid.arrange(field.values)
     known = _known_grid(field.grid, workspace)
+    values = known.geometry.arrange(field.values)
     if not options.to_stations:
         known.used = True
         return values, np.arange(len(values), dtype=np.int32), f"{known.name}/"
     if known.weights is None:
-        known.weights = _weights(name, field.grid, workspace, options.to_stations)
+        known.weights = _weights(name, known.geometry, workspace, options.to_stations)
     found = known.weights.apply(values, field.direction or options.direction)
     return found.astype(values.dtype), known.weights.inside.astype(np.int32), None
 
@@ -143,16 +143,18 @@ def _values_at_places(
 def _known_grid(grid: Grid, workspace: Workspace) -> KnownGrid:
     """Find the known grid whose cells lie within a fiftieth of a cell of this one's, or add this one as new."""
     for known in workspace.grids:
-        if known.geometry is grid:
+        if known.as_read is grid:
             return known
-    points, tolerance = grid.fingerprint()
-    for known in workspace.grids:
-        alike = (known.rows, known.columns, len(known.points)) == (*grid.shape, len(points))
-        if alike and np.abs(np.subtract(known.points, points)).max() <= tolerance:
-            known.geometry = grid
-            return known
+    for aligned in grid.alignments():
+        points, tolerance = aligned.fingerprint()
+        for known in workspace.grids:
+            alike = (known.rows, known.columns, len(known.points)) == (*grid.shape, len(points))
+            if alike and np.abs(np.subtract(known.points, points)).max() <= tolerance:
+                known.geometry, known.as_read = aligned, grid
+                return known
     number = max((known.id for known in workspace.grids), default=0) + 1
-    workspace.grids.append(KnownGrid(number, grid.kind, grid.shape[0], grid.shape[1], grid.describe(), points, grid))
+    (rows, columns), (points, _) = grid.shape, grid.fingerprint()
+    workspace.grids.append(KnownGrid(number, grid.kind, rows, columns, grid.describe(), points, grid, grid))
     return workspace.grids[-1]
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +13,20 @@ from warehouse.errors import WarehouseError
 from warehouse.extras import require
 from warehouse.model.thresholds import number_text
 from warehouse.notes import note
-from warehouse.readers.formats import cf, gridded, verif
-from warehouse.readers.formats.cf import DataVariable
+from warehouse.readers.formats import gridded, verif
+from warehouse.readers.formats.cf import dialects
+from warehouse.readers.formats.cf.grids import grid_of
+from warehouse.readers.formats.cf.times import times
+from warehouse.readers.formats.cf.values import values
+from warehouse.readers.formats.cf.variable import DataVariable, data_names
 from warehouse.readers.formats.gridded import Field
 from warehouse.readers.mapping.vocabulary import standard_field_of
 from warehouse.readers.table import Table, Workspace, stem_of
 from warehouse.request.loading import LoadRequest
 
 _ROWS_AT_ONCE = 200_000
+_VERSIONS = "expver"
+"""The dimension along which ERA5 has its final values, and then its early ones for the times that those lack."""
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
@@ -36,7 +43,10 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
         xarray = require("xarray", "grids", f"Reading {path}")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # xarray warns of conventions that it then handles.
-            dataset = xarray.open_dataset(path.resolve(), engine="netcdf4", decode_timedelta=False, cache=False)
+            # Times are decoded later: xarray misreads some time zones, and refuses months.
+            dataset = xarray.open_dataset(
+                path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
+            )
         with dataset:
             yield from read_dataset(dataset, str(path), stem_of(path), kind, workspace, options)
     except (OSError, RuntimeError) as error:
@@ -51,7 +61,8 @@ def read_dataset(
     """Read an xarray Dataset or DataArray. `name` is for messages, and `stem` names the model by default."""
     if not hasattr(dataset, "data_vars"):
         dataset = dataset.to_dataset(name=dataset.name or "value")
-    names = cf.data_names(dataset)
+    dataset = dialects.as_cf(dataset, name)
+    names = data_names(dataset)
     if not names:
         raise WarehouseError(f"{name} has no variable with values.")
     if kind == "pairs" and len(sides := _sides(names, options)) == 2:
@@ -66,7 +77,7 @@ def read_dataset(
     variables = [DataVariable.of(dataset, own, name, options) for own in options.chosen(names, name)]
     # Beside fields that change in time, a file may hold fixed ones, such as the orography.
     variables = [data for data in variables if data.roles.keys() & {"valid_time", "issue_time"}] or variables
-    grids = [(data, data.grid()) for data in variables]
+    grids = [(data, grid_of(data)) for data in variables]
     if on_grids := [(data, grid) for data, grid in grids if grid]:
         fields = (field for data, grid in on_grids for field in _fields(data, *grid, options))
         yield from gridded.tables(name, stem, "CF NetCDF", fields, kind, workspace, options)
@@ -101,7 +112,7 @@ def _text(value: Any) -> str:
 
 def _time_and_member(data: DataVariable, options: LoadRequest) -> dict[str, Any]:
     """Return the variable's valid_time coordinate and, where it has them, its lead, period and member."""
-    coordinates = data.times(options)
+    coordinates = times(data, options)
     if "member" in data.roles:
         return coordinates | {"member": data.roles["member"]}
     bare = [
@@ -112,7 +123,8 @@ def _time_and_member(data: DataVariable, options: LoadRequest) -> dict[str, Any]
 
 def _fields(data: DataVariable, grid: Any, spatial: Sequence[str], options: LoadRequest) -> Iterator[Field]:
     coordinates = _time_and_member(data, options)
-    levels, outer = _levels(data, coordinates, spatial), [dim for dim in data.variable.dims if dim not in spatial]
+    within = (*spatial, _VERSIONS)
+    levels, outer = _levels(data, coordinates, within), [dim for dim in data.variable.dims if dim not in within]
     for index in np.ndindex(*(data.variable.sizes[dim] for dim in outer)):
         at = dict(zip(outer, index, strict=True))
         own = {key: variable.isel(at, missing_dims="ignore").values for key, variable in coordinates.items()}
@@ -122,7 +134,7 @@ def _fields(data: DataVariable, grid: Any, spatial: Sequence[str], options: Load
         yield Field(
             "_".join([data.name, *(_text(data.dataset[dim].values[at[dim]]) for dim in levels)]),
             grid,
-            data.values(data.variable.isel(at).transpose(*spatial)),
+            _latest(data, data.variable.isel(at), spatial),
             own["valid_time"].astype("datetime64[us]").item(),
             lead,
             _text(own["member"]) if "member" in own else None,
@@ -130,6 +142,14 @@ def _fields(data: DataVariable, grid: Any, spatial: Sequence[str], options: Load
             period,
             data.is_direction,
         )
+
+
+def _latest(data: DataVariable, field: Any, spatial: Sequence[str]) -> Any:
+    """Return a field's values, each from the first of its versions that has one."""
+    if _VERSIONS not in field.dims:
+        return values(data, field.transpose(*spatial))
+    versions = values(data, field.transpose(_VERSIONS, *spatial))[np.argsort(data.dataset[_VERSIONS].values)]
+    return reduce(lambda final, early: np.where(np.isnan(final), early, final), versions)
 
 
 def _station_table(
@@ -165,7 +185,7 @@ def _station_table(
 
             columns = {key: _column(spread(variable).values.ravel()) for key, variable in coordinates.items()}
             columns |= {
-                name: own.values(spread(own.variable)).ravel() for name, own in zip(names, variables, strict=True)
+                name: values(own, spread(own.variable)).ravel() for name, own in zip(names, variables, strict=True)
             }
             yield pl.DataFrame(columns).rename({"period": "accumulation_period"}, strict=False)
 

@@ -1,0 +1,1 @@
+"""The CF conventions, applied to an xarray dataset: what its coordinates, times, grids and values mean."""
