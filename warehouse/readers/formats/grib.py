@@ -1,7 +1,8 @@
 """This module reads GRIB editions 1 and 2 through ecCodes, one message at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -11,14 +12,23 @@ import numpy as np
 
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
-from warehouse.fields.grid import Grid
+from warehouse.fields.grid import Grid, check_size
+from warehouse.notes import note_about
 from warehouse.readers.formats import gridded
 from warehouse.readers.formats.gridded import Field
 from warehouse.readers.table import Table, Workspace, stem_of
 from warehouse.request.loading import LoadRequest
 
+Identity = tuple[str, str, int, str]
+
 _ABSENT = 3.0e38
+_MISSING_LENGTH = 2**31 - 1
 _LEVEL_IN_NAME = ("isobaricInhPa", "isobaricInPa", "hybrid", "theta")
+_ENSEMBLE_TYPES = ("pf", "cf", "fcmean", "fcmax", "fcmin", "fcstdev")
+"""ECMWF's types of data that are members. The last four are those of its seasonal forecasts."""
+_END_OF_RANGE = [f"{part}OfEndOfOverallTimeInterval" for part in ("year", "month", "day", "hour", "minute")]
+_MRMS = (161, 209)
+"""The centre and the discipline of NOAA's radar mosaics, which have codes in place of a bitmap."""
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
@@ -46,7 +56,7 @@ class _Message:
         return self.codes.codes_get_array(self.handle, key, float)
 
     @property
-    def identity(self) -> tuple[str, str, int, str]:
+    def identity(self) -> Identity:
         """The short name, type of level, level and step type, which together tell variables apart."""
         name = self.get("shortName", str)
         unknown = f"param{self.get('discipline', default=0)}_{self.get('parameterCategory', default=0)}_"
@@ -73,11 +83,19 @@ def _messages(path: Path, codes: Any) -> Iterator[_Message]:
             codes.codes_grib_multi_support_off()
 
 
-def _names(path: Path, codes: Any) -> dict[tuple[str, str, int, str], str]:
+def _survey(path: Path, codes: Any) -> dict[Identity, bool]:
+    """List the file's variables, each with whether any of its messages has a number above 0."""
+    numbered: dict[Identity, bool] = defaultdict(bool)
+    for message in _messages(path, codes):
+        numbered[message.identity] |= bool(message.get("number"))
+    return numbered
+
+
+def _names(found: Iterable[Identity]) -> dict[Identity, str]:
     """Name each variable in the file by its short name, and whatever else tells it from others of that name."""
     namesakes = defaultdict(set)
-    for message in _messages(path, codes):
-        namesakes[message.identity[0]].add(message.identity)
+    for identity in found:
+        namesakes[identity[0]].add(identity)
     names = {}
     for short, identities in namesakes.items():
         for identity in identities:
@@ -90,7 +108,8 @@ def _names(path: Path, codes: Any) -> dict[tuple[str, str, int, str], str]:
 
 
 def _fields(path: Path, codes: Any, options: LoadRequest) -> Iterator[Field]:
-    names = _names(path, codes)
+    numbered = _survey(path, codes)
+    names = _names(numbered)
     wanted = options.chosen(sorted(names.values()), str(path))
     section, grid = None, None
     for message in _messages(path, codes):
@@ -98,29 +117,60 @@ def _fields(path: Path, codes: Any, options: LoadRequest) -> Iterator[Field]:
             continue
         if grid is None or message.get("md5GridSection", str) != section:
             section, grid = message.get("md5GridSection", str), _grid(path, message)
-        codes.codes_set(message.handle, "stepUnits", "s")
-        start, end = message.get("startStep"), message.get("endStep")
-        issued = datetime.strptime(f"{message.get('dataDate'):08}{message.get('dataTime'):04}", "%Y%m%d%H%M")
+        valid_time, lead, length = _times(path, message, names[message.identity])
         units = message.get("units", str)
         yield Field(
             names[message.identity],
             grid,
             _values(message),
-            issued + timedelta(seconds=end),
-            end,
-            _member(message),
+            valid_time,
+            lead,
+            _member(message, numbered[message.identity]),
             None if units in ("unknown", "~") else units,
-            end - start if message.get("stepType", str) == "accum" else None,
+            length if message.get("stepType", str) == "accum" else None,
             direction="wdir" in message.identity[0],
         )
 
 
-def _member(message: _Message) -> str | None:
+def _times(path: Path, message: _Message, name: str) -> tuple[datetime, int, int]:
+    """Return the valid time, and in seconds the lead and the length of the time range."""
+    date, time = message.get("dataDate"), message.get("dataTime")
+    try:
+        issued = datetime.strptime(f"{date:08}{time:04}", "%Y%m%d%H%M")
+    except ValueError:
+        raise WarehouseError(
+            f"{path}: {name} has the date {date} and the time {time:04}, which is no real time. "
+            "A field without a year is a climatology."
+        ) from None
+    if message.get("lengthOfTimeRange", default=0) >= _MISSING_LENGTH:
+        raise WarehouseError(f"{path}: {name} is over a range of time, and does not say how long that is.")
+    stated = _stated_end(message)  # First, since changing the step's units makes ecCodes rewrite it.
+    try:
+        message.codes.codes_set(message.handle, "stepUnits", "s")
+        start, end = message.get("startStep"), message.get("endStep")
+        valid_time = issued + timedelta(seconds=end)
+    except (OverflowError, message.codes.GribInternalError):
+        raise WarehouseError(f"{path}: {name} has a forecast step that gives no real time.") from None
+    if stated and stated != valid_time.replace(second=0):
+        credible = stated >= min(issued, valid_time)  # An earlier one is left over from another message.
+        used = "The stated end was used." if credible else "That lies before the run, so the range was used."
+        note_about(path, "In ", f", a time range does not end when its message says. {used}")
+        valid_time = stated if credible else valid_time
+    return valid_time, int((valid_time - issued).total_seconds()), end - start
+
+
+def _stated_end(message: _Message) -> datetime | None:
+    """GRIB 2 gives the end of a time range as a date too."""
+    with suppress(TypeError, ValueError):  # Its template has none, or it is no time.
+        return datetime(*map(message.get, _END_OF_RANGE)) if message.get("edition") == 2 else None
+    return None
+
+
+def _member(message: _Message, numbered: bool) -> str | None:
     # ECMWF numbers its deterministic runs too, as member 0 of 0.
     number, template = message.get("number"), message.get("productDefinitionTemplateNumber")
-    in_ensemble = (
-        template in (1, 11) or message.get("dataType", str) in ("pf", "cf") or (message.get("totalNumber") or 0) > 1
-    )
+    stated = template in (1, 11) or message.get("dataType", str) in _ENSEMBLE_TYPES
+    in_ensemble = numbered or stated or (message.get("totalNumber") or 0) > 1
     return str(number) if number is not None and in_ensemble else None
 
 
@@ -131,6 +181,12 @@ def _grid(path: Path, message: _Message) -> Grid:
             f"{path} holds spherical harmonics, which have no values at points. Convert it to a grid first, "
             "with cdo sp2gp or MIR."
         )
+    if kind == "unstructured_grid":
+        raise WarehouseError(
+            f"{path} is on an unstructured mesh, such as ICON's, and does not say where its cells lie. "
+            "Regrid it first, with cdo remap."
+        )
+    check_size(str(path), message.get("numberOfDataPoints", default=0))
     lat, lon = message.array("latitudes"), message.array("longitudes")
     columns, rows = message.get("Ni", default=0), message.get("Nj", default=0)
     if columns * rows == len(lat):
@@ -160,4 +216,14 @@ def _values(message: _Message) -> Any:
     values[values == _ABSENT] = np.nan
     # Decimal packing decodes 0.3 as 0.30000000000000004, which would pass the threshold >0.3.
     rounded = np.round(values, max(message.get("decimalScaleFactor", default=0), 0))
-    return np.where(np.abs(rounded - values) <= 1e-14 * np.abs(values), rounded, values)
+    values = np.where(np.abs(rounded - values) <= 1e-14 * np.abs(values), rounded, values)
+    for code in _missing_codes(message):
+        values[np.abs(values - code) < 0.01] = np.nan
+    return values
+
+
+def _missing_codes(message: _Message) -> tuple[int, ...]:
+    """In rain and lightning, -1 is missing and -3 beyond the radars' reach. Reflectivities can be either."""
+    if (message.get("centre"), message.get("discipline")) != _MRMS:
+        return ()
+    return (-999, -99, *((-3, -1) if message.get("parameterCategory") in (2, 6, 8) else ()))
