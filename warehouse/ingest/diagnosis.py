@@ -7,6 +7,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import counted, listing
 from warehouse.ingest.registry import Target
 from warehouse.ingest.survey import Feed
+from warehouse.model import ranges
 from warehouse.model.inventory import Inventory
 from warehouse.model.series import Holds
 from warehouse.model.thresholds import number_text
@@ -45,6 +46,15 @@ def note_outlying_codes(db: DuckDB, arrival: Arrival, feeds: Sequence[Feed]) -> 
                     f"{low:g} and {high:g}. It was taken as a real value. If it means missing, load again with "
                     f"--missing {number_text(code)}."
                 )
+
+
+def note_impossible_values(feeds: Sequence[Feed]) -> None:
+    """Point out values such as negative rain, which are mostly codes for missing ones."""
+    for feed in (feed for feed in feeds if feed.holds is Holds.NUMBER and feed.numbers and len(feed.units) == 1):
+        if known := ranges.broken_by(feed.variable, next(iter(feed.units)), feed.low, feed.high):
+            value = number_text(feed.low if feed.low < known.low else feed.high)
+            advice = f"It was taken as a real value. If it means missing, load again with --missing={value}."
+            note_about(feed, "", f" has {value}, which {known.quantity} cannot be. {advice}")
 
 
 def note_near_twins(change: Change) -> None:

@@ -88,6 +88,7 @@ def _store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], optio
             "If it does, stop it, and load about 100 million rows at a time."
         )
     diagnosis.note_outlying_codes(change.db, arrival, feeds)
+    diagnosis.note_impossible_values(feeds)
     targets = registry.register(change, arrival, feeds, options)
     attributes.register_kept(change, arrival)
     for side in ("forecast", "observation"):
