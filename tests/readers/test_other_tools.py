@@ -229,3 +229,44 @@ def test_real_met_pairs_match_pandas(w, real_data, name, all_reports):
     rows = w.sql("SELECT variable, station, forecast - observed FROM pairs").rows()
     assert sorted(row[:2] for row in rows) == sorted(candidates)
     assert all(approx(error) in candidates[variable, station] for variable, station, error in rows)
+
+
+def met_lines(write, *pairs, **replaced):
+    """MPR lines of (station, forecast, observed), with some of the usual line's words replaced."""
+    text = "\n".join(mpr_line(*pair) for pair in pairs)
+    usual = {"names": "TMP K Z2 TMP K Z2", "method": "NEAREST 1 NA NA"}
+    for key, words in replaced.items():
+        text = text.replace(usual[key], words)
+    return write("pairs.stat", text)
+
+
+@pytest.mark.parametrize(
+    ("replaced", "variable"),
+    [
+        ({"method": "NBRHD_CIRCLE 21 >=5 >=5"}, "TMP_Z2"),
+        ({"names": "PROB(APCP>=5) % A6 APCP kg/m^2 A6"}, "APCP_A6"),
+        ({"names": "APCP_ENS_FREQ_ge5 NA A6 APCP kg/m^2 A6"}, "APCP_A6"),
+    ],
+    ids=["neighbourhood", "PROB", "ENS_FREQ"],
+)
+def test_met_s_probabilities_find_their_event(w, write, replaced, variable):
+    w.load("pairs", met_lines(write, ("a", 0.75, 8), ("b", 0.5, 1), **replaced))
+    found = w.score(scores="brier")["variable", "threshold", "brier"].rows()
+    assert found == [(variable, ">=5", (0.25**2 + 0.5**2) / 2)]
+
+
+@pytest.mark.parametrize(
+    ("names", "units"),
+    [("TMP K Z2 TMP F Z2", None), ("HGT gpm P500 HGT METER P500", "gpm"), ("APCP kg/m^2 A6 APCP mm A6", "kg/m^2")],
+)
+def test_met_s_pairs_share_their_units(w, write, caplog, names, units):
+    w.load("pairs", met_lines(write, ("a", 52, 50), names=names))
+    assert w.sql("SELECT error, units FROM pairs").rows() == [(2, units)]
+    assert ("share their units" in caplog.text) == (units is None)
+
+
+def test_verif_s_comments_and_rows_without_a_time_are_left_out(w, write, caplog):
+    rows = ["7 1717243200 0 3 4", "#7 1717243200 6 3 9", "7 -999 12 3 9", "7 1717243200 nan 3 9", "8 1717243200 0 1 2"]
+    w.load("pairs", write("raw.txt", "\n".join(["location unixtime leadtime obs fcst", *rows])))
+    assert w.score()["n", "me"].rows() == [(2, 1)]
+    assert "2 rows whose time is missing" in caplog.text

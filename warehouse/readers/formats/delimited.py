@@ -63,7 +63,7 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
         table = _read(path, lines.encoding_of(path, options.encoding), workspace, options)
     except lines.NotUtf8:
         table = _read(path, lines.code_page(path, options.encoding), workspace, options)
-    yield verif.apply_conventions(table)
+    yield verif.apply_conventions(table, workspace)
 
 
 def _read(path: Path, encoding: str, workspace: Workspace, options: LoadRequest) -> Table:

@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from warehouse.errors import WarehouseError, counted, listing
-from warehouse.notes import note
+from warehouse.model.units import Conversion, conversion
+from warehouse.notes import note, note_about
 from warehouse.quoting import literal
 from warehouse.readers.formats import lines
 from warehouse.readers.mapping.distributions import check_members
@@ -33,10 +35,10 @@ _STAGED_COLUMNS = (
         "valid_time",
         "reported",
     ),
-    *("lead", "units", "observed_units", "period", "lat", "lon", "elevation", "forecast", "observed", "event", "flaw"),
+    *("lead", "units", "period", "lat", "lon", "elevation", "forecast", "observed", "event", "flaw"),
 )
 _TABLE_COLUMNS = (
-    *("model", "variable", "source", "station", "valid_time", "lead", "units", "observed_units"),
+    *("model", "variable", "source", "station", "valid_time", "lead", "units"),
     *("accumulation_period", "lat", "lon", "elevation", "observed", "mask"),
 )
 
@@ -120,16 +122,42 @@ def _pairs(path: Path, encoding: str, others: Counter[str]) -> Iterator[list[str
                 f"the line lacks columns that MET {entries[0]} writes",
             ]
             continue
-        if kind == "MPR" and re.match(r"PROB|.*_ENS_FREQ_", row["var"]):
-            # The variable is the observed one; OBS_THRESH says which of its events the probability is for.
-            kind, event = "PROB", re.sub("^(gt|ge|lt|le)", lambda match: _OPERATORS[match[0]], row["obs_thresh"])
-            row |= {
-                "var": row["obs_var"],
-                "level": row["obs_level"],
-                "units": row.get("obs_units", "NA"),
-                "event": event,
-            }
+        if kind == "MPR" and _is_probability(row):
+            # The variable is the observed one, and the forecast is of one of its events.
+            kind, units = "PROB", row.get("obs_units", "NA")
+            row |= {"event": _event(row), "var": row["obs_var"], "level": row["obs_level"], "units": units}
         yield [str(number), kind, *_staged({name: text for name, text in row.items() if text != "NA"}), None]
+
+
+def _is_probability(row: dict[str, str]) -> bool:
+    """By its name; or, from HiRA, the share of a neighbourhood that meets FCST_THRESH."""
+    share = row["method"].startswith("NBRHD") and row["thresh"] != "NA"
+    return share or bool(re.match(r"PROB|.*_ENS_FREQ_", row["var"]))
+
+
+def _event(row: dict[str, str]) -> str:
+    """OBS_THRESH; failing that, the event in a name such as PROB(APCP>0.254) or APCP_ENS_FREQ_ge1."""
+    named = re.fullmatch(r"PROB\(\w+([<>]=?[-\d.]+)\)|.*_ENS_FREQ_([gl][te][-\d.]+)", row["var"])
+    event = row["obs_thresh"] if row["obs_thresh"] != "NA" or not named else named[1] or named[2]
+    return re.sub("^(gt|ge|lt|le)", lambda match: _OPERATORS[match[0]], event)
+
+
+@cache
+def _agree(units: str | None, observed_units: str | None) -> bool:
+    return not units or not observed_units or conversion(observed_units.lower(), units.lower()) == Conversion()
+
+
+def _shared_units(row: dict[str, str]) -> str | None:
+    """MET pairs numbers in one unit. Where it has converted one side, that side keeps its old label."""
+    units, observed_units = row.get("units"), row.get("obs_units")
+    if _agree(units, observed_units):
+        return units or observed_units
+    note_about(
+        f"{row.get('var')} ({units} and {observed_units})",
+        "MET's pairs share their units, but the two sides of ",
+        " name different ones. They are loaded as they are, without units; --units says which they have.",
+    )
+    return None
 
 
 def _columns(version: tuple[int, int]) -> list[str]:
@@ -161,8 +189,7 @@ def _staged(row: dict[str, str]) -> list[str | None]:
         row.get("valid"),
         row.get("obs_valid") or row.get("valid"),
         _seconds(row.get("lead", "")),
-        row.get("units"),
-        row.get("obs_units") or row.get("units"),
+        _shared_units(row),
         f"{period}s" if period else None,
         *(row.get(name) for name in ("lat", "lon", "elv", "forecast", "observed", "event")),
     ]
@@ -193,7 +220,7 @@ def _ranked_reports(lines: str) -> str:
             SELECT
                 model || CASE WHEN model IN (FROM disagreeing) THEN '_' || experiment ELSE '' END
                     || CASE WHEN (model, variable) IN (FROM methods) THEN '_' || method ELSE '' END AS name,
-                {report}, forecast, copy, units, observed_units, period, flaw, {shift} AS shift, min(line) AS line,
+                {report}, forecast, copy, units, period, flaw, {shift} AS shift, min(line) AS line,
                 max(elevation) AS elevation, string_agg(DISTINCT mask, ',' ORDER BY mask) AS mask
             FROM lines GROUP BY ALL
         )

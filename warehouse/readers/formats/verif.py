@@ -7,14 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, counted
+from warehouse.notes import note
 from warehouse.readers.table import Table, Workspace, stem_of
 
 _FILL_ABOVE = 1e30
 _ROWS_AT_ONCE = 200_000
 
 
-def apply_conventions(table: Table) -> Table:
+def apply_conventions(table: Table, workspace: Workspace) -> Table:
     """If a table has verif's columns, give them verif's meanings. Above all, its `date` is the issue time.
 
     Any table takes its variable and units from comments such as `# units: mm`.
@@ -34,8 +35,18 @@ def apply_conventions(table: Table) -> Table:
     table.format = f"verif {'NetCDF' if table.format == 'NetCDF' else 'text'}"
     table.defaults = {**table.defaults, "map": {"issue_time": issue, "lead": (lead,)}}
     numbered = {c: match for c in table.columns if (match := re.fullmatch(r"p(-?\d*\.?\d+)", c.name.lower()))}
+    table.relation = _with_times(table, (*issue, lead), workspace)
     table.events = {column: f"<={match[1]}" for column, match in numbered.items()}
     return table
+
+
+def _with_times(table: Table, names: tuple[str, ...], workspace: Workspace) -> str:
+    """The rows that are no comments, and whose times are not missing. verif writes -999 for those too."""
+    rows = f"(FROM {table.relation} WHERE NOT starts_with(coalesce({table.columns[0].text}, ''), '#'))"
+    missing = " OR ".join(f"coalesce(lower({c.text}), '') IN ('-999', 'nan')" for c in table.columns if c.name in names)
+    if count := workspace.db.value(f"SELECT count(*) FROM {rows} WHERE {missing}"):
+        note(f"{table.name}: left out {counted(count, 'row')} whose time is missing.")
+    return f"(FROM {rows} WHERE NOT ({missing}))"
 
 
 def is_verif(dataset: Any) -> bool:
@@ -56,7 +67,7 @@ def read_netcdf(path: Path, dataset: Any, workspace: Workspace) -> Iterator[Tabl
         return
     comments = [f"# {name}: {text}" for name, text in stated.items() if text]
     yield apply_conventions(
-        workspace.table(str(path), stored, "NetCDF", stem=stem_of(path), comments=comments, delimiter=" ")
+        workspace.table(str(path), stored, "NetCDF", stem=stem_of(path), comments=comments, delimiter=" "), workspace
     )
 
 
