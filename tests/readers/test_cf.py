@@ -34,6 +34,10 @@ def times(numbers, units, **attributes):
         (0, "Minutes since 2023-3-4 9:15 UTC", "standard", "2023-03-04T09:15"),
         (0, "hours since 20230304T0930", "standard", "2023-03-04T09:30"),
         (1, "hours since 2023/03/04 21", "standard", "2023-03-04T22"),
+        (1, "hours since 2023-03-04 09:00:00 +0:0", "standard", "2023-03-04T10"),
+        (1, "hours since 2023-03-04 09:00:00+01:00Z", "standard", "2023-03-04T09"),
+        (1, "hours since 2023-03-04, 09:00:00 (UTC)", "standard", "2023-03-04T10"),
+        (1, "days since 4 Mar 2023", "standard", "2023-03-05"),
         (31, "days since 2023", "standard", "2023-02-01"),
         (1, "days since 2023-03-04 00:00:00.0 +00:00", "standard", "2023-03-05"),
         (1.5, "days since 2023-03-04T00:00:00Z", "standard", "2023-03-05T12"),
@@ -112,6 +116,8 @@ def test_flags_beside_a_quantity_are_missing(stored):
 def test_flags_alone_are_the_values(stored, caplog):
     assert stored([0, 2], "i1", flag_values=np.array([0, 1, 2], "i1"), flag_meanings="dry rain snow") == [0, 2]
     assert stored([0, 2], "i1", flag_values=np.array([0, 1, 2], "i1"), units="code table 4.201") == [0, 2]
+    assert stored([3, 5], "i1", flag_values=np.array([3, 5], "i1"), units="N/A") == [3, 5]
+    assert stored([0, 8], "i1", flag_values=np.arange(9, dtype="i1"), standard_name="cloud_area_fraction") == [0, 8]
     assert "flags, not amounts" in caplog.text
 
 
@@ -125,12 +131,18 @@ def test_cells_that_were_never_written_are_missing(stored):
     assert stored([7, -2147483647], "i4") == [7, NAN]
     assert stored([7, netCDF4.default_fillvals["f4"]], "f4") == [7, NAN]
     assert stored([7, -32767, -1], "i2", -1) == [7, -32767, NAN]
+    assert stored([-32767, -32768], "i2", add_offset=32767.0, missing_value=np.int16(-32768)) == [0, NAN]
     assert stored([7, 255], "u1") == [7, 255]
 
 
 def test_a_valid_range_in_single_precision_includes_its_ends(stored):
     limits = {"valid_min": np.float32(0.1), "valid_max": np.float32(0.7)}
     assert stored([0.1, 0.7, 0.71, 0.09], "f4", **limits) == [0.1, 0.7, NAN, NAN]
+
+
+def test_limits_of_mixed_types_are_not_packed(stored):
+    packing = {"scale_factor": 0.01, "add_offset": 273.0}
+    assert stored([-3000, 13000], "i2", **packing, valid_min=np.int32(0), valid_max=400.0) == [243, NAN]
 
 
 def projected(y, x, units, **mapping):
@@ -250,7 +262,7 @@ def test_wrf_gives_leads_and_run_totals_and_no_wind_along_its_grid(w, tmp_path, 
 
 def test_wrf_s_totals_in_buckets_are_left_out(w, caplog):
     load_stations(w, Ribe=(55.06, 8.2))
-    w.load("forecasts", wrf(BUCKET_MM=100.0), to_stations="nearest")
+    w.load("forecasts", wrf(BUCKET_MM=100.0), to_stations="nearest", map={"valid_time": "XTIME"})
     assert w.info()["variable"].to_list() == ["T2"]
     assert "RAINNC, which BUCKET_MM resets" in caplog.text
 

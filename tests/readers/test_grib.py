@@ -48,9 +48,13 @@ def test_numbered_fields_are_members_even_without_a_total(w, tmp_path):
     assert w.sql("SELECT DISTINCT members FROM forecasts").rows() == [([280, 281, 282],)]
 
 
-@pytest.mark.parametrize(("category", "kept"), [(6, [0, 4]), (9, [-3, -1, 0, 4])], ids=["rain", "reflectivity"])
-def test_the_codes_of_a_radar_mosaic_are_missing(w, tmp_path, category, kept):
+@pytest.mark.parametrize(
+    ("category", "number", "kept"),
+    [(6, 2, [0, 4]), (3, 28, [0, 4]), (8, 8, [-3, -1, 0, 4])],
+    ids=["rain", "hail", "reflectivity"],
+)
+def test_the_codes_of_a_radar_mosaic_are_missing(w, tmp_path, category, number, kept):
     field = np.resize([-999.0, -99, -3, -1, 0, 4], (len(GRID_LAT), len(GRID_LON)))
-    keys = {"centre": 161, "discipline": 209, "parameterCategory": category, "parameterNumber": 2}
+    keys = {"centre": 161, "discipline": 209, "parameterCategory": category, "parameterNumber": number}
     w.load("observations", write_grib(tmp_path / "mosaic.grib2", [(keys, field)]))
     assert w.sql("SELECT DISTINCT value FROM observations ORDER BY 1")["value"].to_list() == kept

@@ -266,7 +266,18 @@ def test_met_s_pairs_share_their_units(w, write, caplog, names, units):
 
 
 def test_verif_s_comments_and_rows_without_a_time_are_left_out(w, write, caplog):
-    rows = ["7 1717243200 0 3 4", "#7 1717243200 6 3 9", "7 -999 12 3 9", "7 1717243200 nan 3 9", "8 1717243200 0 1 2"]
+    rows = [
+        "7 1717243200 0 3 4",
+        "#7 1717243200 6 3 9",
+        "7 -999.0 12 3 9",
+        "7 1717243200 nan 3 9",
+        "8 1717243200 0 1 2",
+    ]
     w.load("pairs", write("raw.txt", "\n".join(["location unixtime leadtime obs fcst", *rows])))
     assert w.score()["n", "me"].rows() == [(2, 1)]
     assert "2 rows whose time is missing" in caplog.text
+
+
+def test_a_station_in_a_csv_with_verif_s_columns_may_start_with_a_hash(w, write):
+    w.load("pairs", write("raw.csv", "location,date,leadtime,obs,fcst\n#1,20240101,0,3,4\nA,20240101,0,1,2"))
+    assert w.score()["n"].item() == 2

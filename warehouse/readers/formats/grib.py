@@ -29,6 +29,9 @@ _ENSEMBLE_TYPES = ("pf", "cf", "fcmean", "fcmax", "fcmin", "fcstdev")
 _END_OF_RANGE = [f"{part}OfEndOfOverallTimeInterval" for part in ("year", "month", "day", "hour", "minute")]
 _MRMS = (161, 209)
 """The centre and the discipline of NOAA's radar mosaics, which have codes in place of a bitmap."""
+_LIGHTNING_AND_RAIN = (2, 6, 8)
+_HYBRID_REFLECTIVITY = (8, 8)
+_HAIL_AND_ECHO_TOPS = {(3, number) for number in (27, 28, 41, 44, 45)}
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
@@ -153,7 +156,11 @@ def _times(path: Path, message: _Message, name: str) -> tuple[datetime, int, int
         raise WarehouseError(f"{path}: {name} has a forecast step that gives no real time.") from None
     if stated and stated != valid_time.replace(second=0):
         credible = stated >= min(issued, valid_time)  # An earlier one is left over from another message.
-        used = "The stated end was used." if credible else "That lies before the run, so the range was used."
+        used = (
+            "The stated end was used, with the same length."
+            if credible
+            else "That lies before the run, so the range was used."
+        )
         note_about(path, "In ", f", a time range does not end when its message says. {used}")
         valid_time = stated if credible else valid_time
     return valid_time, int((valid_time - issued).total_seconds()), end - start
@@ -223,7 +230,9 @@ def _values(message: _Message) -> Any:
 
 
 def _missing_codes(message: _Message) -> tuple[int, ...]:
-    """In rain and lightning, -1 is missing and -3 beyond the radars' reach. Reflectivities can be either."""
+    """Where no value can be negative, -1 is missing and -3 beyond the radars' reach. A reflectivity can be either."""
     if (message.get("centre"), message.get("discipline")) != _MRMS:
         return ()
-    return (-999, -99, *((-3, -1) if message.get("parameterCategory") in (2, 6, 8) else ()))
+    product = message.get("parameterCategory"), message.get("parameterNumber")
+    unsigned = product in _HAIL_AND_ECHO_TOPS or (product[0] in _LIGHTNING_AND_RAIN and product != _HYBRID_REFLECTIVITY)
+    return (-999, -99, *((-3, -1) if unsigned else ()))

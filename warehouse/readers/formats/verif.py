@@ -42,8 +42,10 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
 
 def _with_times(table: Table, names: tuple[str, ...], workspace: Workspace) -> str:
     """The rows that are no comments, and whose times are not missing. verif writes -999 for those too."""
-    rows = f"(FROM {table.relation} WHERE NOT starts_with(coalesce({table.columns[0].text}, ''), '#'))"
-    missing = " OR ".join(f"coalesce(lower({c.text}), '') IN ('-999', 'nan')" for c in table.columns if c.name in names)
+    comment = f"starts_with(coalesce({table.columns[0].text}, ''), '#')" if table.delimiter == " " else "false"
+    rows = f"(FROM {table.relation} WHERE NOT {comment})"
+    numbers = (f"try_cast({column.text} AS DOUBLE)" for column in table.columns if column.name in names)
+    missing = " OR ".join(f"coalesce({number} = -999 OR isnan({number}), false)" for number in numbers)
     if count := workspace.db.value(f"SELECT count(*) FROM {rows} WHERE {missing}"):
         note(f"{table.name}: left out {counted(count, 'row')} whose time is missing.")
     return f"(FROM {rows} WHERE NOT ({missing}))"

@@ -15,7 +15,7 @@ _UNITS = re.compile(
     (?P<year>\d{1,4}) (?: [-/]? (?P<month>\d\d?) (?: [-/]? (?P<day>\d\d?) )? )?
     (?: [T_\s]+ (?P<hour>2[0-4]|[01]?\d) (?: :? (?P<minute>[0-5]?\d) (?: :? (?P<second>\d\d?(?:\.\d*)?) )? )? )?
     \s* (?:Z|UTC|GMT)?
-    (?: \s* (?P<sign>[-+\s]) (?P<zone_hour>[01]?\d) (?: :? (?P<zone_minute>\d\d) )? )? \s* (?:UTC)? \s*""",
+    (?: \s* (?P<sign>[-+\s]) (?P<zone_hour>[01]?\d) (?: :? (?P<zone_minute>\d\d|(?<=:)\d) )? )? \s* (?:UTC)? \s*""",
     re.IGNORECASE | re.VERBOSE,
 )
 _SECONDS = {
@@ -60,7 +60,8 @@ def real_times(variable: Any, what: str) -> Any:
 
 
 def _decoded(numbers: Any, attributes: dict[str, Any], what: str) -> list[datetime]:
-    stated = _UNITS.fullmatch(str(attributes.get("units")))
+    text = str(attributes.get("units"))
+    stated = _UNITS.fullmatch(text) or _UNITS.fullmatch(_with_iso_date(text))
     unit = stated["unit"].lower() if stated else ""
     unit = unit if unit in _SECONDS else unit.removesuffix("s")
     if not stated or unit not in {*_SECONDS, *_MONTHS}:
@@ -88,6 +89,17 @@ def _decoded(numbers: Any, attributes: dict[str, Any], what: str) -> list[dateti
         return first + timedelta(seconds=round(offset + into))
 
     return [_real(date(number), what) for number in numbers.tolist()]
+
+
+def _with_iso_date(units: str) -> str:
+    """The same units, if their date is written in another way that pandas knows, such as 1 Jan 2024."""
+    import pandas
+
+    unit, _, date = units.partition(" since ")
+    try:
+        return f"{unit} since {pandas.Timestamp(re.sub(r'[ (]*(UTC?|Z)[) ]*$', '', date)).isoformat()}"
+    except ValueError:
+        return units
 
 
 def _seconds(hours: str | None, minutes: str | None, seconds: str | None = None) -> float:

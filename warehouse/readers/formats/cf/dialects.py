@@ -19,7 +19,7 @@ def as_cf(dataset: Any, where: str) -> Any:
 def _from_wrf(dataset: Any, where: str) -> Any:
     texts = dataset["Times"].variable
     valid = texts.copy(data=np.reshape([_time(text, where) for text in texts.values.flat], texts.shape))
-    coordinates = {"Times": (valid.dims, valid.values, {"standard_name": "time"})}
+    coordinates = {"Times": (valid.dims, valid.values, {"standard_name": "time"}), "XTIME": valid}
     for name in ("XLAT", "XLONG"):
         first, last = (dataset[name].variable.isel(Time=index, missing_dims="ignore") for index in (0, -1))
         if not first.equals(last):
@@ -29,7 +29,7 @@ def _from_wrf(dataset: Any, where: str) -> Any:
     if started:
         coordinates["issued"] = ((), _time(started, where), {"standard_name": "forecast_reference_time"})
         coordinates["start_time"] = ((), _time(started, where), {})
-    cf = dataset.drop_vars(["XTIME", *coordinates, *_left_out(dataset, where)], errors="ignore")
+    cf = dataset.drop_vars([*coordinates, *_left_out(dataset, where)], errors="ignore")
     cf = cf.assign_coords(coordinates).copy()
     for name, variable in cf.data_vars.items():
         summed = str(variable.attrs.get("description")).upper().startswith("ACCUMULATED")

@@ -30,11 +30,16 @@ def values(data: DataVariable, part: Any) -> Any:
         found = np.round(np.round((found.astype(float) - offset) / scale) * scale + offset, 6)
     missing = np.abs(found) > (9e36 if _stored_type(data).kind == "f" else _UNWRITTEN_BEYOND)
     low, high = attributes.get("valid_range", (attributes.get("valid_min"), attributes.get("valid_max")))
+    packed = all(_is_whole(limit) for limit in (low, high) if limit is not None)
     for limit, sign in ((low, -1), (high, 1)):
         if limit is not None:
-            missing |= sign * _steps_above(data, found, limit) > (0.5 if _is_whole(limit) else 0)
+            missing |= sign * _steps_above(data, found, limit, packed) > (0.5 if packed else 0)
     for code in _codes(data):
-        missing |= np.abs(_steps_above(data, found, code)) <= (0.5 if _is_whole(code) and _is_packed(data) else 0)
+        packed = _is_whole(code)
+        coded = np.abs(_steps_above(data, found, code, packed)) <= (0.5 if packed and _is_packed(data) else 0)
+        if coded.any():
+            note_about(data.name, "Cells of ", " that hold a flag, or NetCDF's default fill value, are missing.")
+        missing |= coded
     return np.where(missing, np.nan, found)
 
 
@@ -60,9 +65,9 @@ def _is_whole(number: Any) -> bool:
     return np.asarray(number).dtype.kind in "iu"
 
 
-def _steps_above(data: DataVariable, found: Any, number: Any) -> Any:
-    """How far values lie above an attribute's number. A whole one is packed as they were, and any other is not."""
-    if not _is_whole(number):
+def _steps_above(data: DataVariable, found: Any, number: Any, packed: bool) -> Any:
+    """How far values lie above an attribute's number, which is `packed` as they were if it is of an integer type."""
+    if not packed:
         return found - np.asarray(number, found.dtype)
     scale, offset = _packing(data)
     whole = int(number) % 256 ** _stored_type(data).itemsize if _is_unsigned(data) else int(number)
@@ -73,15 +78,17 @@ def _codes(data: DataVariable) -> list[Any]:
     """The numbers that stand for no value."""
     attributes, encoding = data.variable.attrs, data.variable.encoding
     unwritten = _UNWRITTEN.get(_stored_type(data).str[1:])
-    unfilled = "dtype" in encoding and "_FillValue" not in encoding and not _is_unsigned(data)
+    unfilled = "dtype" in encoding and not encoding.keys() & {"_FillValue", "missing_value"} and not _is_unsigned(data)
     codes = [unwritten] if unwritten and unfilled else []
     if not attributes.keys() & {"flag_values", "flag_masks"}:
         return codes
     # Flags beside a quantity mark cells without it, such as land in sea ice. Alone, they are the values.
+    flags = np.atleast_1d(attributes.get("flag_values", []))
     is_share = str(attributes.get("standard_name")).endswith(("fraction", "probability"))
-    measured = data.units and units.is_unit(data.units) and units.canonical(data.units) != "dimensionless"
-    if _is_packed(data) or is_share or measured:
-        flags = np.atleast_1d(attributes.get("flag_values", []))
+    stated = data.units if data.units and data.units.upper() != "N/A" else "1"
+    measured = units.is_unit(stated) and units.canonical(stated) != "dimensionless"
+    numbered = {0, 1} <= set(flags.tolist())  # As classes are, and never the codes beside a quantity.
+    if (_is_packed(data) or is_share or measured) and not numbered:
         return [*codes, *(flags if flags.dtype.kind in "fiu" else ())]
     note_about(data.name, "The values of ", " are flags, not amounts. Score them with --threshold or --categories.")
     return codes
