@@ -16,12 +16,12 @@ def derive() -> None:
     """Compute new variables and references from what is stored."""
 
 
-def _derivation(what: str) -> Callable[[Callable[[], None]], None]:
+def _derivation(what: str, argument: str = "VARIABLE") -> Callable[[Callable[[], None]], None]:
     """The command for one derivation, with the docstring of the function below it as its help."""
 
     def decorate(described: Callable[[], None]) -> None:
         @derive.command(what, help=described.__doc__)
-        @click.argument("variable")
+        @click.argument("variable", metavar=argument)
         @flags(DeriveOptions, only=DERIVATIONS[what].options)
         @with_warehouse
         def run(warehouse: "Warehouse", variable: str, **options: Any) -> None:
@@ -38,6 +38,25 @@ def accumulation() -> None:
 
     \b
     warehouse derive accumulation rain --period 48h --from-period 24h
+    """
+
+
+@_derivation("aggregate")
+def aggregate() -> None:
+    """The minimum, maximum or mean over a period, such as Tmax or a five-day mean.
+
+    \b
+    warehouse derive aggregate t2m --statistic mean --period 5d --into t2m_5d
+    """
+
+
+@_derivation("wind", "NAME")
+def wind() -> None:
+    """From two components, the vector NAME and the variables NAME_speed and NAME_direction.
+
+    \b
+    warehouse load pairs fixtures/winds.csv
+    warehouse derive wind wind10 --u u10 --v v10
     """
 
 

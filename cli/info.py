@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from warehouse.cli.options import with_output, with_warehouse
+from warehouse.model.meaning import VALUE
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
@@ -26,7 +27,10 @@ def info(warehouse: "Warehouse", output: "Output") -> None:
     if series.is_empty():
         print("No forecasts or observations yet.")
     else:
-        output.show(series[[column.name for column in series if column.null_count() < series.height]], 3)
+        plain = {"parameter": series["variable"], "product": VALUE}
+        hidden = [name for name, same in plain.items() if (series[name] == same).all()]
+        hidden += [column.name for column in series if column.null_count() == series.height]
+        output.show(series.drop(set(hidden)), 3)
     defined = warehouse.definitions()
     named = defined["definition"].str.contains("^(from |built in$)").fill_null(False)
     print("\nStrata:", ", ".join(defined.filter(defined["kind"] == "stratum")["name"]))

@@ -30,6 +30,7 @@ def load(warehouse: "Warehouse", kind: str, files: tuple[str, ...], **options: A
         report = warehouse.load(kind, files, **given(options))
     if report.dry_run:
         _show_columns(report)
+        print(*report.meanings, sep="\n", end="\n" * bool(report.meanings))
     print(report)
 
 

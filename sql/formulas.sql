@@ -6,6 +6,37 @@
 CREATE MACRO formula.valid_month(valid_time) AS
     CAST(12 * year(valid_time) + month(valid_time) - 1 AS INTEGER);
 
+-- Calendar months from one time to a later one, rounded up.
+CREATE MACRO formula.months_between(earlier, later) AS
+    formula.valid_month(later) - formula.valid_month(earlier) + CAST(
+        1440 * (day(later) - day(earlier)) + 60 * (hour(later) - hour(earlier)) + minute(later) - minute(earlier) > 0
+        AS INTEGER
+    );
+
+-- The start of a period that ends at a time. A multiple of the mean month stands for so many calendar months.
+CREATE MACRO formula.period_start(valid_time, period_seconds) AS
+    CASE
+        WHEN period_seconds % 2629746 = 0 THEN valid_time - to_months(CAST(period_seconds // 2629746 AS INTEGER))
+        ELSE valid_time - to_seconds(period_seconds)
+    END;
+
+-- The same for a record's range, whose period is -1 if it starts with the run.
+CREATE MACRO formula.range_start(valid_time, period_seconds, lead_seconds) AS
+    CASE
+        WHEN period_seconds = -1 THEN valid_time - to_seconds(lead_seconds)
+        ELSE formula.period_start(valid_time, period_seconds)
+    END;
+
+-- The period in months, as a multiple of the mean one, of a range that is whole months; otherwise NULL.
+CREATE MACRO formula.as_months(valid_time, period_seconds) AS
+    CASE WHEN period_seconds >= 28 * 86400 THEN
+        CASE
+            WHEN day(valid_time) = 1 AND formula.period_start(valid_time, period_seconds)
+                = valid_time - to_months(CAST(round(period_seconds / 2629746) AS INTEGER))
+            THEN 2629746 * CAST(round(period_seconds / 2629746) AS INTEGER)
+        END
+    END;
+
 -- The same time of day, on the latest day whose observation was in when the forecast was issued.
 CREATE MACRO formula.persistence_time(valid_time, lead_seconds) AS
     valid_time - to_days(CAST(greatest(1, ceil(lead_seconds / 86400e0)) AS INTEGER));
@@ -24,6 +55,10 @@ CREATE MACRO formula.ensemble_mean(members) AS
 -- A computed number without the noise in its last digits: 1.9999999999999998 is 2.
 CREATE MACRO formula.without_noise(value) AS
     CAST(printf('%.15g', value) AS DOUBLE);
+
+-- The same for a sum or a difference, whose noise is that of the largest number that went into it.
+CREATE MACRO formula.without_noise_of(value, largest) AS
+    round(value, CAST(13 - ceil(log10(greatest(largest, 1e-200))) AS INTEGER));
 
 -- Directions, in degrees
 

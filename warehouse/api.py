@@ -74,7 +74,7 @@ class Warehouse:
 
     @takes(DeriveOptions)
     def derive(self, asked: DeriveOptions) -> LoadReport:
-        """Compute an accumulation, climatology, area-mean, coverage or grid-mean. `undo` takes it back."""
+        """Compute new values from stored ones, such as an accumulation or a wind. `undo` takes them back."""
         from warehouse.derive import derive
 
         with self._opened_for_writing() as db:

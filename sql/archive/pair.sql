@@ -9,7 +9,7 @@ SELECT
     o.valid_month,
     f.value AS forecast,
     o.value AS observed,
-    f.parts,
+    $parts AS parts,
     -- Two JSON objects as one. Where both have a key, the first is read.
     CASE
         WHEN o.kept IS NULL THEN f.kept

@@ -6,6 +6,7 @@ SELECT
     r.valid_time,
     r.lead_seconds,
     $value AS value,
+    r.period_seconds,
     r.shift_seconds,
     r.kept,
     r.part,

@@ -6,6 +6,7 @@ SELECT
     form,
     units,
     period_seconds,
+    bool_and(period_months IS NOT NULL) AS is_months,
     part,
     text,
     CAST(sum(s.records) AS BIGINT) AS records,
@@ -21,5 +22,6 @@ SELECT
 FROM survey AS s
 WHERE NOT bad
 GROUP BY side, owner, variable, form, units, period_seconds, part, text
-QUALIFY row_number() OVER (PARTITION BY side, owner, variable, form, text IS NULL ORDER BY sum(s.records) DESC) <= $most
+QUALIFY text IS NULL
+    OR row_number() OVER (PARTITION BY side, owner, variable, form, text IS NULL ORDER BY sum(s.records) DESC) <= $most
 ORDER BY side DESC, owner, variable, form DESC, units, text;

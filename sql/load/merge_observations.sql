@@ -6,9 +6,11 @@ WITH revised AS (
         new.place_id,
         new.valid_time,
         formula.revised(new.value, old.value) AS value,
+        CASE WHEN $with_parts THEN new.parts END AS parts,
         new.shift_seconds,
         formula.merged_kept(old.kept, new.kept) AS kept,
         old.value AS old_value,
+        old.parts AS old_parts,
         old.shift_seconds AS old_shift_seconds,
         old.kept AS old_kept,
         old.load_id IS NOT NULL AS was_stored,
@@ -29,10 +31,10 @@ nearest AS (
     )
 )
 
-SELECT series_id, place_id, valid_time, value, shift_seconds, kept, was_stored, value IS NOT NULL AS present
+SELECT series_id, place_id, valid_time, value, parts, shift_seconds, kept, was_stored, value IS NOT NULL AS present
 FROM nearest
 WHERE (was_stored OR present)
     AND (
         value IS DISTINCT FROM old_value OR shift_seconds IS DISTINCT FROM old_shift_seconds
-        OR kept IS DISTINCT FROM old_kept
+        OR parts IS DISTINCT FROM old_parts OR kept IS DISTINCT FROM old_kept
     );

@@ -3,7 +3,7 @@
 SELECT
     *,
     rank() OVER (
-        PARTITION BY series_id, place_id, valid_time, lead_seconds
+        PARTITION BY $keys
         ORDER BY isnan(value), abs(coalesce(shift_seconds, 0)), coalesce(shift_seconds, 0)
     ) AS nearness
 FROM reports;

@@ -21,7 +21,7 @@ SELECT
     o.valid_month,
     f.value AS forecast,
     o.value AS observed,
-    f.parts,
+    CASE WHEN $of_vectors THEN list_concat(f.parts, o.parts) ELSE f.parts END AS parts,
     formula.merged_kept(o.kept, f.kept) AS kept
 FROM f
 JOIN o ON o.place_id = f.place_id AND o.valid_time = f.valid_time;

@@ -11,6 +11,7 @@ SELECT
     form,
     units,
     period_seconds,
+    formula.as_months(valid_time, period_seconds) AS period_months,
     part,
     text,
     station,

@@ -18,11 +18,13 @@ CREATE TABLE _store.moment_rollup (
     var_observed DOUBLE,
     var_error DOUBLE,
     covariance DOUBLE,
-    -- The rest is for ensembles only. A statistic that can skip cases is kept with its own count, n_<name>.
+    -- The rest is for ensembles and vectors. A statistic that can skip cases is kept with its own count, n_<name>.
     mean_crps DOUBLE,
     n_mean_crps BIGINT,
     mean_fair_crps DOUBLE,
     n_mean_fair_crps BIGINT,
     mean_variance DOUBLE,
-    n_mean_variance BIGINT
+    n_mean_variance BIGINT,
+    mean_squared_vector_error DOUBLE,
+    n_mean_squared_vector_error BIGINT
 );

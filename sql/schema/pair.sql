@@ -8,6 +8,6 @@ CREATE TABLE _store.pair (
     valid_month INTEGER NOT NULL,  -- 12 * year + month - 1, which spares scans the calendar
     forecast DOUBLE,
     observed DOUBLE NOT NULL,
-    parts DOUBLE[],
+    parts DOUBLE[],  -- the forecast's; for vectors, the observation's follow
     kept VARCHAR
 );

@@ -5,8 +5,9 @@ CREATE TABLE _store.series (
     side VARCHAR NOT NULL,  -- forecast or observation
     name VARCHAR NOT NULL,  -- the model or the source
     kind VARCHAR NOT NULL,
-    -- What `value` holds: value, category, yes/no, probability (observed), ensemble (the mean of the members), or
-    -- distribution (nothing: the forecasts are only probabilities or quantiles).
+    -- What `value` holds: value, category, yes/no, probability (observed), ensemble (the mean of the members),
+    -- vector (its length), or distribution (nothing: the forecasts are only probabilities or quantiles).
     event VARCHAR,  -- for yes/no and probability: the threshold they refer to, where it was named
+    product VARCHAR,  -- value or ensemble mean, where its files said which
     load_id INTEGER NOT NULL
 );

@@ -1,5 +1,5 @@
 -- One row per named position in a series, numbered from 1.
--- A member, event, category or quantile names an element of forecast.parts; a label names a code in `value`.
+-- A member, event, category, quantile or component names an element of `parts`; a label names a code in `value`.
 CREATE TABLE _store.slot (
     series_id INTEGER NOT NULL,
     slot INTEGER NOT NULL,

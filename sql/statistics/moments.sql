@@ -15,6 +15,8 @@ SELECT
     var_pop(error) AS var_error,
     covar_pop(forecast, observed) AS covariance,
 
+    avg(u_error * u_error + v_error * v_error) AS mean_squared_vector_error,
+
     avg(abs(reference_error)) AS reference_abs_error,
     avg(reference_error * reference_error) AS reference_squared_error,
 

@@ -3,6 +3,8 @@
 SELECT
     forecast - climatology AS forecast_anomaly,
     observed - climatology AS observed_anomaly,
+    forecast_u - observed_u AS u_error,
+    forecast_v - observed_v AS v_error,
     list_count(members) AS member_count,
     list_avg(list_transform(members, lambda x: abs(x - member_target))) AS member_error,
     -- The sum of the distances between all pairs of members, from their order: m log m steps instead of m squared.

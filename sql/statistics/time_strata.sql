@@ -24,5 +24,7 @@ SELECT
     CASE (p.valid_month + 1) % 12 // 3
         WHEN 0 THEN 'DJF' WHEN 1 THEN 'MAM' WHEN 2 THEN 'JJA' ELSE 'SON' END AS season,
     -- Year of the season: December counts to the next year.
-    (p.valid_month + 1) // 12 AS season_year
+    (p.valid_month + 1) // 12 AS season_year,
+    -- The lead in calendar months, rounded up: leads over 0 and up to one month are month 1.
+    formula.months_between(p.valid_time - to_seconds(p.lead_seconds), p.valid_time) AS lead_month
 FROM _store.pair AS p;

@@ -1,5 +1,5 @@
 -- What `warehouse info` lists: one row per model or source, and variable.
-WITH stored AS (
+WITH by_place AS (
     SELECT
         series_id, place_id, count(*) AS n, min(valid_time) AS first_valid, max(valid_time) AS last_valid,
         min(lead_seconds) AS shortest, max(lead_seconds) AS longest
@@ -11,10 +11,24 @@ WITH stored AS (
     GROUP BY series_id, place_id
 ),
 
+stored AS (
+    SELECT
+        series_id, sum(n) AS n, count(*) AS stations, min(first_valid) AS first_valid, max(last_valid) AS last_valid,
+        min(shortest) AS shortest, max(longest) AS longest
+    FROM by_place
+    GROUP BY series_id
+),
+
 paired AS (
     SELECT unnest([series_id, source_id]) AS series_id, sum(pairs) AS n
     FROM _store.moment_rollup
     GROUP BY moment_rollup.series_id, source_id
+),
+
+ranges AS (
+    SELECT series_id, count(*) AS n
+    FROM _store.time_range
+    GROUP BY series_id
 )
 
 SELECT
@@ -24,15 +38,23 @@ SELECT
     CAST($kind AS VARCHAR) AS kind,
     v.units,
     CAST($period AS VARCHAR) AS period,
-    CAST(sum(n) AS BIGINT) AS "rows",
+    CAST(coalesce(stored.n, 0) AS BIGINT) AS "rows",
     CAST((SELECT coalesce(sum(paired.n), 0) FROM paired WHERE paired.series_id = s.series_id) AS BIGINT) AS pairs,
-    count(*) AS stations,
-    min(first_valid) AS first_valid,
-    max(last_valid) AS last_valid,
-    min(shortest) / 3600 AS min_lead,
-    max(longest) / 3600 AS max_lead
-FROM stored
-JOIN _store.series AS s USING (series_id)
+    coalesce(stations, 0) AS stations,
+    first_valid,
+    last_valid,
+    shortest / 3600 AS min_lead,
+    longest / 3600 AS max_lead,
+    coalesce(v.parameter, v.variable) AS parameter,
+    v.level,
+    v.level_type,
+    v.level_end,
+    v.statistic,
+    s.product,
+    ranges.n AS time_ranges
+FROM _store.series AS s
 JOIN _store.variable AS v USING (variable_id)
-GROUP BY v.variable, s.side, s.name, v.units, v.period_seconds, s.series_id
+LEFT JOIN stored USING (series_id)
+LEFT JOIN ranges USING (series_id)
+WHERE stored.n > 0 OR ranges.n > 0
 ORDER BY v.variable, s.side, s.name;

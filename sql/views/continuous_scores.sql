@@ -9,7 +9,8 @@ SELECT
     p.season,
     p.lead,
     p.n,
-    $formula AS each_score
+    $formula AS each_score,
+    $variable_strata
 FROM merged AS p
 JOIN _store.legend AS m ON m.series_id = p.series_id
 JOIN _store.legend AS o ON o.series_id = p.source_id;

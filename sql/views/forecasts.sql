@@ -1,20 +1,20 @@
 -- One row per model, variable, station, issue time and lead: the forecasts as loaded.
 SELECT
-    s.name AS model,
-    v.variable,
+    m.name AS model,
+    m.variable,
     pl.station,
     p.valid_time - to_seconds(p.lead_seconds) AS issue_time,
     p.lead_seconds / 3600e0 AS lead,
     p.valid_time,
-    CASE WHEN s.kind <> 'category' THEN p.value END AS value,
+    CASE WHEN NOT m.is_label THEN p.value END AS value,
     label.name AS category,
-    CASE WHEN s.kind = 'ensemble' THEN p.parts END AS members,
-    v.units,
+    CASE WHEN m.is_ensemble THEN p.parts END AS members,
+    m.units,
     p.load_id,
-    $kept_columns
+    $kept_columns,
+    $variable_strata
 FROM _store.forecast AS p
-JOIN _store.series AS s USING (series_id)
-JOIN _store.variable AS v USING (variable_id)
+JOIN _store.legend AS m USING (series_id)
 JOIN _store.place AS pl USING (place_id)
 LEFT JOIN _store.slot AS label
     ON label.kind = 'label' AND label.series_id = p.series_id AND label.slot = p.value;

@@ -41,6 +41,8 @@ def export(db: DuckDB, target: Path) -> int:
         draft.replace(target)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+    if db.value("SELECT true FROM _store.time_range LIMIT 1"):
+        note("An archive holds the totals that were made from run totals and buckets, but not those themselves.")
     if inventory.climatologies:
         note("An archive holds no climatology, so that was left out.")
     return rows
@@ -75,11 +77,14 @@ def _series(db: DuckDB, inventory: Inventory, series: Series, root: Path) -> int
     if rows:
         meaning: dict[str, object] = {
             "units": variable.units,
-            "period": durations.text(variable.period_seconds),
+            "period": durations.text(variable.meaning.period),
+            "parameter": variable.meaning.parameter,
+            "level": variable.meaning.level and str(variable.meaning.level),
+            "statistic": variable.meaning.statistic,
             "direction": variable.direction,
         }
         meaning |= {"categories": variable.scheme, "event": series.event and str(series.event)}
-        answers = {"kind": series.holds} if series.holds in (Holds.YES_NO, Holds.PROBABILITY) else {}
+        answers = {"kind": series.holds} if series.holds in (Holds.YES_NO, Holds.PROBABILITY, Holds.SPEED) else {}
         named = {"parts": [f"{slot.kind}:{slot.name}" for slot in parts]} if not series.is_ensemble else {}
         layout.write_json(folder / layout.SERIES, {**meaning, **answers, **named})
     return rows

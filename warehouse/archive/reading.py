@@ -12,7 +12,7 @@ from warehouse.archive.layout import Partition
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import SIDES, Series, Stream, Variable
+from warehouse.model.series import SIDES, Holds, Series, Stream, Variable
 from warehouse.model.thresholds import Scheme, Threshold
 from warehouse.query import selection
 from warehouse.quoting import quote
@@ -44,12 +44,11 @@ def open_archive(db: DuckDB, root: Path, variables: Sequence[str] = ()) -> Archi
         )
     archive = Archive(_definitions(root, manifest))
     db.run("CREATE SCHEMA _store")
-    wanted = selection.chosen("variable", variables, [partition.variable for partition in partitions])
-    described = {
-        partition: layout.read_json(partition.folder / layout.SERIES)
-        for partition in partitions
-        if wanted(partition.variable)
-    }
+    about = {partition: layout.read_json(partition.folder / layout.SERIES) for partition in partitions}
+    handles = [(one.variable, str(about[one].get("parameter") or one.variable)) for one in partitions]
+    wanted = selection.chosen("variable", variables, [name for both in handles for name in both])
+    names = {both[0] for both in handles if any(map(wanted, both))}
+    described = {partition: about[partition] for partition in partitions if partition.variable in names}
     inventory, rows = archive.inventory, {}
     for number, partition in enumerate(partitions, 1):
         if partition not in described:
@@ -149,7 +148,12 @@ def _define_views(db: DuckDB, archive: Archive, root: Path, rows: dict[int, str]
         define(side, sql.union(map(placed, members)))
     pairs = {
         (model, source): sql.relation(
-            "archive/pair", forecasts=rows[model.id], observations=placed(source), model=model.id, source=source.id
+            "archive/pair",
+            forecasts=rows[model.id],
+            observations=placed(source),
+            model=model.id,
+            source=source.id,
+            parts="[f.parts[1], f.parts[2], o.parts[1], o.parts[2]]" if source.holds is Holds.SPEED else "f.parts",
         )
         for model, source in possible
     }

@@ -10,13 +10,15 @@ from warehouse.archive.layout import Partition
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.model import durations, units
+from warehouse.model.levels import Level
+from warehouse.model.meaning import Meaning, statistic_name
 from warehouse.model.series import Holds, Series, Slot, SlotKind, Variable
 from warehouse.model.thresholds import Threshold
 from warehouse.query.events import single_value
 from warehouse.quoting import lookup
 from warehouse.readers.mapping.numbers import widened
 
-_STATED_KINDS = (Holds.NUMBER, Holds.YES_NO, Holds.PROBABILITY)
+_STATED_KINDS = (Holds.NUMBER, Holds.YES_NO, Holds.PROBABILITY, Holds.SPEED)
 
 
 def variable_of(name: str, described: dict[Partition, dict[str, Any]], partitions: list[Partition]) -> Variable:
@@ -34,21 +36,30 @@ def variable_of(name: str, described: dict[Partition, dict[str, Any]], partition
     def seconds(text: str) -> int:
         return durations.RUN_TOTAL if text == "run" else durations.parse(text, "The period")
 
-    period, number = stated("period", seconds), [partition.variable for partition in partitions].index(name)
-    return Variable(
-        number,
-        name,
-        stated("units", units.canonical),
+    def level(text: str) -> Level:
+        try:
+            return Level.parse(text)
+        except ValueError as error:
+            raise WarehouseError(f"The level '{text}' of {name} is none: {error}.") from None
+
+    period, at, statistic = stated("period", seconds), stated("level", level), stated("statistic", statistic_name)
+    meaning = Meaning(
+        stated("parameter"),
+        at and level(str(at)),
+        statistic and statistic_name(str(statistic)),
         period and seconds(str(period)),
-        bool(stated("direction")),
-        stated("categories"),
+    )
+    number = [partition.variable for partition in partitions].index(name)
+    return Variable(
+        number, name, stated("units", units.canonical), meaning, bool(stated("direction")), stated("categories")
     )
 
 
 def read(db: DuckDB, series: Series, partition: Partition, about: dict[str, Any], files: str) -> tuple[Series, str]:
     """The series with what it holds and its slots, and a relation as sql/archive/series.sql gives it."""
     types = _checked_types(db, partition, files)
-    listed = next((name for name in ("members", "parts") if name in types and series.side == "forecast"), None)
+    has_parts = series.side == "forecast" or about.get("kind") == Holds.SPEED
+    listed = next((name for name in ("members", "parts") if name in types and has_parts), None)
     if "station" not in types or not (listed or types.keys() & {"value", "category"}):
         raise WarehouseError(
             f"{partition.folder} needs the columns station and value (or category, members). It has {listing(types)}."
@@ -67,6 +78,8 @@ def read(db: DuckDB, series: Series, partition: Partition, about: dict[str, Any]
         event=Threshold.parse(about["event"]) if about.get("event") else None,
         slots=tuple(Slot(number, *name) for number, name in enumerate(names, 1)),
     )
+    if series.holds is Holds.SPEED and names != [(SlotKind.COMPONENT, "u"), (SlotKind.COMPONENT, "v")]:
+        raise WarehouseError(f"{partition.folder} holds vectors, so its parts must be component:u and component:v.")
     valid_time, lead_seconds = _times(partition, types)
     return series, sql.relation(
         "archive/series",
@@ -105,7 +118,8 @@ def _holds(partition: Partition, about: dict[str, Any], types: dict[str, str], l
 
 def _part_names(partition: Partition, about: dict[str, Any]) -> list[tuple[SlotKind, str]]:
     names = [str(text).partition(":") for text in about.get("parts", ())]
-    if not names or any(kind not in (SlotKind.EVENT, SlotKind.CATEGORY, SlotKind.QUANTILE) for kind, *_ in names):
+    kinds = (SlotKind.EVENT, SlotKind.CATEGORY, SlotKind.QUANTILE, SlotKind.COMPONENT)
+    if not names or any(kind not in kinds for kind, *_ in names):
         raise WarehouseError(f"{partition.folder} has a column `parts`, so its {layout.SERIES} must name them.")
     return [(SlotKind(kind), name) for kind, _, name in names]
 

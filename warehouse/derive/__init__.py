@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from warehouse.derive import accumulation, areas, climatology
+from warehouse.derive import areas, climatology, periods, wind
 from warehouse.derive.storing import Derivation
 from warehouse.engine import DuckDB, work_path
 from warehouse.readers.table import Workspace
@@ -11,7 +11,9 @@ from warehouse.request.changing import DeriveOptions
 from warehouse.store.outcome import LoadReport
 
 _DERIVATIONS: dict[str, Callable[[Derivation, DeriveOptions], LoadReport]] = {
-    "accumulation": accumulation.accumulate,
+    "accumulation": periods.accumulate,
+    "aggregate": periods.aggregate,
+    "wind": wind.derive_wind,
     "climatology": climatology.derive_climatology,
     "area-mean": areas.area_mean,
     "coverage": areas.coverage,

@@ -3,7 +3,7 @@
 import polars as pl
 
 from warehouse import sql
-from warehouse.derive.storing import Derivation, member_columns, series_of, values_of
+from warehouse.derive.storing import Derivation, member_columns, series_of
 from warehouse.errors import WarehouseError, counted, listing, unknown
 from warehouse.ingest import grids
 from warehouse.model import units
@@ -17,6 +17,7 @@ from warehouse.quoting import literal, quote
 from warehouse.request.changing import DeriveOptions
 from warehouse.store.inventory import read_inventory
 from warehouse.store.outcome import LoadReport
+from warehouse.store.values import values_of
 
 _MEAN = f"CASE WHEN min(value) = max(value) THEN min(value) ELSE {sql.formula('without_noise', 'favg(value)')} END"
 _RAIN_MM = 0.1
@@ -71,7 +72,7 @@ def _by_area(derivation: Derivation, asked: DeriveOptions, aggregate: str, **mea
 
 
 def area_mean(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
-    _by_area(derivation, asked, _MEAN, variable=asked.into or asked.variable)
+    _by_area(derivation, asked, _MEAN, **({"variable": asked.into} if asked.into else {}))
     return derivation.store("area-mean", asked.recorded())
 
 

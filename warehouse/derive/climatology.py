@@ -9,7 +9,7 @@ from warehouse.ingest import climatologies
 from warehouse.model.inventory import Grain
 from warehouse.model.kinds import Gives
 from warehouse.model.series import Series
-from warehouse.notes import note
+from warehouse.notes import note, note_about
 from warehouse.query import climatology
 from warehouse.quoting import literals
 from warehouse.request.changing import DeriveOptions
@@ -36,8 +36,26 @@ def _grain(by: Sequence[str]) -> Grain:
 
 def derive_climatology(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
     by = _DEFAULT_KEYS if asked.by is None else many(asked.by.lower(), commas=True) or ("none",)
-    db, workspace, grain = derivation.db, derivation.workspace, _grain(by)
+    db, report = derivation.db, LoadReport("climatology", {"climatology cells": Counts()})
     sources = [series for series in series_of(read_inventory(db), asked.variable) if series.side == "observation"]
+    if vectors := [source for source in sources if Gives.VECTOR in source.gives]:
+        raise WarehouseError(f"{vectors[0]} holds vectors. Derive the climatology of their speed or components.")
+    variables = dict.fromkeys(source.variable for source in sources) or [None]
+    built = [_build(derivation, [s for s in sources if s.variable == variable], by, asked) for variable in variables]
+    given = {name: value for name, value in (asked.recorded() | {"by": by}).items() if value}
+    with changing(db, report, given) as change:
+        for variable_id, description, figures, values in built:
+            climatologies.store(
+                change, variable_id, _grain(by), description, figures, values, report.counts["climatology cells"]
+            )
+    return report
+
+
+def _build(
+    derivation: Derivation, sources: Sequence[Series], by: Sequence[str], asked: DeriveOptions
+) -> tuple[int, str, str, str]:
+    """One variable's id, its climatology in words, and the tables of its figures and its distributions."""
+    db, workspace, grain = derivation.db, derivation.workspace, _grain(by)
     span = between(asked.start, asked.end)
     first, last = db.rows(
         "SELECT min(valid_time), max(valid_time) FROM _store.observation "
@@ -56,20 +74,13 @@ def derive_climatology(derivation: Derivation, asked: DeriveOptions) -> LoadRepo
         " UNION ALL ".join(_figures(s, f"(FROM {values} WHERE source_id = {s.id})") for s in sources)
     )
     description = f"observations from {first:%Y-%m-%d} to {last:%Y-%m-%d}, by {', '.join(by)}"
-    report = LoadReport("climatology", {"climatology cells": Counts()})
-    with changing(
-        db, report, {name: value for name, value in (asked.recorded() | {"by": by}).items() if value}
-    ) as change:
-        climatologies.store(
-            change, sources[0].variable.id, grain, description, figures, values, report.counts["climatology cells"]
-        )
-    note(f"The climatology of {asked.variable} is from {description}.")
+    note_about(sources[0].variable.name, "The climatology of ", f" is from {description}.")
     if (size := db.value(f"SELECT median(value) FROM {figures} WHERE name = 'n'")) < _FEW:
         note(
             f"A typical station and time has only {size:g} observations, so the climatology all but knows the cases "
             "that it is used on. Load a longer record, or use fewer keys, such as --by station,season."
         )
-    return report
+    return sources[0].variable.id, description, figures, values
 
 
 def _figures(source: Series, values: str) -> str:

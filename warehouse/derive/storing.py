@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from warehouse import sql
 from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError, unknown
+from warehouse.errors import WarehouseError
 from warehouse.ingest import loading
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Series, SlotKind
+from warehouse.model.series import Series, SlotKind, named
 from warehouse.quoting import literal, lookup
 from warehouse.readers.arrival import Arrival, Origin
 from warehouse.readers.mapping.records import RECORD
@@ -17,19 +16,10 @@ from warehouse.request.loading import LoadRequest
 from warehouse.store.outcome import LoadReport
 
 
-def series_of(inventory: Inventory, variable: str) -> list[Series]:
-    found = [series for series in inventory.series.values() if series.variable.name == variable]
-    if not found:
-        raise unknown("variable", variable, (series.variable.name for series in inventory.series.values()))
-    return found
-
-
-def values_of(series: Series) -> str:
-    """Its values, with `slot` to tell members apart, and `run` for issue times."""
-    lead, run = ("lead_seconds", "epoch(valid_time) - lead_seconds") if series.side == "forecast" else ("0", "0")
-    slot, value = ("generate_subscripts(parts, 1)", "unnest(parts)") if series.is_ensemble else ("0", "value")
-    stored = f"_store.{series.side}"
-    return sql.relation("derive/values", stored=stored, series=series.id, lead=lead, run=run, slot=slot, value=value)
+def series_of(inventory: Inventory, name: str) -> list[Series]:
+    """Those of a variable, or of all the levels of a parameter."""
+    variables = named([name], inventory.variables)
+    return [series for series in inventory.series.values() if series.variable in variables]
 
 
 def member_columns(series: Series) -> str:
@@ -43,6 +33,8 @@ class Derivation:
 
     def __init__(self, db: DuckDB, path: Path, workspace: Workspace) -> None:
         self.db, self.path, self.workspace = db, path, workspace
+        self.directions: set[str] = set()
+        """The new variables that are directions."""
         self.records = workspace.store(
             "SELECT " + ", ".join(f"NULL::{t} AS {n}" for n, t in RECORD.items()) + " LIMIT 0"
         )
@@ -58,15 +50,18 @@ class Derivation:
             "lead_seconds": 0,
             "form": "single",
         }
-        defaults |= {"variable": variable.name, "units": variable.units, "period_seconds": variable.period_seconds}
+        parameter, level, statistic, period = variable.meaning
+        defaults |= {"variable": variable.name, "units": variable.units, "period_seconds": period}
+        defaults |= {"level": level and str(level), "statistic": statistic, "product": series.product}
+        defaults |= {"parameter": parameter} if constants.get("variable", variable.name) == variable.name else {}
         own = self.db.columns(f"({rows})")
         columns = (name if name in own else literal((defaults | constants).get(name)) for name in RECORD)
         self.db.run(f"INSERT INTO {self.records} SELECT {', '.join(columns)} FROM ({rows})")
 
-    def store(self, kind: str, given: Mapping[str, object]) -> LoadReport:
+    def store(self, kind: str, given: Mapping[str, object], period: int | None = None) -> LoadReport:
         origin = Origin(Table(f"the derived {kind}", self.records, [], 0, kind), "value")
-        arrival = Arrival(self.records, [origin])
-        report = loading.store(self.workspace, self.path, kind, arrival, LoadRequest(), given)
+        arrival = Arrival(self.records, [origin], directions=self.directions, states_meanings=True)
+        report = loading.store(self.workspace, self.path, kind, arrival, LoadRequest(period=period), given)
         if not report.changed and not report.unchanged:
             raise WarehouseError(f"No {kind} could be derived: every one lacks some of the values it needs.")
         return report

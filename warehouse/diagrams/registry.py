@@ -84,6 +84,7 @@ GROUPS = {
     ),
     "Scores": (
         Diagram("score", scoring.score, "scores.score", _SCORING, scores.asking_for(by="lead")),
+        Diagram("profile", scores.profile, "scores.profile", _SCORING, scores.at_levels),
         Diagram("map", scoring.score, "stations.station_map", _SCORING, scores.on_map),
         Diagram("scorecard", scores.scorecard, "scorecard.scorecard", (*_SCORING, "baseline", "fdr"),
                 scores.asking_for(by="lead")),

@@ -72,6 +72,12 @@ class Grid:
         """A field as the file has it, flat in this grid's orientation."""
         return values.ravel()[self.order.ravel()]
 
+    def in_file_order(self, values: Array, size: int) -> Array:
+        """The reverse of `arrange`, for a field of `size` values."""
+        flat = np.zeros(size)
+        flat[self.order.ravel()] = values.ravel()
+        return flat
+
     @property
     def is_global(self) -> bool:
         """Whether the last column is the first one's neighbour."""

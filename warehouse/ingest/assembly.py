@@ -31,8 +31,7 @@ def assembled(db: DuckDB, rows: str, targets: Sequence[Target], arrival: Arrival
         order = [slots.index(slot) + 1 if slot in slots else 0 for slot in range(1, size + 1)]
         return f"(SELECT * REPLACE (CAST(NULL AS DOUBLE) AS value, list_select(parts, {order}) AS parts) FROM {rows})"
 
-    db.run("CREATE OR REPLACE TEMP TABLE layouts (part VARCHAR, slots INTEGER[])")
-    db.run("INSERT INTO layouts VALUES " + ", ".join(f"({literal(part)}, {slots})" for part, slots in layouts.items()))
+    store_layouts(db, targets)
     db.run(f"CREATE OR REPLACE TEMP TABLE pieces AS {sql.statement('load/pieces', records=rows)}")
     empty = sql.statement("load/assemble", pieces="(FROM pieces LIMIT 0)", size=size)
     db.run(f"CREATE OR REPLACE TEMP TABLE assembled AS {empty}")
@@ -43,6 +42,14 @@ def assembled(db: DuckDB, rows: str, targets: Sequence[Target], arrival: Arrival
         db.run(f"INSERT INTO assembled {sql.statement('load/assemble', pieces=pieces, size=size)}")
     db.run("DROP TABLE pieces")
     return "assembled"
+
+
+def store_layouts(db: DuckDB, targets: Sequence[Target]) -> None:
+    """Fill the temporary table `layouts` with the slots of each kind of record."""
+    layouts = {part: slots for target in targets for part, slots in target.slots.items()}
+    db.run("CREATE OR REPLACE TEMP TABLE layouts (part VARCHAR, slots INTEGER[])")
+    if rows := ", ".join(f"({literal(part)}, {slots})" for part, slots in layouts.items()):
+        db.run(f"INSERT INTO layouts VALUES {rows}")
 
 
 def crossing_rows(arrival: Arrival, feeds: Sequence[Feed]) -> str | None:

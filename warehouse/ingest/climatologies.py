@@ -82,9 +82,8 @@ def write_normals(change: Change, arrival: Arrival, options: LoadRequest) -> Cou
     ):
         if len(cuts) > 1:
             raise WarehouseError(f"The normals of {name} are not all by the same keys (station, month, hour).")
-        variable = registry.register_variable(
-            change, registry.Meaning(name, sorted(filter(None, stated)), direction=options.direction)
-        )
+        units = min(filter(None, stated), default=None)
+        variable = registry.register_variable(change, Variable(0, name, units, direction=options.direction))
         if not read_inventory(db).of_variable(variable):
             note(
                 f"There are no forecasts or observations of '{name}' yet. If it has another name, "

@@ -9,12 +9,14 @@ from warehouse.ingest.registry import Target
 from warehouse.ingest.survey import Feed
 from warehouse.model import ranges
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Holds
+from warehouse.model.meaning import ENSEMBLE_MEAN
+from warehouse.model.series import Holds, Variable
 from warehouse.model.thresholds import number_text
 from warehouse.notes import note, note_about
 from warehouse.quoting import literal, literals
 from warehouse.readers.arrival import Arrival
 from warehouse.store.change import Change
+from warehouse.store.contents import kind_of
 from warehouse.store.inventory import read_inventory
 from warehouse.store.windows import Window
 
@@ -29,11 +31,7 @@ def note_outlying_codes(db: DuckDB, arrival: Arrival, feeds: Sequence[Feed]) -> 
     """Point out a lone extreme value that looks like a code, as 999.0 does in rainfall."""
     for feed in feeds:
         for code in {feed.low, feed.high}:
-            if (
-                abs(code) not in _USUAL_CODES
-                or feed.low == feed.high
-                or feed.holds not in (Holds.NUMBER, Holds.ENSEMBLE_MEAN)
-            ):
+            if abs(code) not in _USUAL_CODES or feed.low == feed.high or not feed.has_amounts:
                 continue
             rest = f"FILTER (value <> {literal(code)} AND NOT isnan(value))"
             count, low, high = db.rows(
@@ -57,6 +55,16 @@ def note_impossible_values(feeds: Sequence[Feed]) -> None:
             note_about(feed, "", f" has {value}, which {known.quantity} cannot be. {advice}")
 
 
+def describe(change: Change, targets: Sequence[Target]) -> list[str]:
+    """What each of the load's series was found to mean."""
+    everything, lines = read_inventory(change.db).series, []
+    for series in (everything[series_id] for series_id in dict.fromkeys(target.series.id for target in targets)):
+        variable, kind = series.variable, series.product if series.product == ENSEMBLE_MEAN else kind_of(series)
+        words = (str(variable.meaning), variable.units and f"in {variable.units}", kind)
+        lines.append(f"{series}: {', '.join(filter(None, words))}")
+    return lines
+
+
 def note_near_twins(change: Change) -> None:
     """Point out new names that differ from others only in case or punctuation, as GFS does from gfs."""
     for what, rows in {
@@ -77,12 +85,14 @@ def note_near_twins(change: Change) -> None:
 def note_pairing(change: Change, targets: Sequence[Target]) -> None:
     """When little or nothing paired, say whether the variable, the stations or the times are to blame."""
     inventory = read_inventory(change.db)
-    for variable in dict.fromkeys(target.series.variable for target in targets):
-        own = [target for target in targets if target.series.variable == variable]
+    for variable in dict.fromkeys(inventory.series[target.series.id].variable for target in targets):
+        own = [target for target in targets if target.series.variable.id == variable.id]
         side = own[0].series.side
         others = inventory.of_variable(variable, _OTHER[side])
+        if _awaits_ranges(change, variable):
+            continue
         if not others:
-            _note_no_partner(inventory, variable.name, side)
+            _note_no_partner(inventory, variable, side)
         elif change.report.kind in ("forecasts", "observations"):
             models = [t.series for t in own] if side == "forecast" else others
             unpaired = [model for model in models if model not in {stream.model for stream in inventory.streams}]
@@ -98,11 +108,18 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
                 _note_mismatch(change, variable.name, side, rows, span)
 
 
-def _note_no_partner(inventory: Inventory, variable: str, side: str) -> None:
-    everything = inventory.series.values()
-    lonely = {s.variable.name for s in everything if s.side != side} - {
-        s.variable.name for s in everything if s.side == side
-    }
+def _awaits_ranges(change: Change, variable: Variable) -> bool:
+    """Whether there are only time ranges on one side, as another note has said."""
+    own = f"series_id IN (SELECT series_id FROM _store.series WHERE variable_id = {variable.id})"
+    if change.report.paired or not change.db.value(f"SELECT true FROM _store.time_range WHERE {own} LIMIT 1"):
+        return False
+    return not all(change.db.value(f"SELECT true FROM _store.{side} WHERE {own} LIMIT 1") for side in _OTHER)
+
+
+def _note_no_partner(inventory: Inventory, own: Variable, side: str) -> None:
+    """Another level or period of the same parameter is no candidate."""
+    variable, others = own.name, [s for s in inventory.series.values() if s.variable.parameter != own.parameter]
+    lonely = {s.variable.name for s in others if s.side != side} - {s.variable.name for s in others if s.side == side}
     if lonely:
         note_about(
             f"'{variable}'",

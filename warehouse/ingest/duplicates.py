@@ -17,9 +17,9 @@ from warehouse.store.keys import KEY
 _POSITION = "(CAST(origin AS BIGINT) << 40) + row"
 
 
-def nearest_reports(db: DuckDB, rows: str) -> str:
+def nearest_reports(db: DuckDB, rows: str, key: Sequence[str] = KEY) -> str:
     """Of the reports that share a key, those made nearest its valid time. The earlier wins a tie."""
-    db.run(f"CREATE OR REPLACE TEMP TABLE ranked AS {sql.statement('load/nearest_reports', reports=rows)}")
+    db.run(f"CREATE OR REPLACE TEMP TABLE ranked AS {sql.statement('load/nearest_reports', reports=rows, keys=key)}")
     return "(SELECT * EXCLUDE (nearness) FROM ranked WHERE nearness = 1)"
 
 
@@ -81,7 +81,7 @@ def _conflict(
         for value, position in values
     )
     when = f"valid {valid_time:%Y-%m-%d %H:%M}" + (f", lead {lead / 3600:g} h" if series.side == "forecast" else "")
-    when += "".join(f", {own.kind} {own.name}" for own in series.slots if [own.number] == slot)
+    when += "".join(f", {own.kind} {own.name}" for own in series.slots if [own.number] == slot[:1])
     more = f" So do {counted(differing - 1, 'other key')}." if differing > 1 else ""
     unused = (
         f" If one of the columns {listing(arrival.unused_columns)} tells them apart, name it with --map."

@@ -1,20 +1,34 @@
 """A load from end to end: read and check everything first, then store it in one transaction.
 
-`load` reads, `_checked` surveys and rejects, and `_store_values` registers, merges and pairs. Leaving `changing`
-brings the rollups and views up to date, and commits.
+`load` reads. `_prepared` sorts the records into variables, rejects bad ones and chooses the periods. `_store_values`
+registers, merges and pairs. Leaving `changing` brings the rollups and views up to date, and commits.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from warehouse import progress
 from warehouse.engine import DuckDB, work_path
-from warehouse.errors import counted, unknown
-from warehouse.ingest import assembly, attributes, climatologies, diagnosis, grids, registry, survey, writing
+from warehouse.errors import WarehouseError, counted, unknown
+from warehouse.ingest import (
+    assembly,
+    attributes,
+    climatologies,
+    diagnosis,
+    grids,
+    heights,
+    meanings,
+    periods,
+    registry,
+    survey,
+    time_ranges,
+    writing,
+)
 from warehouse.ingest.rejects import Rejects
 from warehouse.ingest.survey import Feed
+from warehouse.model.series import SIDES
 from warehouse.notes import log, note
 from warehouse.readers.arrival import Arrival, read_values
 from warehouse.readers.attributes import read_attributes
@@ -35,9 +49,18 @@ _DESCRIPTIONS = {
 """The kinds that hold no forecasts or observations, each with its reader and its writer."""
 
 
+class Prepared(NamedTuple):
+    feeds: list[Feed]
+    sorted: meanings.Sorted
+    periods: dict[str, periods.Choice]
+
+
 def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadRequest) -> LoadReport:
     for name in options.map.keys() - ALIASES.keys():
         raise unknown("field", name, ALIASES, "--map")
+    own_heights = (None, "model_elevation", *(str(source) for source in sources if isinstance(source, Path)))
+    if options.orography not in own_heights and not options.to_stations:
+        raise WarehouseError("--orography needs --to-stations. For a table with model_elevation, give --lapse-rate.")
     workspace = Workspace(db, work_path(path))
     try:
         workspace.schemes, workspace.grids = read_inventory(db).schemes, grids.known_grids(db)
@@ -56,32 +79,42 @@ def store(
     progress.report("Checking", 0.4)
     if kind in _DESCRIPTIONS:
         rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
-    feeds = [] if kind in _DESCRIPTIONS else _checked(db, arrival, rejects, options)
+    prepared = None if kind in _DESCRIPTIONS else _prepared(workspace, arrival, rejects, options)
     report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.summaries)
     with changing(db, report, given) as change:
-        if kind in _DESCRIPTIONS:
+        if prepared is None:
             report.counts[kind] = _DESCRIPTIONS[kind][1](change, arrival, options)
         else:
             grids.register_grids(change, workspace.grids)
-            _store_values(change, arrival, feeds, options)
+            _store_values(change, arrival, prepared, options)
         rejects.write(path)
     return report
 
 
-def _checked(db: DuckDB, arrival: Arrival, rejects: Rejects, options: LoadRequest) -> list[Feed]:
-    """The feeds of the load, once no bad row is left in it."""
-    inventory = read_inventory(db)
+def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options: LoadRequest) -> Prepared:
+    """Each stage may replace the records, which are then surveyed again."""
+    db, inventory = workspace.db, read_inventory(workspace.db)
+    surveyed = lru_cache(maxsize=1)(lambda records: survey.survey(db, arrival))
+    sorted_ = meanings.sort(workspace, arrival, surveyed(arrival.relation)[0], inventory, options)
+    if options.corrects_height:
+        heights.correct(workspace, arrival, surveyed(arrival.relation)[0], sorted_.variables, options)
     while True:
-        feeds, flawed = survey.survey(db, arrival)
+        feeds, flawed = surveyed(records := arrival.relation)
         survey.choose_names(feeds, inventory)
         for feed in feeds:
+            feed.product = sorted_.products.get((feed.owner, feed.variable)) if feed.form == "single" else None
             survey.classify(db, arrival, feed, inventory, options)
         checks = (survey.bad_records(arrival, feeds, flawed), assembly.crossing_rows(arrival, feeds))
-        if not any(rejects.reject(bad) for bad in checks if bad):
-            return feeds
+        if any(rejects.reject(bad) for bad in checks if bad):
+            continue
+        variables = [sorted_.variables[name] for name in dict.fromkeys(feed.variable for feed in feeds)]
+        chosen = periods.choose(db, arrival, feeds, variables, inventory, options)
+        if records == arrival.relation:
+            return Prepared(feeds, sorted_, chosen)
 
 
-def _store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadRequest) -> None:
+def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options: LoadRequest) -> None:
+    feeds, report = prepared.feeds, change.report
     if (rows := sum(feed.rows for feed in feeds)) > _LARGE_LOAD:
         log.warning(  # At once: a note would wait for the end of the load.
             f"This load has {rows:,} rows, in one transaction, which may stall at a memory limit of 1GB. "
@@ -89,16 +122,21 @@ def _store_values(change: Change, arrival: Arrival, feeds: Sequence[Feed], optio
         )
     diagnosis.note_outlying_codes(change.db, arrival, feeds)
     diagnosis.note_impossible_values(feeds)
-    targets = registry.register(change, arrival, feeds, options)
+    targets = registry.register(change, arrival, *prepared, options)
     attributes.register_kept(change, arrival)
-    for side in ("forecast", "observation"):
+    ranged = [feed for choice in prepared.periods.values() for feed in choice.ranged]
+    for side in SIDES:
         if own := [target for target in targets if target.series.side == side]:
-            counts = change.report.counts[f"{side}s"] = writing.write(change, arrival, own, options)
+            direct = [target for target in own if target.feed not in ranged]
+            counts = report.counts[f"{side}s"] = writing.write(change, arrival, direct, options)
             if counts.removed:
                 note(
                     f"Removed {counted(counts.removed, f'stored {side}')} that this load gives as missing. "
                     "`warehouse undo` reverses it."
                 )
+    time_ranges.store(change, arrival, targets, prepared.periods.values(), options)
+    registry.rename_variables(change, prepared.sorted.renamed)
+    report.meanings = diagnosis.describe(change, targets)
     if arrival.station_facts:
         attributes.fill_station_facts(change, arrival)
     if change.report.changed:

@@ -15,7 +15,7 @@ from warehouse.store.outcome import Counts
 from warehouse.store.schema import retire
 from warehouse.store.windows import ROWS, Window, touched_by
 
-_PAYLOAD = {"forecast": ("value", "parts", "kept"), "observation": ("value", "shift_seconds", "kept")}
+_PAYLOAD = {"forecast": ("value", "parts", "kept"), "observation": ("value", "parts", "shift_seconds", "kept")}
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,8 @@ class Merge:
 def merge(change: Change, what: Merge, counts: Counts) -> None:
     db, first, side = change.db, what.series[0], what.series[0].side
     own = f"series_id IN ({literals(series.id for series in what.series)})"
-    how: dict[str, sql.Filling] = (
-        {"with_parts": what.with_parts, "value": single_value(first)} if side == "forecast" else {}
-    )
+    how: dict[str, sql.Filling] = {"with_parts": what.with_parts}
+    how |= {"value": single_value(first)} if side == "forecast" else {}
     progress.report(f"Storing {side}s", 0.5)
     if not db.value(f"SELECT true FROM _store.{side} WHERE {own} AND {what.span.holds()} LIMIT 1"):
         counts.added += db.value(sql.statement(f"load/add_{side}s", arriving=what.rows, load_id=change.load_id, **how))

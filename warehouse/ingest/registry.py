@@ -1,14 +1,15 @@
 """Giving a load's variables, series, labels and stations their ids, and checking that they mean what is stored."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from warehouse import sql
-from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.ingest import grids, slots
+from warehouse.ingest.meanings import Sorted
+from warehouse.ingest.periods import Basis, Choice
 from warehouse.ingest.survey import Feed
-from warehouse.model import durations, units
+from warehouse.model import units
 from warehouse.model.inventory import Inventory
 from warehouse.model.series import Holds, Series, Variable
 from warehouse.model.thresholds import label_key
@@ -35,32 +36,26 @@ class Target:
     """For each `part` of its records, where their parts go."""
 
 
-@dataclass(frozen=True)
-class Meaning:
-    """What a load says about a variable."""
-
-    name: str
-    units: Sequence[str] = ()
-    periods: Sequence[int] = ()
-    direction: bool = False
-    scheme: str | None = None
-    from_run_start: bool = False
-    """Whether each of its totals is as long as its lead."""
-
-
-def register(change: Change, arrival: Arrival, feeds: Sequence[Feed], options: LoadRequest) -> list[Target]:
+def register(
+    change: Change,
+    arrival: Arrival,
+    feeds: Sequence[Feed],
+    sorted_: Sorted,
+    periods: Mapping[str, Choice],
+    options: LoadRequest,
+) -> list[Target]:
     db, variables = change.db, {}
     for name in dict.fromkeys(feed.variable for feed in feeds):
         own = [feed for feed in feeds if feed.variable == name]
-        meaning = Meaning(
+        stated = Variable(
+            0,
             name,
-            [text for feed in own for text in sorted(filter(None, feed.units))],
-            [period or durations.RUN_TOTAL for feed in own for period in feed.periods],
+            next((text for feed in own for text in sorted(filter(None, feed.units))), None),
+            sorted_.variables[name].meaning._replace(period=periods[name].period),
             options.direction or name in arrival.directions,
             next((feed.scheme.name for feed in own if feed.scheme), None),
-            all(feed.side == "forecast" and not feed.other_periods for feed in own),
         )
-        variables[name] = register_variable(change, meaning)
+        variables[name] = register_variable(change, stated, (name in sorted_.assumed, periods[name].basis))
     inventory = read_inventory(db)
     for feed in feeds:
         series = _register_series(change, feed, variables[feed.variable], inventory)
@@ -82,26 +77,17 @@ def register_stations(change: Change, select: str) -> int:
     return added
 
 
-def register_variable(change: Change, meaning: Meaning) -> Variable:
-    db, name = change.db, meaning.name
+def register_variable(change: Change, stated: Variable, origins: tuple[bool, str] | None = None) -> Variable:
+    """`origins` are its level_assumed and period_basis. Without them, a stored variable keeps its meaning."""
+    db, name = change.db, stated.name
     stored = read_variables(db)
     old = next((variable for variable in stored.values() if variable.name == name), None)
     new = old or Variable(max(stored, default=0) + 1, name)
-    periods = {*meaning.periods, *filter(None, [new.period_seconds])}
-    # Run totals come in files of one lead each too, and each such file looks like a total of one length.
-    if meaning.from_run_start and (len(periods) > 1 or durations.RUN_TOTAL in periods) and _starts_with_run(db, old):
-        periods = {durations.RUN_TOTAL}
-    if len(periods) > 1:
-        raise WarehouseError(
-            f"Totals over {' and over '.join(durations.text(p) for p in sorted(periods))} cannot both be '{name}', "
-            "as they must not be compared. Load these under another --variable, then bring them to one period "
-            "with `warehouse derive accumulation`."
-        )
     new = new._replace(
-        units=new.units or next(iter(meaning.units), None),
-        period_seconds=next(iter(periods), None),
-        direction=new.direction or meaning.direction,
-        scheme=new.scheme or meaning.scheme,
+        units=new.units or stated.units,
+        meaning=stated.meaning if origins else new.meaning,
+        direction=new.direction or stated.direction,
+        scheme=new.scheme or stated.scheme,
     )
     if old and new.units and not old.units:
         note_about(name, "The values of ", f" loaded before had no units, and are now taken to be in {new.units}.")
@@ -109,23 +95,30 @@ def register_variable(change: Change, meaning: Meaning) -> Variable:
         note_about(
             name, "", " is in degrees. If it is a direction, load it with --direction, so that errors wrap around."
         )
-    if new != old:
-        retire(db, "variable", f"variable_id = {new.id}", change.load_id)
-        db.insert("_store.variable", (*new, change.load_id))
-        change.meanings |= old is not None
+    before = db.rows(f"SELECT level_assumed, period_basis FROM _store.variable WHERE variable_id = {new.id}")
+    origins = origins or next(iter(before), (False, Basis.OPEN))
+    if new != old or [origins] != before:
+        _store_variable(change, new, origins)
+        change.meanings |= old is not None and new != old
     return new
 
 
-def _starts_with_run(db: DuckDB, stored: Variable | None) -> bool:
-    """Whether what is stored of a variable could be run totals too."""
-    if stored is None or stored.period_seconds == durations.RUN_TOTAL:
-        return True
-    own = f"series_id IN (SELECT series_id FROM _store.series WHERE variable_id = {stored.id})"
-    return not db.value(
-        f"SELECT true FROM _store.forecast WHERE {own} AND lead_seconds IS DISTINCT "
-        f"FROM {stored.period_seconds or 'NULL'} "
-        f"UNION ALL SELECT true FROM _store.observation WHERE {own} LIMIT 1"
-    )
+def rename_variables(change: Change, renamed: Mapping[str, str]) -> None:
+    """Each keeps its old name as that of its parameter."""
+    for old in (variable for variable in read_variables(change.db).values() if renamed and variable.name in renamed):
+        (origins,) = change.db.rows(
+            f"SELECT level_assumed, period_basis FROM _store.variable WHERE variable_id = {old.id}"
+        )
+        new = old._replace(name=renamed[old.name], meaning=old.meaning._replace(parameter=old.name))
+        _store_variable(change, new, origins)
+
+
+def _store_variable(change: Change, variable: Variable, origins: tuple[object, ...]) -> None:
+    db, own, (parameter, level, statistic, period) = change.db, f"variable_id = {variable.id}", variable.meaning
+    db.run(f"DELETE FROM _store.variable WHERE {own} AND load_id = {change.load_id}")
+    retire(db, "variable", own, change.load_id)
+    described = (variable.id, variable.name, variable.units, period, variable.direction, variable.scheme)
+    db.insert("_store.variable", (*described, parameter, *(level or [None] * 3), statistic, *origins, change.load_id))
 
 
 def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Conversion:
@@ -175,13 +168,15 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
         held.pop(),
         next(iter(events), None),
         stored.slots if stored else (),
+        feed.product or (stored.product if stored else None),
     )
     if series != stored:
         db.run(f"DELETE FROM _store.series WHERE series_id = {series_id} AND load_id = {change.load_id}")
         retire(db, "series", f"series_id = {series_id}", change.load_id)
         event = str(series.event) if series.event else None
         db.insert(
-            "_store.series", (series_id, variable.id, feed.side, series.name, series.holds, event, change.load_id)
+            "_store.series",
+            (series_id, variable.id, feed.side, series.name, series.holds, event, series.product, change.load_id),
         )
     return series
 
@@ -189,7 +184,7 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
 def _target(feed: Feed, series: Series) -> Target:
     quantiles = any(part.startswith("quantile:") for part in feed.parts)
     amounts, wanted = (
-        (feed.holds in (Holds.NUMBER, Holds.ENSEMBLE_MEAN) or quantiles) and feed.numbers,
+        (feed.has_amounts or feed.holds is Holds.SPEED or quantiles) and feed.numbers,
         series.variable.units,
     )
     conversions = {

@@ -23,7 +23,7 @@ YES_NO = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}
 _RANGE = re.compile(r"[<>]=?\d+(\.\d+)?|\d+(\.\d+)?(\+|(-|to)\d+(\.\d+)?)")
 
 
-@dataclass
+@dataclass(eq=False)
 class Feed:
     """One model's or source's share of a load, for one variable."""
 
@@ -47,7 +47,9 @@ class Feed:
     name: str = ""
     """Of its series: the owner's, unless that is taken by another kind of forecast."""
     units: set[str | None] = field(default_factory=set)
-    periods: set[int] = field(default_factory=set)
+    periods: dict[int, bool] = field(default_factory=dict)
+    """The lengths of its time ranges, each with whether all those ranges are whole calendar months."""
+    product: str | None = None
     texts: Counter[str] = field(default_factory=Counter)
     """The entries that are not numbers; only the commonest, if there are very many."""
     holds: Holds = Holds.NUMBER
@@ -72,6 +74,10 @@ class Feed:
             else "text"
         )
 
+    @property
+    def has_amounts(self) -> bool:
+        return self.holds in (Holds.NUMBER, Holds.ENSEMBLE_MEAN)
+
     def add(self, row: dict[str, Any]) -> None:
         """Take in one row of the survey."""
         self.first, self.last = min(self.first, row["first_time"]), max(self.last, row["last_time"])
@@ -82,7 +88,8 @@ class Feed:
         self.shifted |= bool(row["shifted"])
         self.other_periods |= bool(row["other_periods"])
         self.units.add(row["units"])
-        self.periods |= {row["period_seconds"]} - {None}
+        if (period := row["period_seconds"]) is not None:
+            self.periods[period] = self.periods.get(period, True) and row["is_months"]
         self.parts |= {row["part"]} - {None}
         if row["numbers"]:
             self.low, self.high = min(self.low, row["low"]), max(self.high, row["high"])
@@ -141,7 +148,7 @@ def classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, opt
     )
     scheme = find_scheme(named, inventory.schemes) if named else None
     if feed.form != "single":
-        feed.holds = Holds.ENSEMBLE_MEAN if feed.form == "members" else Holds.NOTHING
+        feed.holds = {"members": Holds.ENSEMBLE_MEAN, "vector": Holds.SPEED}.get(feed.form, Holds.NOTHING)
         feed.scheme = scheme if any(part.startswith("category:") for part in feed.parts) else None
         return
     stored = stored if stored and stored.holds is not Holds.NOTHING else None

@@ -9,6 +9,7 @@ from warehouse.ingest import assembly, duplicates
 from warehouse.ingest.merging import Merge, merge
 from warehouse.ingest.registry import Target
 from warehouse.model import durations
+from warehouse.model.series import Holds
 from warehouse.model.units import Conversion
 from warehouse.notes import note
 from warehouse.quoting import literal
@@ -22,13 +23,16 @@ from warehouse.store.windows import Window
 
 def write(change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest) -> Counts:
     """The targets are all of one side. Series with members, probabilities or quantiles go one at a time."""
-    with_parts = {target.series.id for target in targets if target.slots}
+    with_parts = {target.series.id for target in targets if target.slots and target.series.holds is not Holds.SPEED}
+    vectors = [target for target in targets if target.series.holds is Holds.SPEED]
     batches: dict[int | None, list[Target]] = defaultdict(list)
-    for target in targets:
+    for target in (target for target in targets if target not in vectors):
         batches[target.series.id if target.series.id in with_parts else None].append(target)
     counts, total = Counts(), 0
     for series_id, batch in batches.items():
         total += (_write_values if series_id is None else _write_parts)(change, arrival, batch, options, counts)
+    if vectors:
+        total += _write_vectors(change, arrival, vectors, counts)
     counts.unchanged = max(0, total - counts.missing - counts.added - counts.replaced)
     return counts
 
@@ -59,6 +63,15 @@ def _write_values(
     withdraws = not (change.report.kind == "pairs" and side == "observation")
     merge(change, Merge([target.series for target in targets], rows, _span(targets), withdraws=withdraws), counts)
     return int(total)
+
+
+def _write_vectors(change: Change, arrival: Arrival, targets: Sequence[Target], counts: Counts) -> int:
+    """Vectors are derived, so each key comes once, with both components."""
+    for target in targets:
+        rows = encoded(change, arrival, [target])
+        merge(change, Merge([target.series], rows, _span([target]), with_parts=True), counts)
+        counts.missing += target.feed.missing
+    return sum(target.feed.rows for target in targets)
 
 
 def _write_parts(
@@ -92,7 +105,7 @@ def encoded(change: Change, arrival: Arrival, targets: Sequence[Target]) -> str:
     value, parts = "r.value", "r.parts"
     if any(conversion != Conversion() for *_, conversion in conversions):
         value, each = (sql.formula("converted", name, "t.scale", "t.shift", "t.digits") for name in ("r.value", "x"))
-        amounts = "starts_with(r.part, 'member:') OR starts_with(r.part, 'quantile:')"
+        amounts = "split_part(r.part, ':', 1) IN ('member', 'quantile', 'component')"
         parts = f"CASE WHEN {amounts} THEN list_transform(r.parts, lambda x: {each}) ELSE r.parts END"
     worded = [
         f"WHEN t.series_id = {target.series.id} AND {target.feed.word} IS NOT NULL THEN CASE {target.feed.word} "

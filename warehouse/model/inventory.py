@@ -36,7 +36,7 @@ class Inventory:
     streams: list[Stream] = field(default_factory=list)
     """Those that have pairs."""
     thresholds: dict[str, list[Threshold]] = field(default_factory=dict)
-    """The defined ones, by the variable's name."""
+    """The defined ones, by the name of the variable or the parameter."""
     schemes: dict[str, Scheme] = field(default_factory=lambda: dict(BUILT_IN_SCHEMES))
     defined_schemes: list[tuple[str, str | None]] = field(default_factory=list)
     """Name and variable, in the order that they were defined. No variable means all of them."""
@@ -53,6 +53,14 @@ class Inventory:
     """The ids of the models and sources whose rollups can be used. An archive has none."""
     summary_only: bool = False
     """Whether it is a snapshot that has the rollups, but not the cases."""
+
+    @property
+    def variables(self) -> list[Variable]:
+        return list(dict.fromkeys(series.variable for series in self.series.values()))
+
+    def thresholds_of(self, variable: Variable) -> list[Threshold]:
+        defined = dict.fromkeys(threshold for name in variable.handles for threshold in self.thresholds.get(name, ()))
+        return sorted(defined, key=lambda threshold: threshold.position)
 
     def of_side(self, side: str) -> list[Series]:
         return [series for series in self.series.values() if series.side == side]
@@ -101,7 +109,7 @@ class Inventory:
         """
         claims = [
             [series.variable.scheme] if series.variable.scheme else [],
-            *([name for name, own in self.defined_schemes if own == only] for only in (series.variable.name, None)),
+            *([name for name, own in self.defined_schemes if own == only] for only in (*series.variable.handles, None)),
             *([name] for name in reversed(BUILT_IN_SCHEMES)),
         ]
         everyones = {label for other in self.of_variable(series.variable) for label in other.labels}
@@ -123,6 +131,6 @@ class Inventory:
 
     def rolled_up_schemes(self, variable: Variable) -> list[Scheme]:
         """The schemes whose tables the rollup keeps: those defined, and the one the variable was loaded with."""
-        names = sorted(name for name, only in self.defined_schemes if only in (None, variable.name))
+        names = sorted(name for name, only in self.defined_schemes if only in (None, *variable.handles))
         names += [variable.scheme] if variable.scheme else []
         return [find_scheme(name, self.schemes) for name in dict.fromkeys(names)]

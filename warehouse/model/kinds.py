@@ -33,6 +33,8 @@ class Gives(Flag):
     """Of an event. A single value gives 0 or 1."""
     QUANTILES = auto()
     MEMBERS = auto()
+    VECTOR = auto()
+    """An eastward and a northward component."""
 
 
 NUMBER = Gives.AMOUNT | Gives.ANGLE | Gives.ANSWER
@@ -52,6 +54,7 @@ class Kind(StrEnum):
     QUANTILES = "quantiles"
     ENSEMBLE = "an ensemble of amounts"
     DIRECTION_ENSEMBLE = "an ensemble of directions"
+    VECTOR = "vectors"
 
 
 GIVES = {
@@ -63,6 +66,7 @@ GIVES = {
     Kind.QUANTILES: Gives.QUANTILES,
     Kind.ENSEMBLE: Gives.AMOUNT | _DEFINITE | Gives.QUANTILES | Gives.MEMBERS,
     Kind.DIRECTION_ENSEMBLE: Gives.ANGLE | _DEFINITE,
+    Kind.VECTOR: Gives.VECTOR,
 }
 AVERAGED_OVER_PLACES = frozenset((Kind.VALUE, Kind.ENSEMBLE, Kind.PROBABILITY))
 """The kinds whose mean over several grid cells is again of that kind."""
@@ -127,6 +131,7 @@ class Needs:
     PROBABILITIES = Need("probabilities, members or single values", Gives.PROBABILITY, Gives.PROBABILITY)
     QUANTILES = Need("quantiles or an ensemble, and observed amounts", Gives.QUANTILES, Gives.AMOUNT)
     MEMBERS = Need("an ensemble of amounts, and observed amounts", Gives.MEMBERS, Gives.AMOUNT)
+    VECTORS = Need("vectors, which `warehouse derive wind` makes", Gives.VECTOR, Gives.VECTOR)
 
 
 def _holding(series: HasKinds) -> str:

@@ -1,25 +1,39 @@
 """Variables, and the series of forecasts or observations that a warehouse holds of them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
+from warehouse.errors import unknown
 from warehouse.model.kinds import GIVES, Gives, Kind
+from warehouse.model.meaning import Meaning
 from warehouse.model.thresholds import Threshold
 
 SIDES = ("forecast", "observation")
 
 
 class Variable(NamedTuple):
+    """Its name is only a handle; `meaning` says what it is."""
+
     id: int
     name: str
     units: str | None = None
-    period_seconds: int | None = None
+    meaning: Meaning = Meaning()
     direction: bool = False
     scheme: str | None = None
     """The categories that its labels or probabilities were loaded with."""
+
+    @property
+    def parameter(self) -> str:
+        return self.meaning.parameter or self.name
+
+    @property
+    def handles(self) -> tuple[str, ...]:
+        """The names that select it: its own, and its parameter's, which stands for every level."""
+        return tuple(dict.fromkeys((self.name, self.parameter)))
 
 
 class Holds(StrEnum):
@@ -31,6 +45,8 @@ class Holds(StrEnum):
     YES_NO = "yes/no"
     PROBABILITY = "probability"
     ENSEMBLE_MEAN = "ensemble"
+    SPEED = "vector"
+    """The length of a vector, whose components are its parts."""
     NOTHING = "distribution"
     """The forecasts are only probabilities or quantiles."""
 
@@ -43,6 +59,7 @@ class SlotKind(StrEnum):
     EVENT = "event"
     CATEGORY = "category"
     QUANTILE = "quantile"
+    COMPONENT = "component"
 
 
 class Slot(NamedTuple):
@@ -57,6 +74,7 @@ _KIND_OF_VALUE = {
     Holds.YES_NO: Kind.YES_NO,
     Holds.PROBABILITY: Kind.PROBABILITY,
     Holds.ENSEMBLE_MEAN: Kind.ENSEMBLE,
+    Holds.SPEED: Kind.VECTOR,
 }
 _KIND_OF_DIRECTION = {Holds.NUMBER: Kind.DIRECTION, Holds.ENSEMBLE_MEAN: Kind.DIRECTION_ENSEMBLE}
 _KIND_OF_PART = {
@@ -78,6 +96,8 @@ class Series:
     event: Threshold | None = None
     """The event that its yes/no answers or observed probabilities are about, if that was named."""
     slots: tuple[Slot, ...] = ()
+    product: str | None = None
+    """Whether its single values are a run's own or an ensemble's mean, if its files said."""
 
     @cached_property
     def kinds(self) -> tuple[Kind, ...]:
@@ -117,6 +137,16 @@ class Series:
 
     def __str__(self) -> str:
         return f"{self.name} ({self.variable.name})"
+
+
+def named(names: Iterable[str], variables: Iterable[Variable]) -> list[Variable]:
+    """The variables that a change is meant for: each of that name, or failing that, every level of that parameter."""
+    known, found = list(dict.fromkeys(variables)), []
+    for name in names:
+        if not (own := [v for v in known if v.name == name] or [v for v in known if v.parameter == name]):
+            raise unknown("variable", name, (variable.name for variable in known))
+        found += own
+    return found
 
 
 class Stream(NamedTuple):

@@ -102,6 +102,16 @@ def conversion(old: str | None, new: str | None) -> Conversion | None:
     return None
 
 
+def is_depth(units: str | None) -> bool:
+    """Whether these could be the units of an amount of rain."""
+    return bool(units) and (canonical(units or "") in ("mm", "m", "kg m**-2") or conversion(units, "mm") is not None)
+
+
+def as_difference(units: str | None) -> str | None:
+    """The units of a spread or an anomaly. One of 2 degC is 2 K, and not 275.15."""
+    return f"delta_{canonical(units)}" if units and canonical(units) in ("degC", "degF") else units
+
+
 def display(text: str | None) -> str:
     """As it should be printed."""
     known = canonical(text or "")

@@ -40,7 +40,7 @@ def thresholds(cases: Cases, request: Request, purpose: str) -> tuple[Threshold,
     inventory = cases.inventory
     rivals = inventory.of_variable(cases.variable, "forecast")
     theirs = dict.fromkeys(event for rival in rivals for event in inventory.loaded_events(rival))
-    if known := inventory.loaded_events(cases.model) or inventory.thresholds.get(cases.variable.name) or theirs:
+    if known := inventory.loaded_events(cases.model) or inventory.thresholds_of(cases.variable) or theirs:
         return tuple(known)
     raise Unsuited(f"For {purpose}, {cases.model} needs an event: give --threshold, such as '>=1', or --categories.")
 

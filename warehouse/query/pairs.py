@@ -11,7 +11,7 @@ from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
 from warehouse.query.routes import Query
 
-PER_CASE_TABLES = frozenset(("forecast", "observation", "pair"))
+PER_CASE_TABLES = frozenset(("forecast", "observation", "time_range", "pair"))
 """What a summary snapshot leaves empty."""
 
 

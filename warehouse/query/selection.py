@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Series, Stream
+from warehouse.model.series import Series, Stream, Variable
 from warehouse.model.thresholds import find_scheme
 from warehouse.notes import note, note_about
 from warehouse.query import expressions, routes
@@ -74,10 +74,10 @@ def streams(inventory: Inventory, request: Request) -> list[Stream]:
         raise WarehouseError(f"The warehouse holds no pairs: {why}. `warehouse info` shows what is there.")
     models = chosen("model", request.model, [series.name for series in inventory.of_side("forecast")])
     sources = chosen("source", request.source, [series.name for series in inventory.of_side("observation")])
-    variables = chosen("variable", request.variable, [series.variable.name for series in inventory.series.values()])
+    variables = chosen_variables(request.variable, inventory.variables)
     found = [s for s in inventory.streams if models(s.model.name) and sources(s.source.name)]
-    found = [stream for stream in found if variables(stream.model.variable.name)]
-    for reason in (why for model, why in reasons.items() if models(model.name) and variables(model.variable.name)):
+    found = [stream for stream in found if stream.model.variable in variables]
+    for reason in (why for model, why in reasons.items() if models(model.name) and model.variable in variables):
         if not found:
             raise WarehouseError(f"There are no pairs: {reason}")
         note(f"Left out, for lack of pairs: {reason}")
@@ -94,6 +94,12 @@ def nothing_matches(request: Request) -> WarehouseError:
     return WarehouseError(
         f"No pairs match {' with '.join(given) or 'the request'}. `warehouse info` shows what is there."
     )
+
+
+def chosen_variables(names: Sequence[str], variables: Sequence[Variable]) -> set[Variable]:
+    """A parameter's name stands for all its levels."""
+    wanted = chosen("variable", names, [name for variable in variables for name in variable.handles])
+    return {variable for variable in variables if any(map(wanted, variable.handles))}
 
 
 def chosen(what: str, names: Sequence[str], valid: Sequence[str]) -> Callable[[str], bool]:

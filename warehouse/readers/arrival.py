@@ -50,6 +50,13 @@ class Arrival:
     """The names of the strata that come from kept columns."""
     directions: set[str] = field(default_factory=set)
     """Variables that their files mark as directions."""
+    states_meanings: bool = False
+    """Whether any record has a parameter, level, statistic or product."""
+
+    @property
+    def comes_in_pieces(self) -> bool:
+        """Whether other files may have the rest of its time ranges, since models write a GRIB file for each step."""
+        return any(table.format == "GRIB" for table in self.summaries)
 
     @property
     def unused_columns(self) -> list[str]:
@@ -110,11 +117,14 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
             else:
                 db.run(f"INSERT INTO {copied} {select}")
         arrival.directions |= table.directions
+        arrival.states_meanings |= records.state_meanings
         if own_options.direction and own_options.variable:
             arrival.directions.add(own_options.variable)
         arrival.kept |= set(records.kept_columns())
         arrival.summaries.append(summary_of(layout.columns, ", decimal commas" * records.numbers.decimal_comma))
         assumed += layout.assumed
+    for lone in (lone for lone in workspace.lone_components.values() if lone.field.along.wanted):
+        raise lone.refusal
     if assumed:
         note(f"Assumed, since no column or option says: {listing(dict.fromkeys(assumed), 8)}.")
     if arrival.unused_columns and not options.dry_run:

@@ -77,8 +77,10 @@ class Table:
     delimiter: str | None = None
     comments: Sequence[str] = ()
     """The comment lines above the header."""
-    overrides: Mapping[str, Any] = field(default_factory=dict)
+    overrides: dict[str, Any] = field(default_factory=dict)
     """Load options that replace the user's for this table, because the reader has already applied those."""
+    described: Sequence[str] = ()
+    """The columns in which the reader has put what the file says of the values' meaning, each named as its field."""
     events: Mapping[Column, str] = field(default_factory=dict)
     """Columns that the format says are probabilities, each with its event."""
     directions: set[str] = field(default_factory=set)
@@ -137,6 +139,10 @@ class Workspace:
         self.schemes: Mapping[str, Scheme] = BUILT_IN_SCHEMES
         self.grids: list[KnownGrid] = []
         self.stations: Callable[[], pl.DataFrame] = pl.DataFrame
+        self.lone_components: dict[Any, Any] = {}
+        """Wind components along a grid's axes, which wait on disk for the other component."""
+        self.model_heights: Any = None
+        """With --orography, its height at each of `stations`, once that has been read."""
         self._numbers = count()
         folder.mkdir(parents=True)
         db.run(f"ATTACH {literal(str(folder / 'scratch.duckdb'))} AS scratch (RECOVERY_MODE no_wal_writes)")

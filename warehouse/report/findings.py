@@ -44,6 +44,8 @@ def _contests(subject: Subject) -> Iterator[tuple[list[str], str, str, dict[str,
     """Each set of comparable models, its main score, its skill score, and their options."""
     if subject.amounts:
         yield subject.amounts, "mae", "mse_ss", {}
+    if subject.vectors:
+        yield subject.vectors, "vector_rmse", "", {}
     if subject.labelled:
         yield subject.labelled, "weighted_hss", "hss", {}
     if answers := subject.those(lambda model: Kind.YES_NO in model.kinds):

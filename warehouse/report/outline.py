@@ -24,7 +24,7 @@ class Item:
 
 
 def outline(subject: Subject) -> list[Item]:
-    parts = (_amounts, _events, _categories, _probabilities, _ensembles, _quantiles, _fields)
+    parts = (_amounts, _vectors, _events, _categories, _probabilities, _ensembles, _quantiles, _fields)
     return [item for part in parts for item in part(subject)]
 
 
@@ -102,6 +102,14 @@ def _amounts(subject: Subject) -> Iterator[Item]:
             few[:4],
             scores="me,mae",
         )
+
+
+def _vectors(subject: Subject) -> Iterator[Item]:
+    if models := subject.vectors:
+        along, reading = _along(subject), "The typical length of the error, to which speed and direction both add."
+        options = subject.selecting(models, scores="vector_rmse", group_by=along, ci=0.95)
+        yield Item("Vectors", "score" if along else "scores", reading, options)
+        yield from _comparison(subject, "Vectors", models, scores="vector_rmse")
 
 
 _REFERENCES = {

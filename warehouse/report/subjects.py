@@ -16,6 +16,7 @@ from warehouse.model.thresholds import Threshold
 from warehouse.query import selection
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
+from warehouse.quoting import literal
 from warehouse.request.reading import Request
 from warehouse.verify import planning, samples, steps
 from warehouse.verify.results import natural
@@ -62,6 +63,10 @@ class Subject:
         return [model.name for model in self.meeting(Needs.MEMBERS)]
 
     @property
+    def vectors(self) -> list[str]:
+        return [model.name for model in self.meeting(Needs.VECTORS)]
+
+    @property
     def labelled(self) -> list[str]:
         """The models that are scored in categories, since they or the observations are labels."""
         return [m.name for m in self.meeting(Needs.CATEGORIES) if Kind.LABEL in (*m.kinds, *self.source.kinds)]
@@ -95,7 +100,7 @@ class Subject:
         """The events to verify amounts at, and whether the report had to choose them."""
         inventory = self.pairs.inventory
         loaded = [event for model in self.models for event in inventory.loaded_events(model)]
-        if known := self.asked.threshold or inventory.thresholds.get(self.variable.name) or loaded:
+        if known := self.asked.threshold or inventory.thresholds_of(self.variable) or loaded:
             return [str(threshold) for threshold in dict.fromkeys(known)][:6], False
         if not self.amounts or self.variable.direction:
             return [], False
@@ -133,10 +138,11 @@ def _subject(pairs: Pairs, request: Request, rivals: list[Cases], sizes: dict[st
     models = sorted(
         (m for cases in rivals for m in cases.models if m.name in sizes), key=lambda model: natural(model.name)
     )
+    names_others = any(other.parameter == variable.name != other.name for other in pairs.inventory.variables)
     chosen: dict[str, Any] = {
         "variable": variable.name,
         "source": source.name if several else None,
-        "where": request.where,
+        "where": (*request.where, *([f"variable = {literal(variable.name)}"] if names_others else [])),
     }
     chosen |= {"model": [model.name for model in models] if request.model else None, "common": request.common}
     leads = samples.leads(pairs, rivals)

@@ -1,10 +1,12 @@
 """The options of `derive` and `drop`, which change what is stored without reading files."""
 
 from datetime import date, datetime, time
+from numbers import Real
 from typing import Any, NamedTuple, Self
 
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.model import durations
+from warehouse.model.meaning import MAXIMUM, MEAN, MINIMUM, statistic_name
 from warehouse.model.thresholds import Threshold
 from warehouse.request import forms
 from warehouse.request.forms import DURATION, FLAG, NAMES, TEXT, THRESHOLD, Form, many
@@ -21,6 +23,8 @@ class Uses(NamedTuple):
 
 DERIVATIONS = {
     "accumulation": Uses(("period", "into", "from_period", "run_totals", "at"), required=("period",)),
+    "aggregate": Uses(("statistic", "period", "into", "from_period", "at"), required=("statistic", "period")),
+    "wind": Uses(("u", "v", "min_speed"), required=("u", "v")),
     "climatology": Uses(("by", "start", "end")),
     "area-mean": Uses(("by", "min_share", "into"), required=("by",)),
     "coverage": Uses(("by", "threshold", "min_share", "into")),
@@ -32,6 +36,18 @@ def _derivation(value: Any, flag: str) -> str:
     if (what := str(value).replace("_", "-")) not in DERIVATIONS:
         raise unknown("thing to derive", what, DERIVATIONS)
     return what
+
+
+def _statistic(value: Any, flag: str) -> str:
+    if (name := statistic_name(str(value))) not in (MINIMUM, MAXIMUM, MEAN):
+        raise WarehouseError(f"{flag} takes min, max or mean; got '{value}'. For sums, use `derive accumulation`.")
+    return name
+
+
+def _speed(value: Any, flag: str) -> float:
+    if not (isinstance(value, Real) and 0 <= float(value) < 1000):
+        raise WarehouseError(f"{flag} takes a speed in m/s, such as 3; got {value!r}.")
+    return float(value)
 
 
 def _hours(value: Any, flag: str) -> tuple[int, ...]:
@@ -68,15 +84,21 @@ class DeriveOptions(Span):
     """Lengths of time are held in seconds."""
 
     what: Option[str, str] = option(Form(_derivation), f"One of {', '.join(DERIVATIONS)}.", kw_only=False)
-    variable: Option[str, str] = option(TEXT, "The variable to derive it from.", kw_only=False)
+    variable: Option[str, str] = option(TEXT, "The variable to derive it from, or a wind's new name.", kw_only=False)
     period: Option[Length | None, int] = option(
-        DURATION, "The period of the totals, such as 24h.", "PERIOD", default=None)
+        DURATION, "The period of the results, such as 24h, 5d or 1month.", "PERIOD", default=None)
+    statistic: Option[str | None, str] = option(Form(_statistic), "min, max or mean.", "NAME", default=None)
+    u: Option[str | None, str] = option(TEXT, "The eastward component.", "VARIABLE", default=None)
+    v: Option[str | None, str] = option(TEXT, "The northward component.", "VARIABLE", default=None)
+    min_speed: Option[float | None, float] = option(
+        Form(_speed, float), "The observed speed, in m/s, under which the direction is not scored. Default: 3.",
+        "SPEED", default=3.0)
     from_period: Option[Length | None, int | None] = option(
-        DURATION, "The period of the stored values, if they were loaded without one.", "PERIOD", default=None)
+        DURATION, "The period or spacing of the stored values, if they have no period.", "PERIOD", default=None)
     run_totals: Option[bool, bool] = option(
         FLAG, "The forecasts are totals since the start of their run.", default=False)
     at: Option[Numbers | None, tuple[int, ...]] = option(
-        Form(_hours), "Only totals that end at these hours UTC, such as 0,12.", "HOURS", default=())
+        Form(_hours), "Only periods that end at these hours UTC, such as 0,12.", "HOURS", default=())
     by: Option[Names | None, str | None] = option(
         Form(lambda value, flag: ",".join(many(value))),
         "For areas, the column of the stations file that names each station's area. For a climatology: station, "

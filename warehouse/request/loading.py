@@ -1,12 +1,15 @@
 """How to read a load's files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import timedelta
+from numbers import Real
 from typing import Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.model import durations
+from warehouse.model.levels import Level
+from warehouse.model.meaning import STATISTICS, statistic_name
 from warehouse.model.thresholds import Threshold
 from warehouse.request import forms
 from warehouse.request.forms import ANYTHING, DURATION, FLAG, JOINED, NAME, TEXT, THRESHOLD, WORDS, Form, many
@@ -43,8 +46,21 @@ def _mapping(given: Any, flag: str) -> dict[str, tuple[str, ...]]:
 
 def _lead_unit(value: Any, flag: str) -> int:
     if not (unit := durations.unit_seconds(str(value))):
-        raise unknown("lead unit", str(value), ("seconds", "minutes", "hours", "days"))
+        raise unknown("lead unit", str(value), ("seconds", "minutes", "hours", "days", "weeks", "months"))
     return unit
+
+
+def _level(value: Any, flag: str) -> str:
+    try:
+        return str(Level.parse(str(value)))
+    except ValueError as error:
+        raise WarehouseError(f"{flag} '{value}' is not a level: {error}.") from None
+
+
+def _lapse_rate(value: Any, flag: str) -> float:
+    if not (isinstance(value, Real) and abs(float(value)) <= 0.1):
+        raise WarehouseError(f"{flag} takes kelvins per metre, such as 0.0065; got {value!r}.")
+    return float(value)
 
 
 _PERIOD = Form(lambda value, flag: durations.RUN_TOTAL if value == "run" else durations.parse(value, flag))
@@ -67,9 +83,16 @@ class LoadRequest(Options):
         Form(lambda value, flag: durations.parse(value, flag, least=0)),
         "The lead, for every row, such as 24 or 90min.", "LEAD", default=None)
     lead_unit: Option[str | None, int | None] = option(
-        Form(_lead_unit), "The unit of leads: seconds, minutes, hours (default) or days.", "UNIT", default=None)
+        Form(_lead_unit), "The unit of leads: seconds, minutes, hours (default), days, weeks or months.", "UNIT",
+        default=None)
     period: Option[Length | None, int | None] = option(
-        _PERIOD, "The period of an accumulation, such as 24h; or run, for run totals.", "PERIOD", default=None)
+        _PERIOD, "The period of the values, such as 24h; or run, for run totals. Where the file states its time "
+        "ranges, totals of this length are made from them.", "PERIOD", default=None)
+    statistic: Text = option(
+        Form(lambda value, flag: forms.choice(*STATISTICS).convert(statistic_name(str(value)), flag)),
+        "What the values are in time: instant, sum, mean, minimum or maximum.", "NAME", default=None)
+    level: Option[str | float | None, str | None] = option(
+        Form(_level), "The level, for every row, such as 850hPa, 2m or '0-10cm depth'.", "LEVEL", default=None)
     snap: Option[Length | None, int | None] = option(
         DURATION, "Move observations to the nearest such step, such as 1h.", "STEP", default=None)
     units: Text = option(NAME, "The units that the values are in.", "UNITS", default=None)
@@ -97,6 +120,12 @@ class LoadRequest(Options):
     to_stations: Text = option(
         forms.choice("nearest", "bilinear"), "Take a grid's values at the stations: nearest or bilinear.", "METHOD",
         default=None)
+    orography: Option[FilePath | None, str | None] = option(
+        NAME, "With --to-stations: the model's surface height, from which temperatures are corrected to the "
+        "stations'.", "FILE", default=None)
+    lapse_rate: Option[float | None, float | None] = option(
+        Form(_lapse_rate, float), "For that correction, in K/m. Default: 0.0065. Without --orography, the column "
+        "model_elevation is used.", "RATE", default=None)
     sheet: Option[Names | None, tuple[str, ...]] = option(
         Form(lambda value, flag: many(value), repeats=True), "The sheet of a workbook. Repeats.", "NAME", default=())
     all_reports: Flag = option(
@@ -119,14 +148,35 @@ class LoadRequest(Options):
             given["lead"] = timedelta(seconds=durations.parse(given["lead"], "--lead", unit, least=0))
         return super().parse(**given)
 
-    def chosen(self, names: Sequence[str], where: str) -> list[str]:
-        """Which of a file's variables to load: those of --map value, or the one that --variable names, or all."""
+    def __post_init__(self) -> None:
+        if durations.months(self.snap):
+            raise WarehouseError("--snap takes a fixed length of time, such as 1h or 10min, and months have none.")
+
+    @property
+    def corrects_height(self) -> bool:
+        return self.orography is not None or self.lapse_rate is not None
+
+    def chosen(self, parameters: Mapping[str, str], where: str) -> list[str]:
+        """Which of a file's variables to load: those of --map value, or those that --variable names, or all.
+
+        `parameters` gives each variable's parameter, whose name stands for all its levels.
+        """
+
+        def named(text: str | None) -> list[str]:
+            return [name for name in parameters if text == (name if text in parameters else parameters[name])]
+
         texts = [text for key in ("value", "forecast", "observed") for text in self.map.get(key, ())]
-        mapped = [name.strip() for text in texts for name in text.split(",")]
-        wanted = mapped or [name for name in names if name == self.variable] or list(names)
-        if set(wanted) - set(names) or (self.variable and len(wanted) > 1):
-            raise WarehouseError(f"{where} has the variables {listing(names, 30)}. Choose one with --map value=NAME.")
+        mapped = [named(name.strip()) for text in texts for name in text.split(",")]
+        wanted = [name for names in mapped for name in names] or named(self.variable) or list(parameters)
+        if not all(mapped) or (self.variable and len({parameters[name] for name in wanted}) > 1):
+            raise WarehouseError(
+                f"{where} has the variables {listing(parameters, 30)}. Choose one with --map value=NAME."
+            )
         return wanted
+
+    def renamed(self, name: str, parameter: str) -> tuple[str, str]:
+        """A variable's name and parameter under --variable, which replaces the parameter unless it only picks."""
+        return self.variable or name, parameter if self.variable in (None, name) else self.variable
 
 
 @options

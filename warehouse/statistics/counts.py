@@ -60,7 +60,7 @@ def rolled_up(cases: Cases) -> list[Threshold]:
             return bool(bins_of(cases, candidates))
         return False
 
-    usable = [threshold for threshold in cases.inventory.thresholds.get(cases.variable.name, []) if splits([threshold])]
+    usable = [threshold for threshold in cases.inventory.thresholds_of(cases.variable) if splits([threshold])]
     return usable if usable and splits(usable) else []
 
 

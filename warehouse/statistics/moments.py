@@ -10,6 +10,8 @@ from functools import cache, partial
 from sqlglot import exp
 
 from warehouse import sql
+from warehouse.model.kinds import Gives
+from warehouse.model.series import Series
 from warehouse.query import routes
 from warehouse.query.cases import HAS_FORECAST, Cases
 from warehouse.query.pairs import Pairs
@@ -88,21 +90,30 @@ def terms_of(moments: Iterable[Moment]) -> list[str]:
     return sql.names_in(*(one.aggregate for one in moments))
 
 
+def kept_for(model: Series) -> Gives:
+    """Which of the rollup's statistics a model has: those of single values, of members too, or of vectors."""
+    return model.gives & Gives.VECTOR or Gives.AMOUNT | (Gives.MEMBERS if model.is_ensemble else Gives.NOTHING)
+
+
 @cache
-def in_rollup(with_members: bool) -> tuple[Moment, ...]:
-    """The statistics for which sql/schema/moment_rollup.sql has every column that merging them takes."""
+def in_rollup(kept: Gives) -> tuple[Moment, ...]:
+    """Those of the statistics for which sql/schema/moment_rollup.sql has every column that merging them takes."""
     stored = sql.table_columns("moment_rollup")
     return tuple(
         one
         for one in map(moment, (name for name in sql.definitions("statistics/moments") if name in stored))
-        if all({part.name, part.stored_count} <= set(stored) for part in (one, *one.centres))
-        and (with_members or not any(term.startswith("member") for term in terms_of([one])))
+        if all({part.name, part.stored_count} <= set(stored) for part in (one, *one.centres)) and _is_of(one) in kept
     )
+
+
+def _is_of(one: Moment) -> Gives:
+    provided = {term for provider in terms.providers(terms_of([one])) for term in provider.terms}
+    return Gives.MEMBERS if "members" in provided else Gives.VECTOR if "forecast_u" in provided else Gives.AMOUNT
 
 
 def reduced(cases: Cases, moments: Sequence[Moment]) -> Query:
     """One row per group: its keys, n, total, and each statistic with its own total if it has one."""
-    kept = in_rollup(cases.model.is_ensemble)
+    kept = in_rollup(kept_for(cases.model))
     if routes.rollup_serves(cases, [HAS_FORECAST]) and all(one in kept for one in moments):
         partials = routes.from_rollup(cases, "moment_rollup", stored_columns(moments), "p.n > 0", [HAS_FORECAST])
     else:

@@ -54,7 +54,7 @@ def rolled_up(cases: Cases) -> list[Threshold]:
     model, inventory, usable = cases.model, cases.inventory, []
     if Needs.PROBABILITIES.is_met(model, cases.source):
         for threshold in (
-            inventory.thresholds.get(cases.variable.name, []) if model.is_ensemble else inventory.loaded_events(model)
+            inventory.thresholds_of(cases.variable) if model.is_ensemble else inventory.loaded_events(model)
         ):
             with suppress(Unsuited):
                 events.outcome(cases.source, "p.observed", Event(threshold), inventory)

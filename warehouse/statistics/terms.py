@@ -12,6 +12,8 @@ from warehouse.query.cases import NULL, Cases, Forecast
 from warehouse.quoting import literal
 from warehouse.request.reading import Request
 
+_COMPONENTS = ("forecast_u", "forecast_v", "observed_u", "observed_v")
+
 
 class Provider(NamedTuple):
     terms: tuple[str, ...]
@@ -42,6 +44,10 @@ def _member_terms(cases: Cases, forecast: Forecast) -> dict[str, str]:
     if Gives.ANGLE in forecast.series.gives:
         members = sql.formula("turned_members", members, forecast.value, "p.observed")
     return {"members": members, "member_target": "p.observed"}
+
+
+def _vectors(cases: Cases, request: Request, purpose: str) -> Cases:
+    return cases.with_terms(**{name: f"p.parts[{index}]" for index, name in enumerate(_COMPONENTS, 1)})
 
 
 def _climatology(cases: Cases, request: Request, purpose: str) -> Cases:
@@ -133,6 +139,7 @@ def _reference_crps(cases: Cases, request: Request, purpose: str) -> Cases:
 PROVIDERS = (
     Provider(("forecast", "observed", "error"), Needs.ERRORS, _errors),
     Provider(("members", "member_target"), Needs.ERRORS, _members),
+    Provider(_COMPONENTS, Needs.VECTORS, _vectors),
     Provider(("climatology",), Needs.ANOMALIES, _climatology),
     Provider(("seeps_penalty",), Needs.AMOUNTS, _seeps),
     Provider(("forecast_rank", "observed_rank"), Needs.ANOMALIES, _ranks),

@@ -20,13 +20,13 @@ def series(db: DuckDB) -> pl.DataFrame:
             "This snapshot was published with --summary, and has no forecasts or observations to list."
         )
     everything = inventory.series.values()
-    kinds = lookup("s.series_id", ((one.id, _kind(one)) for one in everything))
-    seconds = {one.variable.period_seconds for one in everything} - {None}
+    kinds = lookup("s.series_id", ((one.id, kind_of(one)) for one in everything))
+    seconds = {one.variable.meaning.period for one in everything} - {None}
     periods = lookup("v.period_seconds", ((length, durations.text(length)) for length in seconds))
     return db.frame(sql.statement("upkeep/contents", kind=kinds, period=periods))
 
 
-def _kind(series: Series) -> str:
+def kind_of(series: Series) -> str:
     if series.is_ensemble:
         return f"ensemble of {len(series.slots)}"
     single = {Holds.NOTHING: [], Holds.NUMBER: ["direction" if series.variable.direction else "value"]}
@@ -58,5 +58,6 @@ def definitions(db: DuckDB) -> pl.DataFrame:
         "--keep": inventory.kept_columns,
     }
     rows += [("stratum", name, None, f"from {origin}") for origin, names in origins.items() for name in names]
-    rows += [("stratum", name, None, "built in") for name in ("station", *strata.time_strata())]
+    built_in = strata.time_strata(inventory) | strata.variable_strata(inventory)
+    rows += [("stratum", name, None, "built in") for name in ("station", *built_in)]
     return pl.DataFrame(rows, schema=dict.fromkeys(("kind", "name", "variable", "definition"), pl.String), orient="row")

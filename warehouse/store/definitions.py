@@ -150,7 +150,7 @@ def _failure(db: DuckDB, inventory: Inventory, name: str, rows: int) -> str | No
 
 
 def _note_if_absent(inventory: Inventory, variable: str | None) -> None:
-    names = {series.variable.name for series in inventory.series.values()}
+    names = {name for own in inventory.variables for name in own.handles}
     if variable is not None and names and variable not in names:
         note(f"{unknown('variable', variable, names)} The definition is stored, and applies once it is loaded.")
 

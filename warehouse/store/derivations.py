@@ -9,6 +9,7 @@ from warehouse.engine import DuckDB
 from warehouse.model import durations
 from warehouse.notes import note
 from warehouse.quoting import literal, literals
+from warehouse.request.changing import DERIVATIONS
 from warehouse.store.outcome import LoadReport
 from warehouse.store.windows import Touched
 
@@ -47,10 +48,10 @@ def _derivations(db: DuckDB) -> list[tuple[str, dict[str, Any], list[int]]]:
     found: dict[tuple[object, ...], tuple[str, dict[str, Any], list[int]]] = {}
     for load_id, kind, text in db.rows(
         "SELECT load_id, kind, options FROM _store.load "
-        f"WHERE kind IN ({literals(['accumulation', 'climatology', *_OVER_AREAS])}) AND len(files) = 0 ORDER BY load_id"
+        f"WHERE kind IN ({literals(DERIVATIONS)}) AND len(files) = 0 ORDER BY load_id"
     ):
         asked = json.loads(text)
-        names = ("variable",) if kind == "climatology" else ("variable", "into", "period", "by", "grid")
+        names = ("variable",) if kind == "climatology" else ("variable", "into", "period", "statistic", "by", "grid")
         key = (kind, *map(asked.get, names))
         found[key] = (kind, asked, [*(found[key][2] if key in found else ()), load_id])
     return list(found.values())
@@ -88,12 +89,13 @@ def _changes_input(
         if attributes and changed("station_attribute", placing):
             return True
         conditions.append(f"place_id IN (SELECT place_id FROM _store.station_attribute WHERE {placing})")
+    inputs = literals([asked["u"], asked["v"]] if kind == "wind" else [asked["variable"]])
     changed_series = {series_id for some in touched for series_id in some.series}
     return any(
         changed(side, f"series_id = {series_id}", *conditions)
         for series_id, side in db.rows(
             f"SELECT DISTINCT series_id, side FROM {with_retired('series')} JOIN {with_retired('variable')} "
-            f"USING (variable_id) WHERE variable = {literal(asked['variable'])}"
+            f"USING (variable_id) WHERE variable IN ({inputs}) OR parameter IN ({inputs})"
         )
         if series_id in changed_series and (side == "observation" or kind not in _OF_OBSERVATIONS)
     )

@@ -4,6 +4,7 @@ import polars as pl
 
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted, unknown
+from warehouse.model.series import named
 from warehouse.quoting import literals
 from warehouse.request.changing import DropOptions
 from warehouse.store import definitions, pairing, schema
@@ -53,31 +54,33 @@ def undo(db: DuckDB) -> pl.DataFrame:
 
 
 def _conditions(db: DuckDB, what: DropOptions) -> dict[str, str]:
-    """For each side, SQL for the rows to drop."""
+    """For each table, SQL for the rows to drop."""
     if not what.changed():
         raise WarehouseError("Say what to drop: --model, --source, --variable, --from or --to.")
     inventory, owners = read_inventory(db), {"forecast": what.model, "observation": what.source}
     for kind, names, valid in (
         ("model", what.model, [series.name for series in inventory.of_side("forecast")]),
         ("source", what.source, [series.name for series in inventory.of_side("observation")]),
-        ("variable", what.variable, [series.variable.name for series in inventory.series.values()]),
     ):
         for name in set(names) - set(valid):
             raise unknown(kind, name, valid)
+    variables = named(what.variable, inventory.variables) or inventory.variables
     chosen = [
         series
         for series in inventory.series.values()
-        if (series.name in owners[series.side] or not any(owners.values()))
-        and (series.variable.name in what.variable or not what.variable)
+        if (series.name in owners[series.side] or not any(owners.values())) and series.variable in variables
     ]
     span = between(what.start, what.end)
-    return {side: f"series_id IN ({literals(s.id for s in chosen if s.side == side)}) AND {span}" for side in owners}
+    tables = {side: [series for series in chosen if series.side == side] for side in owners} | {"time_range": chosen}
+    return {
+        table: f"series_id IN ({literals(series.id for series in own)}) AND {span}" for table, own in tables.items()
+    }
 
 
 def count(db: DuckDB, what: DropOptions) -> dict[str, int]:
     counts = {
-        f"{side}s": db.value(f"SELECT count(*) FROM _store.{side} WHERE {sql}")
-        for side, sql in _conditions(db, what).items()
+        f"{table.replace('_', ' ')}s": db.value(f"SELECT count(*) FROM _store.{table} WHERE {sql}")
+        for table, sql in _conditions(db, what).items()
     }
     if not any(counts.values()):
         raise WarehouseError("Nothing matches, so nothing was dropped. `warehouse info` shows what is there.")
@@ -93,14 +96,13 @@ def drop(db: DuckDB, what: DropOptions) -> LoadReport:
     report = LoadReport("drop", {name: Counts(removed=n) for name, n in count(db, what).items() if n})
     asked = {name: value for name in ("model", "source", "variable", "start", "end") if (value := getattr(what, name))}
     with changing(db, report, asked) as change:
-        for side, condition in _conditions(db, what).items():
-            for window in touched_by(db, f"(FROM _store.{side} WHERE {condition})", ROWS["forecast"]).windows:
-                schema.retire(db, side, f"{condition} AND {window.holds()}", change.load_id)
+        conditions = _conditions(db, what)
+        for table, condition in conditions.items():
+            for window in touched_by(db, f"(FROM _store.{table} WHERE {condition})", ROWS["forecast"]).windows:
+                schema.retire(db, table, f"{condition} AND {window.holds()}", change.load_id)
         change.update_pairs()
         # What has no values left goes too, so that its name is free for other units or another kind.
-        in_use = (
-            "SELECT DISTINCT series_id FROM _store.forecast UNION SELECT DISTINCT series_id FROM _store.observation"
-        )
+        in_use = " UNION ".join(f"SELECT DISTINCT series_id FROM _store.{table}" for table in conditions)
         for table in ("slot", "series_grid", "series"):
             schema.retire(db, table, f"series_id NOT IN ({in_use})", change.load_id)
         for table in ("climatology", "climatology_value"):

@@ -4,6 +4,8 @@ from collections import defaultdict
 
 from warehouse.engine import DuckDB
 from warehouse.model.inventory import Grain, GridInfo, Inventory
+from warehouse.model.levels import Level
+from warehouse.model.meaning import Meaning
 from warehouse.model.series import Holds, Series, Slot, SlotKind, Stream, Variable
 from warehouse.model.thresholds import Scheme, Threshold
 
@@ -38,20 +40,26 @@ def published_as(db: DuckDB) -> str | None:
 
 
 def read_variables(db: DuckDB) -> dict[int, Variable]:
-    rows = db.rows("SELECT variable_id, variable, units, period_seconds, direction, scheme FROM _store.variable")
-    return {row[0]: Variable(*row) for row in rows}
+    variables = {}
+    for id_, name, units, direction, scheme, parameter, statistic, period, *level in db.rows(
+        "SELECT variable_id, variable, units, direction, scheme, parameter, statistic, period_seconds, "
+        "level_type, level, level_end FROM _store.variable ORDER BY variable_id"
+    ):
+        meaning = Meaning(parameter, Level(*level) if level != [None] * 3 else None, statistic, period)
+        variables[id_] = Variable(id_, name, units, meaning, direction, scheme)
+    return variables
 
 
 def _series(db: DuckDB) -> dict[int, Series]:
     variables, slots = read_variables(db), defaultdict(list)
     for series_id, number, kind, name in db.rows("SELECT series_id, slot, kind, name FROM _store.slot ORDER BY slot"):
         slots[series_id].append(Slot(number, SlotKind(kind), name))
-    rows = db.rows("SELECT series_id, variable_id, side, name, kind, event FROM _store.series ORDER BY name")
+    rows = db.rows("SELECT series_id, variable_id, side, name, kind, event, product FROM _store.series ORDER BY name")
     return {
         id_: Series(
-            id_, variables[variable], side, name, Holds(kind), event and Threshold.parse(event), tuple(slots[id_])
+            id_, variables[own], side, name, Holds(kind), event and Threshold.parse(event), tuple(slots[id_]), product
         )
-        for id_, variable, side, name, kind, event in rows
+        for id_, own, side, name, kind, event, product in rows
     }
 
 

@@ -25,6 +25,7 @@ _SIGNATURES = (
     ("forecast", "observed", "reference"),
     ("forecast", "observed", "climatology"),
     ("forecast", "observed", "level"),
+    ("forecast_u", "forecast_v", "observed_u", "observed_v"),
     ("members", "observed"),
     ("probability", "outcome"),
     ("lower_end", "upper_end", "observed"),

@@ -16,6 +16,10 @@ class Counts:
     unchanged: int = 0
     missing: int = 0
 
+    def add(self, other: "Counts") -> None:
+        for own in fields(self):
+            setattr(self, own.name, getattr(self, own.name) + getattr(other, own.name))
+
     def __str__(self) -> str:
         always = ("added", "replaced", "missing")
         shown = [f.name for f in fields(self) if f.name in always or getattr(self, f.name)]
@@ -34,6 +38,8 @@ class LoadReport:
     """None if nothing was stored: a dry run, or a load that changed nothing."""
     dry_run: bool = False
     files: list["TableSummary"] = field(default_factory=list)
+    meanings: list[str] = field(default_factory=list)
+    """For each series, what its values were found to mean, in words."""
 
     @property
     def _main(self) -> Counts:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from warehouse import progress, sql
 from warehouse.engine import DuckDB
 from warehouse.model.inventory import Inventory
+from warehouse.model.kinds import Gives
 from warehouse.model.series import Series
 from warehouse.store import spatial_results
 from warehouse.store.windows import ROWS, Touched, Window, touched_by
@@ -13,9 +14,8 @@ from warehouse.store.windows import ROWS, Touched, Window, touched_by
 def joined(forecasts: str, observations: str, models: Iterable[Series], source: Series, window: Window) -> str:
     """The rows of _store.pair for one source."""
     sides = {"forecasts": forecasts, "observations": observations}
-    return sql.statement(
-        "load/pair", **sides, models=[model.id for model in models], source=source.id, **window._asdict()
-    )
+    streams: dict[str, sql.Filling] = {"models": [model.id for model in models], "source": source.id}
+    return sql.statement("load/pair", **sides, **streams, of_vectors=Gives.VECTOR in source.gives, **window._asdict())
 
 
 def unpair(db: DuckDB, side: str, rows: str) -> Touched:

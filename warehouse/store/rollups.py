@@ -12,7 +12,7 @@ from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives, Needs
 from warehouse.model.series import Series
 from warehouse.model.thresholds import Event
-from warehouse.query import selection
+from warehouse.query import selection, strata
 from warehouse.query.cases import HAS_FORECAST, Cases
 from warehouse.query.routes import TIME_KEYS
 from warehouse.quoting import literal, literals
@@ -35,7 +35,8 @@ class Recipe(NamedTuple):
 
 
 def _moments(cases: Cases) -> Recipe:
-    kept = moments.in_rollup(cases.model.is_ensemble) if Needs.ERRORS.is_met(cases.model, cases.source) else ()
+    met = any(need.is_met(cases.model, cases.source) for need in (Needs.ERRORS, Needs.VECTORS))
+    kept = moments.in_rollup(moments.kept_for(cases.model)) if met else ()
     needed = moments.terms_of(kept)
     provided = terms.provide(cases, Request(), needed, "the rollup").terms
     # Every pair is counted, so one without a single value is kept out of the statistics by NULL.
@@ -172,7 +173,7 @@ def _refresh_legends(db: DuckDB, inventory: Inventory) -> None:
 def _legend(series: Series) -> tuple[object, ...]:
     variable, event = series.variable, series.event and str(series.event)
     return (
-        *(series.id, variable.id, series.name, variable.name, variable.units, event),
+        *(series.id, variable.id, series.name, variable.name, *strata.of_variable(variable), variable.units, event),
         *(bool(series.labels), series.is_ensemble),
-        *(scale in series.gives for scale in (Gives.AMOUNT, Gives.ANGLE, Gives.ANSWER)),
+        *(scale in series.gives for scale in (Gives.AMOUNT, Gives.ANGLE, Gives.ANSWER, Gives.VECTOR)),
     )

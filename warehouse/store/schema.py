@@ -8,6 +8,7 @@ FORMAT_VERSION = 2
 REVISED = (
     "forecast",
     "observation",
+    "time_range",
     "variable",
     "series",
     "slot",

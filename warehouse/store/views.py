@@ -9,6 +9,7 @@ from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
+from warehouse.model.kinds import Gives
 from warehouse.model.thresholds import Event
 from warehouse.query import events, expressions, strata
 from warehouse.query.cases import Forecast
@@ -30,7 +31,7 @@ _NO_TEXT = "CAST(NULL AS VARCHAR)"
 def refresh(db: DuckDB, inventory: Inventory) -> None:
     """Create them again if they would differ: after new strata or events, or with a new release."""
     of_pairs, of_sums, of_events = _pair_fillings(inventory), _sum_fillings(inventory), _event_fillings(inventory)
-    kept = _listed(strata.kept_strata(inventory))
+    kept, levels = _listed(strata.kept_strata(inventory)), _listed(strata.variable_strata(inventory))
 
     def create_views() -> None:
         base = {"climate_strata": sql.statement("views/base/climate_strata")}
@@ -38,7 +39,7 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
             base[f"{table}_strata"] = sql.statement("views/base/sum_strata", sums=f"_store.{table}", **of_sums)
         base["pair_strata"] = sql.statement("views/base/pair_strata", **of_pairs)
         base["event_strata"] = sql.statement("views/base/event_strata", **of_events)
-        _create(db, inventory, base, _public(kept))
+        _create(db, inventory, base, _public(kept, levels))
 
     _unless_current(
         db, "views", (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only), create_views
@@ -86,15 +87,22 @@ def _create_macros(db: DuckDB) -> None:
         db.run(f"COMMENT ON MACRO {name} IS {literal(macro.comment)}")
 
 
-def _public(kept: list[str]) -> dict[str, str]:
+def _public(kept: list[str], levels: list[str]) -> dict[str, str]:
     """The views of scores come last, since they read others."""
-    as_loaded = {name: sql.statement(f"views/{name}", kept_columns=kept) for name in ("forecasts", "observations")}
-    return as_loaded | _fixed_views()
+    own: dict[str, dict[str, sql.Filling]] = {name: {"kept_columns": kept} for name in ("forecasts", "observations")}
+    own |= {"forecast_parts": {}, "time_ranges": {}} | _scored()
+    plain = {name: _plain(name) for name in sql.names("views") if name not in own}
+    return plain | {name: sql.statement(f"views/{name}", variable_strata=levels, **own[name]) for name in own}
 
 
 @cache
-def _fixed_views() -> dict[str, str]:
-    kept, times = moments.in_rollup(with_members=False), strata.time_strata()
+def _plain(name: str) -> str:
+    return sql.statement(f"views/{name}")
+
+
+@cache
+def _scored() -> dict[str, dict[str, sql.Filling]]:
+    kept, times = moments.in_rollup(Gives.AMOUNT), strata.time_strata(Inventory({}))
     keys = {
         "series_id": "p.series_id",
         "source_id": "p.source_id",
@@ -103,15 +111,13 @@ def _fixed_views() -> dict[str, str]:
     }
     columns = ", ".join(f"{text} AS {name}" for name, text in (keys | moments.stored_columns(kept)).items())
     parts = Query(f"(SELECT {columns} FROM _store.moment_rollup AS p WHERE p.mean_error IS NOT NULL)")
-    scored: dict[str, dict[str, sql.Filling]] = {
+    return {
         "continuous_scores": {
             "merged": moments.merged(parts, list(keys), kept).relation,
             "each_score": _scores(Family.MOMENTS, {one.name for one in kept}),
         },
         "binary_scores": {"each_score": _scores(Family.BINARY, set(COUNTS))},
     }
-    plain = [name for name in sql.names("views") if name not in ("forecasts", "observations", *scored)]
-    return {name: sql.statement(f"views/{name}", **scored.get(name, {})) for name in (*plain, *scored)}
 
 
 def _scores(family: Family, statistics: set[str]) -> sql.Each:
@@ -123,24 +129,28 @@ def _scores(family: Family, statistics: set[str]) -> sql.Each:
 
 
 def _sum_fillings(inventory: Inventory) -> dict[str, sql.Filling]:
-    times, dates = strata.time_strata(), strata.date_strata(inventory)
+    built_in, dates = _built_in(inventory), strata.date_strata(inventory)
     return {
-        "time_strata": _listed(times),
-        "users_strata": _listed(dates | _defined(inventory, _STREAM | times | dates)),
+        "built_in_strata": _listed(built_in),
+        "users_strata": _listed(dates | _defined(inventory, _STREAM | built_in | dates)),
     }
 
 
+def _built_in(inventory: Inventory) -> dict[str, Column]:
+    return strata.time_strata(inventory) | strata.variable_strata(inventory)
+
+
 def _pair_fillings(inventory: Inventory) -> dict[str, sql.Filling]:
-    times, loaded, categories = strata.time_strata(), strata.loaded_strata(inventory), _categories(inventory)
+    built_in, loaded, categories = _built_in(inventory), strata.loaded_strata(inventory), _categories(inventory)
     own = {
         "station": Column("pl.station", True),
         "forecast": Column("CASE WHEN NOT m.is_label THEN p.forecast END"),
     }
     if inventory.strata:
         own |= {name: Column(sql.definitions("views/base/pair_strata")[name].sql) for name in ("observed", "error")}
-    defined = _defined(inventory, _STREAM | own | categories | times | loaded)
+    defined = _defined(inventory, _STREAM | own | categories | built_in | loaded)
     labels: dict[str, sql.Filling] = {name: column.sql for name, column in categories.items()}
-    return labels | {"time_strata": _listed(times), "users_strata": _listed(loaded | defined)}
+    return labels | {"built_in_strata": _listed(built_in), "users_strata": _listed(loaded | defined)}
 
 
 def _categories(inventory: Inventory) -> dict[str, Column]:

@@ -17,6 +17,7 @@ PER_CATEGORY = ("fbi", "pod", "far", "pofd", "csi", "weighted_csi")
 ENSEMBLES = ("me", "rmse", "spread", "spread_skill", "crps")
 PROBABILITIES = ("brier", "bss", "reliability", "resolution", "roc_area")
 QUANTILES = ("pinball", "coverage", "interval_width", "interval_score")
+VECTORS = ("vector_rmse",)
 _WITH_REFERENCE = {
     AMOUNTS: ("me", "mae", "rmse", "mae_ss", "mse_ss"),
     EVENTS: (*EVENTS, "pc_ss"),
@@ -47,6 +48,8 @@ def _has_answers(cases: Cases) -> bool:
 def _default(cases: Cases, request: Request) -> tuple[str, ...]:
     model, source = cases.model, cases.source
     categorical, has_value = choices.is_categorical(cases, request), Gives.EVENT in model.gives
+    if Gives.VECTOR in model.gives | source.gives:
+        return VECTORS
     if request.cost_loss or (request.decision_probability is not None and model.is_probabilistic):
         return (*EVENTS, *(["value"] if request.cost_loss else []))
     by_event = request.threshold or categorical or Gives.ANSWER in source.gives

@@ -35,5 +35,7 @@ SELECT
     mean_crps_fair * n / nullif(n_spread, 0) AS mean_fair_crps,
     n_spread AS n_mean_fair_crps,
     mean_member_variance * n / nullif(n_spread, 0) AS mean_variance,
-    n_spread AS n_mean_variance
+    n_spread AS n_mean_variance,
+    CAST(NULL AS DOUBLE) AS mean_squared_vector_error,
+    CAST(NULL AS BIGINT) AS n_mean_squared_vector_error
 FROM judged;

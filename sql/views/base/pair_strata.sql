@@ -8,7 +8,7 @@ SELECT
     m.variable AS variable,
     o.name AS source,
     pl.station AS station,
-    $time_strata,
+    $built_in_strata,
     CASE
         WHEN m.gives_angle AND o.gives_angle THEN formula.nearest_turn(p.forecast, p.observed)
         WHEN NOT m.is_label THEN p.forecast

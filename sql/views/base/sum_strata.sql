@@ -1,11 +1,11 @@
--- The rows of a table of sums, with the strata that follow from their times. Each such table has one of these views,
--- named _store.<table>_strata. The table's own columns follow the strata, as "stored.name".
+-- The rows of a table of sums, with the strata that follow from their variable and their times. Each such table has
+-- one of these views, named _store.<table>_strata. The table's own columns follow, as "stored.name".
 -- Input `sums`: the table.
 SELECT
     m.name AS model,
     m.variable,
     o.name AS source,
-    $time_strata,
+    $built_in_strata,
     $users_strata,
     m.variable_id AS "stored.variable_id",
     COLUMNS(p.*) AS "stored.\0"

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator, NullLocator
 
 from warehouse.diagrams.chart import Chart
 from warehouse.diagrams.drawing import labels
 from warehouse.diagrams.drawing.canvas import GUIDE, Canvas, Panel, category_ticks, numbers, say_undefined
 from warehouse.diagrams.drawing.exploring import date_axis
+from warehouse.errors import WarehouseError
+from warehouse.model.levels import units_of
+from warehouse.model.units import canonical
 from warehouse.scores import catalogue
 
 ROWS = ("threshold", "category", "interval")
@@ -108,6 +112,61 @@ def score(chart: Chart) -> Figure:
             say_undefined(panel.axes)
         panel.axes.set_ylabel(labels.score_label(name, panel.unit))
     return canvas.finish()
+
+
+def profile(chart: Chart) -> Figure:
+    """The levels of one parameter and type share a panel, so the parameter stands in for the variable."""
+    table = long_form(chart.table).with_columns(height=pl.mean_horizontal("level", "level_end"))
+    units = {name: {chart.units[own] for own in rows["variable"]} for (name,), rows in table.group_by("parameter")}
+    if mixed := [str(name) for name, own in units.items() if len({canonical(text or "") for text in own}) > 1]:
+        raise WarehouseError(f"The levels of {mixed[0]} are stored in different units. Choose some with --variable.")
+    strata = [name for name in chart.strata if name not in ("parameter", "level", "level_type", "level_end")]
+    chart = replace(chart, units={str(name): own.pop() for name, own in units.items()}, strata=strata)
+    by, table = ["level_type", *ROWS, "score"], table.with_columns(variable="parameter")
+    hidden = ["score", "level_type"]
+    canvas = Canvas(
+        chart,
+        "Scores by level",
+        by,
+        table=table.sort("variable", maintain_order=True),
+        size=(2.7, 3.4),
+        untitled=hidden,
+    )
+    _remarks(canvas, table)
+    for panel in canvas.panels:
+        name = panel.key["score"]
+        canvas.share(panel, name, panel.key["level_type"], y=False)
+        for model, rows in panel.models():
+            rows, style = rows.sort("height"), canvas.style(model)
+            at, value, low, high = (numbers(rows, own) for own in ("height", "_value", "_low", "_high"))
+            panel.axes.fill_betweenx(at, low, high, color=style["color"], alpha=0.16, linewidth=0)
+            panel.axes.plot(value, at, **style)
+        if (guide := panel.key.get("interval") if name == "coverage" else guide_of(name)) is not None:
+            panel.axes.axvline(guide, **GUIDE)
+        if not panel.rows["_value"].count():
+            say_undefined(panel.axes)
+        _vertical_axis(panel)
+        panel.axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+        panel.axes.set_xlabel(labels.score_label(name, panel.unit))
+    return canvas.finish()
+
+
+def _vertical_axis(panel: Panel) -> None:
+    """Up is up: pressures, depths and a model's levels count downwards. Pressure is drawn in its logarithm."""
+    axes, type_, levels = panel.axes, panel.key["level_type"], np.unique(numbers(panel.rows, "height"))
+    if type_ == "pressure" and levels[0] > 0:
+        axes.set_yscale("log")
+        axes.yaxis.set_minor_locator(NullLocator())
+    if type_ == "pressure" or len(levels) <= 8:
+        positions = axes.yaxis.get_transform().transform(levels)
+        ticks = [len(levels) - 1]
+        for index in reversed(range(len(levels) - 1)):
+            ticks += [index] if positions[ticks[-1]] - positions[index] > np.ptp(positions) / 18 else []
+        axes.set_yticks(levels[ticks], [f"{level:.4g}" for level in levels[ticks]])
+    if type_ in ("pressure", "depth", "model", "sigma", "soil_layer") or (type_ is None and levels[-1] >= 500):
+        axes.invert_yaxis()
+    named = f"{type_ or ''} level" if not units_of(type_) else type_
+    axes.set_ylabel(labels.with_units(named.replace("_", " ").strip(), units_of(type_)))
 
 
 def spread_skill(chart: Chart) -> Figure:

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import polars as pl
+
+from warehouse.errors import WarehouseError
 from warehouse.model.thresholds import Scheme
-from warehouse.query import selection
+from warehouse.query import selection, strata
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
-from warehouse.verify import defaults, samples
+from warehouse.verify import defaults, samples, scoring
 from warehouse.verify.results import Answer
 
 _MOST_TIMES = 1500
@@ -35,6 +38,31 @@ def on_map(pairs: Pairs, request: Request) -> Request:
     first = selection.select(pairs.inventory, request)[0]
     scores = request.scores or tuple(score.name for score in defaults.scores(first, request)[:2])
     return replace(request, scores=scores, group_by=(*request.group_by, "station, lat, lon"))
+
+
+def at_levels(pairs: Pairs, request: Request) -> Request:
+    """Only the variables that are at a level with a number."""
+    variables = {cases.variable for cases in selection.select(pairs.inventory, request)}
+    if not (names := [v.name for v in variables if v.meaning.level and v.meaning.level.value is not None]):
+        raise WarehouseError(
+            "A profile needs variables at levels, and none of these has one. For a table, load it with "
+            "--map level=COLUMN."
+        )
+    return replace(request, variable=tuple(sorted(names)))
+
+
+def profile(pairs: Pairs, request: Request) -> Answer:
+    """The scores, with the parameter and the level of each variable. A user's own `level` cannot take their place."""
+    table, selected = scoring.score(pairs, request)
+    rows = [(v.name, *strata.of_variable(v)) for v in dict.fromkeys(cases.variable for cases in selected)]
+    schema = {name: pl.Float64 if type_ == "DOUBLE" else pl.String for name, type_ in strata.OF_VARIABLE.items()}
+    levels = pl.DataFrame(rows, {"variable": pl.String, **schema}, orient="row").drop_nulls("level")
+    table = table.drop(schema, strict=False).join(levels, on="variable", maintain_order="left")
+    first = ["model", "variable", *schema]
+    return Answer(
+        table.select(*first, pl.exclude(first)).sort("model", "parameter", "level_type", "level", maintain_order=True),
+        selected,
+    )
 
 
 def with_skill_weights(pairs: Pairs, request: Request) -> Request:

@@ -1,8 +1,7 @@
 """This module turns gridded fields into tables, with a row per cell or, with --to-stations, a row per station."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,9 @@ from warehouse.errors import WarehouseError, counted, listing
 from warehouse.fields import interpolation
 from warehouse.fields.grid import Grid
 from warehouse.notes import note
+from warehouse.readers.formats import winds
+from warehouse.readers.formats.field import Field, Product
+from warehouse.readers.mapping import meanings
 from warehouse.readers.mapping.numbers import widened
 from warehouse.readers.table import KnownGrid, Table, Workspace
 from warehouse.request.loading import LoadRequest
@@ -22,51 +24,34 @@ _FIELD_METADATA = {
     "valid_time": pl.Datetime("us"),
     "lead": pl.Int64(),
     "member": pl.String(),
+    "event": pl.String(),
+    "quantile": pl.Float64(),
     "units": pl.String(),
     "accumulation_period": pl.Int64(),
+    **dict.fromkeys(meanings.FIELDS, pl.String()),
     "prefix": pl.String(),
     "width": pl.Int32(),
 }
+_IF_ANY = ("lead", "member", "event", "quantile")
+"""A table has these columns for all of its fields or for none."""
 _ROWS_AT_ONCE = 200_000
-
-
-@dataclass(frozen=True)
-class Field:
-    """The values of one variable on a grid, for one valid time, lead and member."""
-
-    variable: str
-    grid: Grid
-    values: NDArray[Any]
-    """The values in the file's order, with NaN for missing."""
-    valid_time: datetime
-    lead: int | None = None
-    """The lead in seconds. The period is in seconds too."""
-    member: str | None = None
-    units: str | None = None
-    period: int | None = None
-    direction: bool = False
 
 
 def tables(
     name: str, stem: str, format: str, fields: Iterable[Field], kind: str, workspace: Workspace, options: LoadRequest
 ) -> Iterator[Table]:
-    """Store fields one at a time, and yield them as tables. Those with a member or a lead get separate tables."""
+    """Store fields one at a time, and yield them as tables: one for each product, with a lead or without."""
     if kind not in ("forecasts", "observations"):
         raise WarehouseError(f"{name} holds fields on a grid. Load it as forecasts or as observations.")
     metadata: list[tuple[Any, ...]] = []
-    directions = set()
+    directions, waiting_before = set(), len(workspace.lone_components)
 
     def frames() -> Iterator[pl.DataFrame]:
         waiting: list[pl.DataFrame] = []
-        for field in fields:
-            variable = options.variable or field.variable
-            directions.update([variable] if field.direction else [])
+        for field in winds.turned(fields, name, (options.model or stem) if kind == "forecasts" else None, workspace):
             values, places, prefix = _values_at_places(name, field, workspace, options)
-            lead = field.lead if kind == "forecasts" else None
-            member = field.member if kind == "forecasts" else None
-            metadata.append(
-                (variable, field.valid_time, lead, member, field.units, field.period, prefix, field.grid.shape[1])
-            )
+            metadata.append((*_described(name, field, kind, options), prefix, field.grid.shape[1]))
+            directions.update([metadata[-1][0]] if field.quantity.direction else [])
             number = np.full(len(values), len(metadata) - 1, np.int32)
             narrow = np.full(len(values), values.dtype == np.float32)
             waiting.append(
@@ -80,7 +65,8 @@ def tables(
     # A float32 is widened once, here, and not on each pass of the load.
     value = f"CASE WHEN narrow THEN {widened('CAST(value AS FLOAT)')} ELSE value END AS value"
     if (stored := workspace.store_frames(frames(), f"field, place, {value}")) is None:
-        yield Table(name, "", [], 0, format, empty_because="has no fields")
+        if len(workspace.lone_components) == waiting_before:
+            yield Table(name, "", [], 0, format, empty_because="has no fields")
         return
     described = pl.DataFrame(metadata, _FIELD_METADATA, orient="row").with_row_index("field")
     if kind == "forecasts" and described["lead"].null_count():
@@ -88,12 +74,25 @@ def tables(
             "The fields' time was taken as their valid time. To use a field as a forecast of a later time, give "
             "--map issue_time=time with --lead."
         )
-    for _, part in described.group_by(
-        pl.col("member").is_null(), pl.col("lead").is_null().alias("timeless"), maintain_order=True
-    ):
+    for _, part in described.group_by(pl.col(_IF_ANY).is_null(), maintain_order=True):
         table = _table(name, stem, format, stored, part, workspace, options)
         table.directions = directions
+        # Beside fields that state their ranges, --period says nothing of those that do not.
+        table.overrides |= {"period": None} if described["accumulation_period"].count() else {}
         yield table
+
+
+def _described(name: str, field: Field, kind: str, options: LoadRequest) -> tuple[Any, ...]:
+    """A field's entries for `_FIELD_METADATA`, up to its meaning."""
+    quantity, product, lead = field.quantity, field.product, field.lead
+    variable, parameter = quantity.names(product, options)
+    if kind == "observations":
+        if product.event or product.quantile is not None:
+            raise WarehouseError(f"{name}: {variable} holds probabilities or quantiles. Load it as forecasts.")
+        product, lead = Product(), None
+    of_forecast = lead, product.member, product.event, product.quantile
+    meaning = parameter, quantity.level and str(quantity.level), quantity.statistic, product.single
+    return variable, field.valid_time, *of_forecast, quantity.units, field.period, *meaning
 
 
 def _table(
@@ -101,20 +100,27 @@ def _table(
 ) -> Table:
     as_issue = format == "GRIB" and "issue_time" in options.map
     columns = {"variable": "a.variable", "issue_time" if as_issue else "valid_time": "a.valid_time"}
-    columns |= {key: f"a.{key}" for key in ("lead", "member", "units") if metadata[key].null_count() < metadata.height}
+    columns |= {key: f"a.{key}" for key in (*_IF_ANY, "units") if metadata[key].count()}
     columns["accumulation_period"] = "to_seconds(a.accumulation_period)"
     source = f"{stored} AS f JOIN {workspace.store_frames([metadata])} AS a USING (field)"
     if options.to_stations:
         columns["station"] = "s.station"
-        source += f" JOIN {workspace.store_frames([workspace.stations().with_row_index('place')])} AS s USING (place)"
+        stations = workspace.stations().with_row_index("place")
+        if options.orography:
+            columns["model_elevation"] = "s.model_elevation"
+            stations = stations.with_columns(model_elevation=_model_heights(workspace, options))
+        source += f" JOIN {workspace.store_frames([stations])} AS s USING (place)"
     else:
         columns["station"] = "a.prefix || f.place // a.width || '/' || f.place % a.width"
-    select = (
-        f"(SELECT {', '.join(f'{sql} AS {key}' for key, sql in columns.items())}, f.value, f.rowid AS position "
-        f"FROM {source})"
-    )
-    table = workspace.table_over(name, select, "position", format, [*columns, "value"], stem=stem)
-    table.overrides = {"map": {}, "lead_unit": 1, "timezone": None}
+    stated = {key: f"a.{key}" for key in meanings.FIELDS if metadata[key].count()}
+    if (metadata["parameter"] == metadata["variable"]).all():
+        del stated["parameter"]
+    listed = ", ".join(f"{sql} AS {key}" for key, sql in (columns | {"value": "f.value"} | stated).items())
+    header = [*columns, "probability (%)" if "event" in columns else "value", *stated]
+    select = f"(SELECT {listed}, f.rowid AS position FROM {source})"
+    table = workspace.table_over(name, select, "position", format, header, stem=stem, described=list(stated))
+    table.overrides = {"map": {}, "lead_unit": 1, "timezone": None, "variable": None}
+    table.overrides |= {"event": None} if "event" in columns else {}
     if (
         options.lead is not None
         and not metadata["lead"].null_count()
@@ -123,6 +129,18 @@ def _table(
     ):
         raise WarehouseError(f"{name} has leads of its own, which --lead would merge into one.")
     return table
+
+
+def _model_heights(workspace: Workspace, options: LoadRequest) -> NDArray[Any]:
+    """The orography at each station, taken there as the fields are. NaN outside its grid."""
+    from warehouse.readers.formats import orography
+
+    if workspace.model_heights is None:
+        stations, (grid, heights) = workspace.stations(), orography.read(Path(str(options.orography)).expanduser())
+        weights = _weights(str(options.orography), grid, workspace, str(options.to_stations))
+        workspace.model_heights = np.full(stations.height, np.nan)
+        workspace.model_heights[weights.inside] = weights.apply(grid.arrange(heights))
+    return np.asarray(workspace.model_heights)
 
 
 def _values_at_places(
@@ -136,7 +154,7 @@ def _values_at_places(
         return values, np.arange(len(values), dtype=np.int32), f"{known.name}/"
     if known.weights is None:
         known.weights = _weights(name, known.geometry, workspace, options.to_stations)
-    found = known.weights.apply(values, field.direction or options.direction)
+    found = known.weights.apply(values, field.quantity.direction or options.direction)
     return found.astype(values.dtype), known.weights.inside.astype(np.int32), None
 
 

@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from warehouse.errors import WarehouseError, counted, listing
+from warehouse.model.levels import Level
+from warehouse.model.meaning import SUM
 from warehouse.model.units import Conversion, conversion
 from warehouse.notes import note, note_about
 from warehouse.quoting import literal
@@ -21,26 +23,17 @@ _HEADER_COLUMNS = (
 )
 _OPERATORS = {"gt": ">", "ge": ">=", "lt": "<", "le": "<="}
 _PAIR_COLUMNS = ("total", "index", "sid", "lat", "lon", "lvl", "elv")
+_MEANING = ("parameter", "level", "statistic")
 _STAGED_COLUMNS = (
-    *(
-        "line",
-        "kind",
-        "model",
-        "experiment",
-        "method",
-        "mask",
-        "variable",
-        "source",
-        "station",
-        "valid_time",
-        "reported",
-    ),
-    *("lead", "units", "period", "lat", "lon", "elevation", "forecast", "observed", "event", "flaw"),
+    *("line", "kind", "model", "experiment", "method", "mask", "variable", *_MEANING, "indices", "source", "station"),
+    *("valid_time", "reported", "lead", "units", "period", "lat", "lon", "elevation", "forecast", "observed"),
+    *("event", "flaw"),
 )
 _TABLE_COLUMNS = (
     *("model", "variable", "source", "station", "valid_time", "lead", "units"),
     *("accumulation_period", "lat", "lon", "elevation", "observed", "mask"),
 )
+_LEVEL = re.compile(r"([PZ])(\d+\.?\d*)(?:-(\d+\.?\d*))?")
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
@@ -53,8 +46,12 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
         others.clear()
         raw = workspace.store_rows(len(_STAGED_COLUMNS), _pairs(path, lines.code_page(path, options.encoding), others))
     named = f"(SELECT {', '.join(f'c{i} AS {name}' for i, name in enumerate(_STAGED_COLUMNS))} FROM {raw})"
-    if workspace.db.value(f"SELECT true FROM {named} WHERE variable = {literal(options.variable)} LIMIT 1"):
-        named = f"(FROM {named} WHERE variable = {literal(options.variable)})"
+    if options.variable:
+        picked = f"{literal(options.variable)} IN (variable, parameter)"
+        if workspace.db.value(f"SELECT true FROM {named} WHERE {picked} LIMIT 1"):
+            named = f"(FROM {named} WHERE {picked})"
+        else:
+            named = f"(SELECT * REPLACE (CAST(NULL AS VARCHAR) AS parameter) FROM {named})"
     ranked = workspace.store(_ranked_reports(named))
     if further := workspace.db.value(f"SELECT count(*) FROM {ranked} WHERE report > 1"):
         note(
@@ -82,6 +79,7 @@ def _table(path: Path, rows: str, kind: str, size: int, workspace: Workspace) ->
         columns |= {f"member{n}": f"string_split(forecast, ' ')[{n}]" for n in range(1, size + 1)}
     else:
         columns |= {"probability": "forecast", "event": "event"} if kind == "PROB" else {"forecast": "forecast"}
+    columns |= {name: name for name in _MEANING}
     stored = workspace.store(
         f"SELECT {', '.join(f'{sql} AS {name}' for name, sql in columns.items())}, flaw, line FROM {rows} ORDER BY line"
     )
@@ -89,6 +87,7 @@ def _table(path: Path, rows: str, kind: str, size: int, workspace: Workspace) ->
         str(path), stored, f"MET {kind} lines", list(columns), stem=stem_of(path), flaw=f"c{len(columns)}"
     )
     table.locate = workspace.locator(stored, "line", list(columns))
+    table.described = _MEANING
     table.defaults = {"keep": ("mask",), "lead_unit": 1}
     table.directions = {
         row[0] for row in workspace.db.rows(f"SELECT DISTINCT variable FROM {stored} WHERE variable LIKE 'WDIR%'")
@@ -172,10 +171,21 @@ def _seconds(text: str) -> str:
     return str(3600 * int(match[1]) + 60 * int(match[2]) + int(match[3])) if match else f"?{text}"
 
 
+@cache
+def _level(text: str, variable: str) -> Level | None:
+    """P850 and P850-700 are pressures, and Z2 is a height or, in the soil, a depth. L0 and R12 say nothing."""
+    if not (match := _LEVEL.fullmatch(text)):
+        return None
+    type_ = "pressure" if match[1] == "P" else "depth" if "SOIL" in variable.upper() else "height"
+    return Level.of(type_, *map(float, filter(None, match.groups()[1:])))
+
+
 def _staged(row: dict[str, str]) -> list[str | None]:
     """Return a pair's entries for `_STAGED_COLUMNS`, from model to event."""
     level, place = row.get("level", ""), row.get("sid") or f"{row.get('lat')},{row.get('lon')}"
-    accumulated = re.fullmatch(r"A(\d+)", level)
+    # A NetCDF field's level is its indices, such as 0,2,*,*. The observations' level then says where that is.
+    stated = row.get("obs_level", "") if "*" in level else level
+    accumulated, at = re.fullmatch(r"A(\d+)", stated), _level(stated, row.get("var", ""))
     period = accumulated and (_seconds(accumulated[1]) if len(accumulated[1]) > 4 else str(3600 * int(accumulated[1])))
     return [
         row.get("model", "NA"),
@@ -183,9 +193,13 @@ def _staged(row: dict[str, str]) -> list[str | None]:
         f"{row.get('method')}_{row.get('points')}",
         row.get("mask"),
         row.get("var", "") + (f"_{level}" if level and "*" not in level else ""),
+        row.get("var") if at else None,
+        at and str(at),
+        SUM if accumulated else None,
+        "_".join(re.findall(r"\d+", level)) if "*" in level else None,
         row.get("obtype", "observed"),
         # In a layer such as P850-700, one station reports at several levels.
-        place + (f"@{row['lvl']}" if re.fullmatch(r"P\d+-\d+", level) and "lvl" in row else ""),
+        place + (f"@{row['lvl']}" if re.fullmatch(r"P\d+-\d+", stated) and "lvl" in row else ""),
         row.get("valid"),
         row.get("obs_valid") or row.get("valid"),
         _seconds(row.get("lead", "")),
@@ -199,15 +213,26 @@ def _ranked_reports(lines: str) -> str:
     """Write SQL with one row per report, numbered within its case from the nearest to the valid time.
 
     A pair that several masks repeat is one report. Methods, or experiments, that disagree are separate models.
+    Where only their indices tell two fields apart, those go into the variables' names.
     """
-    case = "kind, event, variable, source, station, valid_time, lead"
+    case = "kind, event, variable, level, period, source, station, valid_time, lead"
     report = f"{case}, reported, lat, lon, observed"
     shift = " - ".join(f"epoch(try_strptime({name}, '%Y%m%d_%H%M%S'))" for name in ("reported", "valid_time"))
     return f"""
-        WITH lines AS (
-            SELECT * REPLACE (CAST(line AS BIGINT) AS line),
-                row_number() OVER (PARTITION BY model, experiment, method, mask, {report}, forecast) AS copy
+        WITH indexed AS (
+            SELECT DISTINCT variable FROM {lines} GROUP BY model, experiment, {case} HAVING count(DISTINCT indices) > 1
+        ),
+        named AS (
+            SELECT * REPLACE (
+                CAST(line AS BIGINT) AS line,
+                concat_ws('_', variable, CASE WHEN variable IN (FROM indexed) THEN indices END) AS variable,
+                CASE WHEN variable NOT IN (FROM indexed) THEN parameter END AS parameter
+            )
             FROM {lines}
+        ),
+        lines AS (
+            SELECT *, row_number() OVER (PARTITION BY model, experiment, method, mask, {report}, forecast) AS copy
+            FROM named
         ),
         disagreeing AS (
             SELECT DISTINCT model FROM lines GROUP BY model, method, {report}
@@ -220,8 +245,8 @@ def _ranked_reports(lines: str) -> str:
             SELECT
                 model || CASE WHEN model IN (FROM disagreeing) THEN '_' || experiment ELSE '' END
                     || CASE WHEN (model, variable) IN (FROM methods) THEN '_' || method ELSE '' END AS name,
-                {report}, forecast, copy, units, period, flaw, {shift} AS shift, min(line) AS line,
-                max(elevation) AS elevation, string_agg(DISTINCT mask, ',' ORDER BY mask) AS mask
+                {report}, forecast, copy, units, parameter, statistic, flaw, {shift} AS shift,
+                min(line) AS line, max(elevation) AS elevation, string_agg(DISTINCT mask, ',' ORDER BY mask) AS mask
             FROM lines GROUP BY ALL
         )
         SELECT name AS model, * EXCLUDE (name), row_number() OVER (

@@ -68,7 +68,7 @@ def _refused(name: str, pattern: bytes, what: str, suffixes: tuple[str, ...] = (
     return Format(name, suffixes, starts_with(pattern), refuse, may_be_gzipped=True)
 
 
-def _is_grib(start: FileStart) -> bool:
+def is_grib(start: FileStart) -> bool:
     # A bulletin's heading may come before the first message.
     return bool(re.search(rb"GRIB...[\x01\x02]", start.bytes[:256], re.DOTALL))
 
@@ -86,7 +86,9 @@ FORMATS: tuple[Format, ...] = (
     Format("xlsx", (".xlsx", ".xlsm"), starts_with(b"PK\x03\x04"), reader_in("workbook"), ignores_to_stations=True),
     Format("harp", (".sqlite",), starts_with(b"SQLite format 3\0"), reader_in("harp"), ignores_to_stations=True),
     Format("NetCDF", (".nc", ".nc4"), starts_with(b"CDF[\x01\x02\x05]|\x89HDF"), reader_in("netcdf"), holds_grids=True),
-    Format("GRIB", (".grib", ".grib1", ".grib2", ".grb", ".grb2"), _is_grib, reader_in("grib"), holds_grids=True),
+    Format(
+        "GRIB", (".grib", ".grib1", ".grib2", ".grb", ".grb2"), is_grib, reader_in("grib.reading"), holds_grids=True
+    ),
     _refused(
         "xls", rb"\xd0\xcf\x11\xe0", "an old or a password-protected Excel workbook. Save it as xlsx or CSV", (".xls",)
     ),

@@ -19,6 +19,7 @@ class Columns:
         self.table = table
         self.roles: dict[Column, str] = {}
         self.mapped = {name: self.named(texts, f"--map {name}") for name, texts in options.map.items()}
+        self.mapped |= {name: self.named([name], name) for name in table.described}
         self.reserved = {column for columns in self.mapped.values() for column in columns}
 
     def named(self, texts: Sequence[str], option: str) -> tuple[Column, ...]:
@@ -48,6 +49,12 @@ class Columns:
                 "Name one exactly with --map, or rename the others."
             )
         return matches[0]
+
+    def map_if_present(self, *names: str) -> None:
+        """Treat the unused columns that are called exactly as these fields as if --map had named them."""
+        for column in self.unused():
+            if (name := vocabulary.stratum_name(column.name)) in names:
+                self.mapped.setdefault(name, (column,))
 
     def peek(self, name: str) -> tuple[Column, ...]:
         """Find a standard field's columns without taking them: those of --map, or the best named unused one."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.quoting import literal
-from warehouse.readers.mapping import vocabulary
+from warehouse.readers.mapping import meanings, vocabulary
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.single_values import find_value_columns
 from warehouse.readers.mapping.times import check_zone
@@ -51,7 +51,6 @@ def find_layout(table: Table, kind: str, workspace: Workspace, options: LoadRequ
         "variable",
         "station",
         "units",
-        "period",
         *(["lead"] if kind != "observations" else []),
     ):
         if (constant := getattr(options, name)) is not None:
@@ -61,9 +60,10 @@ def find_layout(table: Table, kind: str, workspace: Workspace, options: LoadRequ
             continue  # A column per station: each is found later, as a column of values.
         elif column := columns.take_one(name):
             layout.keys[name] = column
-    for name in ("lat", "lon", "elevation", "observed_units"):
+    for name in ("period", "lat", "lon", "elevation", "observed_units"):
         if column := columns.take_one(name):
             layout.keys[name] = column
+    layout.keys |= meanings.take_columns(columns, options)
     unnamed = _named_times(layout, kind, workspace)
     layout.kept = columns.named(options.keep, "--keep")
     columns.use([column for column in layout.kept if column not in columns.roles], _KEPT)
@@ -77,6 +77,7 @@ def find_layout(table: Table, kind: str, workspace: Workspace, options: LoadRequ
     if not layout.times:
         _refuse_counts(columns)
     _fill_defaults(layout, kind)
+    meanings.note_unused_level(columns)
     return layout
 
 

@@ -3,11 +3,13 @@
 import zlib
 from collections.abc import Iterator
 
+from warehouse.model import durations
+from warehouse.model.meaning import INSTANT
 from warehouse.quoting import literal, literals
-from warehouse.readers.mapping import times, vocabulary
+from warehouse.readers.mapping import meanings, times, vocabulary
 from warehouse.readers.mapping.entries import read_entries
 from warehouse.readers.mapping.layout import Layout
-from warehouse.readers.mapping.numbers import MISSING, Numbers
+from warehouse.readers.mapping.numbers import MISSING, MISSING_WORDS, Numbers
 from warehouse.readers.mapping.value_columns import ValueColumns
 from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
@@ -18,7 +20,12 @@ RECORD = {
     "side": "VARCHAR",
     "owner": "VARCHAR",  # the model or the source
     "variable": "VARCHAR",
+    "parameter": "VARCHAR",  # these four as in model/meaning.py; NULL where the file does not say
+    "level": "VARCHAR",
+    "statistic": "VARCHAR",
+    "product": "VARCHAR",
     "station": "VARCHAR",
+    "model_elevation": "DOUBLE",  # the height that a temperature is to be corrected from
     "valid_time": "TIMESTAMP",
     "lead_seconds": "INTEGER",
     "shift_seconds": "INTEGER",  # when the report was made, relative to valid_time
@@ -26,7 +33,7 @@ RECORD = {
     "period_seconds": "INTEGER",
     "value": "DOUBLE",  # NaN when missing
     "text": "VARCHAR",  # the entry, when it is not a number
-    "form": "VARCHAR",  # single; members; or parts, for probabilities and quantiles
+    "form": "VARCHAR",  # single; members; vector; or parts, for probabilities and quantiles
     "part": "VARCHAR",  # what each of `parts` is, such as member:3; for a single value, the event that it answers
     "parts": "DOUBLE[]",
     "kept": "VARCHAR",
@@ -42,7 +49,7 @@ class Records:
         self.layout, self.options, self.table = layout, options, layout.columns.table
         self.workspace = workspace
         numeric = [column for values in layout.value_columns for column in values.columns]
-        numeric += [layout.keys[name] for name in PLACE_FIELDS if name in layout.keys]
+        numeric += [layout.keys[name] for name in (*PLACE_FIELDS, "model_elevation") if name in layout.keys]
         self.numbers = Numbers(self.table, [*numeric, *layout.kept], workspace, options)
         self.time_keys = times.read_times(self.table, layout.times, workspace, options)
         if "lead" in layout.keys:
@@ -50,6 +57,13 @@ class Records:
         if "period" in layout.keys:
             in_hours = LoadRequest()
             self.time_keys["period"] = times.read_lead(self.table, layout.keys["period"], workspace, in_hours, "period")
+        self.level = None
+        if layout.keys.keys() & {"level", "level_type", "level_end"} and "level" not in self.table.described:
+            self.level = meanings.read_level(self.table, layout.keys, workspace)
+
+    @property
+    def state_meanings(self) -> bool:
+        return bool(self.layout.keys.keys() & set(meanings.FIELDS))
 
     def select(self, values: ValueColumns, origin: int) -> str:
         """Write the SELECT of `RECORD`'s columns for one forecast or observation per row. Bad rows have a `problem`."""
@@ -61,16 +75,20 @@ class Records:
             values.columns[0],
             read_entries(values, self.numbers, self.table, self.workspace, self.options),
         )
-        period = self.time_keys["period"].value if "period" in self.time_keys else literal(constants.get("period"))
+        meaning = {name: self._key(name, {}) for name in meanings.FIELDS}
+        meaning |= {"level": f"nullif({self.level.value}, '')"} if self.level else {}
+        height = self.layout.keys.get("model_elevation") if values.side == "forecast" else None
+        joins = " ".join(key_sql.join for key_sql in (*self.time_keys.values(), self.level) if key_sql)
         if values.side == "observation" and "observed_units" in self.layout.keys and not self.options.units:
             key["units"] = self._key("observed_units", constants)
         if values.kind in ("event", "category", "about"):
             key["units"] = f"nullif(nullif({key['units']}, '%'), 'percent')"  # % is not the variable's unit.
         parsed = (
             f"SELECT raw.*, {key[owner]} AS owner, {key['variable']} AS variable, {key['station']} AS station, "
-            f"{key['units']} AS units, {period} AS period, {valid_time} AS valid, {lead} AS lead, "
+            f"{key['units']} AS units, {self._period()} AS period, {valid_time} AS valid, {lead} AS lead, "
+            f"{meaning['level']} AS level, "
             f"{self._time_problem(lead)} AS time_problem, {entries.steps[0]} "
-            f"FROM {self.table.relation} AS raw {' '.join(key_sql.join for key_sql in self.time_keys.values())}"
+            f"FROM {self.table.relation} AS raw {joins}"
         )
         empty = [
             f"WHEN {alias} IS NULL THEN {literal(f'column {self.layout.keys[name].name!r}: the {name} is empty')}"
@@ -92,7 +110,10 @@ class Records:
             "side": literal(values.side),
             "owner": "owner",
             "variable": "variable",
+            **meaning,
+            "level": "level",
             "station": "station",
+            "model_elevation": self.numbers.value(height) if height else "NULL",
             "valid_time": valid_time,
             "lead_seconds": "lead" if values.side == "forecast" else "0",
             "shift_seconds": shift,
@@ -122,16 +143,27 @@ class Records:
             return literal(constants.get(name))
         return f"nfc_normalize({self.layout.keys[name].text})"
 
+    def _period(self) -> str:
+        """What the file states comes first. --period labels the rest, unless that is of an instant."""
+        label = literal(self.options.period)
+        if self.options.period and "statistic" in self.layout.keys:
+            label = f"CASE WHEN {self._key('statistic', {})} IS DISTINCT FROM {literal(INSTANT)} THEN {label} END"
+        return f"coalesce({self.time_keys['period'].value}, {label})" if "period" in self.time_keys else label
+
     def _times(self, constants: dict[str, object]) -> tuple[str, str]:
         """Return SQL for the valid time and the lead. Any two of issue time, lead and valid time give the third."""
         issue, valid, lead = (self.time_keys.get(name) for name in ("issue_time", "valid_time", "lead"))
         if issue and valid:
-            return valid.value, f"try_cast(epoch({valid.value}) - epoch({issue.value}) AS INTEGER)"
-        seconds = lead.value if lead else literal(constants.get("lead", 0))
+            return valid.value, _between(issue.value, valid.value)
+        constant = constants.get("lead", 0)
+        seconds = lead.value if lead else literal(constant)
+        in_months = lead.months if lead else isinstance(constant, int) and durations.months(constant)
+        if issue and in_months:
+            return (later := f"({issue.value} + {_interval(seconds)})"), _between(issue.value, later)
         if issue:
             return f"make_timestamp(epoch_us({issue.value}) + CAST({seconds} AS BIGINT) * 1000000)", seconds
         if valid:
-            return valid.value, seconds
+            return valid.value, _between(f"{valid.value} - {_interval(seconds)}", valid.value) if in_months else seconds
         # Each file gets its own stretch of the year 1, so that it cannot pair with another file's rows.
         stretch = zlib.crc32(self.table.stem.encode()) % 3_000_000 * 10_000_000
         return f"TIMESTAMP '0001-01-15' + to_microseconds({stretch} + _row)", seconds
@@ -139,6 +171,11 @@ class Records:
     def _time_problem(self, lead: str) -> str:
         needed = {name: key_sql for name, key_sql in self.time_keys.items() if name != "period"}
         checks = [f"WHEN {key_sql.value} IS NULL THEN {key_sql.problem}" for key_sql in needed.values()]
+        checks += [f"WHEN {self.level.value} IS NULL THEN {self.level.problem}"] if self.level else []
+        if period := self.time_keys.get("period"):
+            unread = f"{period.value} IS NULL AND lower({self.layout.keys['period'].text}) NOT IN "
+            checks.append(f"WHEN {unread}({literals((*MISSING_WORDS, 'instant'))}) THEN {period.problem}")
+            checks.append(f"WHEN {period.value} < {durations.RUN_TOTAL} THEN 'the period is negative'")
         hours = f"CAST({lead} / 3600 AS VARCHAR)"
         checks.append(f"WHEN {lead} IS NULL THEN 'the issue and valid times are too far apart'")
         checks.append(
@@ -146,8 +183,10 @@ class Records:
         )
         if len(needed) == 3:
             given = f"CAST({needed['lead'].value} / 3600 AS VARCHAR)"
+            stated, issue = needed["lead"].value, needed["issue_time"].value
+            stated = _between(issue, f"{issue} + {_interval(stated)}") if needed["lead"].months else stated
             checks.append(
-                f"WHEN abs(CAST({lead} AS BIGINT) - {needed['lead'].value}) > 30 THEN 'the lead is ' || {given} "
+                f"WHEN abs(CAST({lead} AS BIGINT) - {stated}) > 30 THEN 'the lead is ' || {given} "
                 "|| ' h, but the valid time "
                 f"is ' || {hours} || ' h after the issue time. If leads are not in hours, give --lead-unit'"
             )
@@ -181,3 +220,13 @@ class Records:
                     f"SELECT station, {literals([name])} AS name, CAST(arg_min({value}, _row) AS VARCHAR) AS value "
                     f"FROM ({distinct}) WHERE station IS NOT NULL AND NOT isnan({value}) GROUP BY station"
                 )
+
+
+def _between(earlier: str, later: str) -> str:
+    return f"try_cast(epoch({later}) - epoch({earlier}) AS INTEGER)"
+
+
+def _interval(seconds: str) -> str:
+    """SQL for a lead as an interval, in which months are those of the calendar."""
+    month = durations.MONTH
+    return f"CASE WHEN {seconds} % {month} = 0 THEN to_months({seconds} // {month}) ELSE to_seconds({seconds}) END"

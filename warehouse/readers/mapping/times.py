@@ -3,6 +3,7 @@
 A column holds far fewer spellings than rows. Each distinct one is read once, in Python, and joined back.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -31,6 +32,8 @@ class KeySql(NamedTuple):
     """SQL for why `value` is NULL."""
     join: str = ""
     """The JOIN clause that `value` and `problem` need, if any."""
+    months: bool = False
+    """Whether it is a length of time that may be in calendar months."""
 
 
 def read_times(
@@ -50,7 +53,7 @@ def read_times(
             value = f"CAST({column.sql} AS TIMESTAMP)"
             keys[name] = KeySql(f"CASE WHEN isfinite({value}) THEN {value} END", _problem_in(columns, "'is empty'"))
         else:
-            spelled[name] = _spellings(table, _joined(columns), workspace)
+            spelled[name] = spellings_of(table, _joined(columns), workspace)
     day_first = _day_first(table, wanted, spelled, workspace, options)
     for name, spellings in spelled.items():
         columns = wanted[name]
@@ -62,26 +65,41 @@ def read_times(
                 "unix" if unix else found
             )
         read = partial(_instant, style=style, day_first=day_first, options=options)
-        keys[name] = _looked_up(name, columns, _joined(columns), spellings, read, pl.Datetime("us"), workspace)
+        keys[name] = looked_up(name, columns, _joined(columns), spellings, read, pl.Datetime("us"), workspace)
     return keys
 
 
 def read_lead(table: Table, column: Column, workspace: Workspace, options: LoadRequest, name: str = "lead") -> KeySql:
     """Write the SQL that reads a lead or a period in whole seconds."""
     unit = options.lead_unit or durations.unit_seconds(vocabulary.lead_unit_of(column.name) or "") or 3600
-    if column.is_number or column.type == "INTERVAL":
-        seconds = f"epoch({column.sql})" if column.type == "INTERVAL" else f"CAST({column.sql} AS DOUBLE) * {unit}"
+    if (column.is_number and unit != durations.MONTH) or column.type == "INTERVAL":
+        seconds = f"CAST({column.sql} AS DOUBLE) * {unit}"
+        if column.type == "INTERVAL":
+            months = f"(12 * year({column.sql}) + month({column.sql}))"
+            seconds = (
+                f"CASE WHEN {months} > 0 AND {column.sql} = to_months({months}) THEN {months} * {durations.MONTH} "
+            )
+            seconds += f"ELSE epoch({column.sql}) END"
         shown = f"coalesce('''' || {column.text} || ''' is not a usable {name}', 'is empty')"
-        return KeySql(f"try_cast({seconds} AS INTEGER)", _problem_in([column], shown))
+        return KeySql(f"try_cast({seconds} AS INTEGER)", _problem_in([column], shown), months=not column.is_number)
+
+    spellings, months_seen = spellings_of(table, _joined([column]), workspace), []
+    m_for_months = durations.m_is_months(_texts(workspace, spellings)) or unit == durations.MONTH
 
     def read(text: str) -> int:
-        seconds = durations.seconds(text, unit)
+        seconds = (
+            durations.RUN_TOTAL if (name, text) == ("period", "run") else durations.seconds(text, unit, m_for_months)
+        )
         if seconds is None or abs(seconds) > durations.LONGEST:
-            raise LookupError(f"is not a {name}; write it like 24, 24h, 90min or Day-1")
+            raise LookupError(f"is not a {name}; write it like 24, 24h, 90min, Day-1 or 2months")
+        months_seen.extend([text] if durations.months(seconds) else [])
+        if re.fullmatch(r"\+?\d+ ?M", text) and seconds and unit != durations.MONTH:
+            taken, other = ("months", "min") if m_for_months else ("minutes", "months")
+            note(f"Took the M in the {name}s of {table.name} for {taken}. If it is not, write `{other}` instead.")
         return seconds
 
-    spellings = _spellings(table, _joined([column]), workspace)
-    return _looked_up(name, [column], _joined([column]), spellings, read, pl.Int32(), workspace)
+    found = looked_up(name, [column], _joined([column]), spellings, read, pl.Int32(), workspace)
+    return found._replace(months=bool(months_seen))
 
 
 def _joined(columns: Sequence[Column]) -> str:
@@ -138,7 +156,7 @@ def _is_absolute(table: Table, columns: Sequence[Column], workspace: Workspace, 
     """Whether every time is an instant whatever the zone: it has an offset, or is a Unix time."""
     if "ZONE" in columns[0].type or options.date_format in ("unix", "unix-ms"):
         return True
-    spellings = _spellings(table, _joined(columns), workspace)
+    spellings = spellings_of(table, _joined(columns), workspace)
     style = options.date_format or dates.number_style(_texts(workspace, spellings))
     for text in _texts(workspace, spellings):
         for day_first in (True, False):
@@ -149,7 +167,7 @@ def _is_absolute(table: Table, columns: Sequence[Column], workspace: Workspace, 
     return True
 
 
-def _spellings(table: Table, text: str, workspace: Workspace) -> str:
+def spellings_of(table: Table, text: str, workspace: Workspace) -> str:
     """Store the distinct values of the SQL expression `text`, and return the scratch table's name."""
     return workspace.store(f"SELECT DISTINCT {text} AS text FROM {table.relation} WHERE trim({text}) <> ''")
 
@@ -208,7 +226,7 @@ def _instant(text: str, style: str | None, day_first: bool, options: LoadRequest
     return moment
 
 
-def _looked_up(
+def looked_up(
     name: str,
     columns: Sequence[Column],
     text: str,
@@ -224,7 +242,7 @@ def _looked_up(
         try:
             return spelling, read(spelling.strip()), None
         except LookupError as error:
-            return spelling, None, f"'{spelling.strip()[:80]}' {error}"
+            return spelling, None, f"'{spelling.strip().rstrip('|')[:80]}' {error}"
 
     def frames() -> Iterator[pl.DataFrame]:
         yield pl.DataFrame(schema=schema)

@@ -20,6 +20,14 @@ _NAMES = {
     "units": "units unit",
     "observed_units": "observed_units obs_units",
     "period": "accumulation_period",
+    # These have no aliases: a column called `level` may hold a river's. They are read under --map.
+    "parameter": "",
+    "level": "",
+    "level_type": "",
+    "level_end": "",
+    "statistic": "",
+    "product": "",
+    "model_elevation": "",
     "value": "value val amount",
     "forecast": "forecast fcst fc fcast forecast_value forecasted predicted prediction pred qpf",
     "observed": "observed obs observation observations observed_value obs_value ob actual measured truth",
@@ -53,7 +61,7 @@ ALIASES = {field: tuple(name.replace("_", "") for name in names.split()) for fie
 """For each standard field, the headers that stand for it, best first and in the form that `key` gives."""
 _STANDARD_FIELD_OF = {alias: field for field, aliases in ALIASES.items() for alias in aliases}
 _LEAD_WITH_UNIT = re.compile(
-    r"(?:lead|leadtime|step|horizon)(?:in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours?|d|days?)"
+    r"(?:lead|leadtime|step|horizon)(?:in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours?|d|days?|weeks?|months?)"
 )
 
 _ZONES = (

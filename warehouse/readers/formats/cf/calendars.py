@@ -8,6 +8,7 @@ import numpy as np
 
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
+from warehouse.model import durations
 from warehouse.notes import note_about
 
 _UNITS = re.compile(
@@ -18,19 +19,9 @@ _UNITS = re.compile(
     (?: \s* (?P<sign>[-+\s]) (?P<zone_hour>[01]?\d) (?: :? (?P<zone_minute>\d\d|(?<=:)\d) )? )? \s* (?:UTC)? \s*""",
     re.IGNORECASE | re.VERBOSE,
 )
-_SECONDS = {
-    spelling: seconds
-    for seconds, spellings in {
-        1e-9: "nanosecond ns",
-        1e-6: "microsecond us",
-        1e-3: "millisecond msec ms",
-        1: "second sec s",
-        60: "minute min",
-        3600: "hour hr h",
-        86400: "day d",
-        604800: "week",
-    }.items()
-    for spelling in spellings.split()
+_FRACTIONS = {
+    **{"nanosecond": 1e-9, "ns": 1e-9, "microsecond": 1e-6, "us": 1e-6},
+    **{"millisecond": 1e-3, "msec": 1e-3, "ms": 1e-3},
 }
 _MONTHS = {"month": 1, "year": 12}
 _REAL = ("standard", "gregorian", "proleptic_gregorian", "julian")
@@ -63,8 +54,9 @@ def _decoded(numbers: Any, attributes: dict[str, Any], what: str) -> list[dateti
     text = str(attributes.get("units"))
     stated = _UNITS.fullmatch(text) or _UNITS.fullmatch(_with_iso_date(text))
     unit = stated["unit"].lower() if stated else ""
-    unit = unit if unit in _SECONDS else unit.removesuffix("s")
-    if not stated or unit not in {*_SECONDS, *_MONTHS}:
+    unit = unit if unit in _FRACTIONS or unit == "s" else unit.removesuffix("s")
+    seconds = None if unit in (*_MONTHS, "m", "mo", "mon") else _FRACTIONS.get(unit) or durations.unit_seconds(unit)
+    if not stated or not (seconds or unit in _MONTHS):
         found = f", but '{attributes['units']}'" if "units" in attributes else ""
         raise WarehouseError(f"{what} have no units like 'hours since 2024-01-01'{found}.")
     calendar = str(attributes.get("calendar", "standard")).lower()
@@ -81,8 +73,8 @@ def _decoded(numbers: Any, attributes: dict[str, Any], what: str) -> list[dateti
         return cftime.datetime(year + years, index + 1, day, calendar=calendar)
 
     def date(number: float) -> Any:
-        if unit in _SECONDS:
-            return start + timedelta(seconds=round(offset + number * _SECONDS[unit]))
+        if seconds:
+            return start + timedelta(seconds=round(offset + number * seconds))
         months, share = divmod(number * _MONTHS[unit], 1)  # 0.5 is the middle of a month, however long that is.
         first = after(int(months))
         into = (after(int(months) + 1) - first).total_seconds() * share if share else 0

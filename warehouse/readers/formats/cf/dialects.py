@@ -7,7 +7,7 @@ import numpy as np
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 
-_ALONG_GRID = ("U", "V", "U10", "V10")
+_ALONG_GRID = {"U": "x_wind", "V": "y_wind", "U10": "x_wind", "V10": "y_wind"}
 _RESET_BY = {"BUCKET_MM": ("RAINC", "RAINNC"), "BUCKET_J": ("ACSW", "ACLW")}
 """WRF's attributes that make it empty a total whenever that reaches some amount, with the names of those totals."""
 
@@ -30,12 +30,22 @@ def _from_wrf(dataset: Any, where: str) -> Any:
         coordinates["issued"] = ((), _time(started, where), {"standard_name": "forecast_reference_time"})
         coordinates["start_time"] = ((), _time(started, where), {})
     cf = dataset.drop_vars([*coordinates, *_left_out(dataset, where)], errors="ignore")
+    cf = cf.assign({name: _at_mass_points(cf.variables[name]) for name in _ALONG_GRID if name in cf})
     cf = cf.assign_coords(coordinates).copy()
     for name, variable in cf.data_vars.items():
         summed = str(variable.attrs.get("description")).upper().startswith("ACCUMULATED")
         summed &= not str(name).startswith(("PREC_ACC", "SNOW_ACC"))
         variable.attrs["cell_methods"] = "Time: sum" if summed else "Time: point"
+        variable.attrs |= {"standard_name": _ALONG_GRID[name]} if name in _ALONG_GRID else {}
     return cf
+
+
+def _at_mass_points(variable: Any) -> Any:
+    """WRF has U and V on the sides of its cells."""
+    for dim in {"west_east_stag", "south_north_stag"}.intersection(variable.dims):
+        mean = (variable.isel({dim: slice(None, -1)}) + variable.isel({dim: slice(1, None)})) / 2
+        return tuple(own.removesuffix("_stag") if own == dim else own for own in mean.dims), mean.data, variable.attrs
+    return variable
 
 
 def _time(text: Any, where: str) -> np.datetime64:
@@ -47,14 +57,10 @@ def _time(text: Any, where: str) -> np.datetime64:
 
 
 def _left_out(dataset: Any, where: str) -> list[str]:
-    """The variables whose values would not mean what their names say. Each kind gets a note."""
-    reasons = {"which are along the axes of the grid, not east and north": list(_ALONG_GRID)}
-    for attribute, starts in _RESET_BY.items():
-        if dataset.attrs.get(attribute, 0) > 0:
-            reasons[f"which {attribute} resets"] = [name for name in dataset.data_vars if name.startswith(starts)]
+    """The totals that would not mean what their names say. Each kind gets a note."""
     left_out = []
-    for reason, names in reasons.items():
-        if present := [name for name in names if name in dataset.data_vars]:
-            note(f"{where}: left out {listing(present)}, {reason}.")
-            left_out += present
+    for attribute, starts in _RESET_BY.items():
+        if dataset.attrs.get(attribute, 0) > 0 and (names := [n for n in dataset.data_vars if n.startswith(starts)]):
+            note(f"{where}: left out {listing(names)}, which {attribute} resets.")
+            left_out += names
     return left_out

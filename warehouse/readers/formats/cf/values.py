@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from warehouse.extras import require
 from warehouse.model import units
 from warehouse.notes import note_about
 from warehouse.readers.formats.cf.variable import DataVariable
 
-_UNWRITTEN = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
-"""What NetCDF leaves in cells that were never written. Bytes have no such value."""
-_UNWRITTEN_BEYOND = 9e18
-"""The same for floats and for 64-bit integers."""
+_UNWRITTEN_BEYOND = {"f": 9e36, "i": 9e18, "u": 9e18}
+"""NetCDF's default fill values for floats and for 64-bit integers lie beyond these."""
 
 
 def values(data: DataVariable, part: Any) -> Any:
@@ -26,9 +25,9 @@ def values(data: DataVariable, part: Any) -> Any:
     found, attributes = np.asarray(part.values), data.variable.attrs
     found = found if found.dtype.kind == "f" else found.astype(float)
     scale, offset = _packing(data)
-    if (scale, offset) != (1, 0) and round(scale, 6) == scale and round(offset, 6) == offset:
+    if _is_packed(data) and round(scale, 6) == scale and round(offset, 6) == offset:
         found = np.round(np.round((found.astype(float) - offset) / scale) * scale + offset, 6)
-    missing = np.abs(found) > (9e36 if _stored_type(data).kind == "f" else _UNWRITTEN_BEYOND)
+    missing = np.abs(found) > _UNWRITTEN_BEYOND.get(_stored_type(data).kind, np.inf)
     low, high = attributes.get("valid_range", (attributes.get("valid_min"), attributes.get("valid_max")))
     packed = all(_is_whole(limit) for limit in (low, high) if limit is not None)
     for limit, sign in ((low, -1), (high, 1)):
@@ -77,7 +76,10 @@ def _steps_above(data: DataVariable, found: Any, number: Any, packed: bool) -> A
 def _codes(data: DataVariable) -> list[Any]:
     """The numbers that stand for no value."""
     attributes, encoding = data.variable.attrs, data.variable.encoding
-    unwritten = _UNWRITTEN.get(_stored_type(data).str[1:])
+    stored, defaults = _stored_type(data), require("netCDF4", "grids", f"Reading {data.where}").default_fillvals
+    unwritten = (
+        defaults[stored.str[1:]] if stored.kind in "iu" and stored.itemsize in (2, 4) else None
+    )  # Bytes have none.
     unfilled = "dtype" in encoding and not encoding.keys() & {"_FillValue", "missing_value"} and not _is_unsigned(data)
     codes = [unwritten] if unwritten and unfilled else []
     if not attributes.keys() & {"flag_values", "flag_masks"}:

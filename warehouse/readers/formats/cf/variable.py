@@ -1,10 +1,12 @@
 """A dataset's data variables, and the role that each of their coordinates has."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from warehouse.errors import WarehouseError
 from warehouse.notes import note_about
+from warehouse.readers.formats.cf import levels
 from warehouse.readers.mapping import vocabulary
 from warehouse.request.loading import LoadRequest
 
@@ -21,6 +23,7 @@ _ROLES = {
     "elevation": (("surface_altitude", "altitude"), vocabulary.ALIASES["elevation"]),
     "station": (("platform_id", "platform_name"), (*vocabulary.ALIASES["station"], "stations", "featureid")),
     "start": ((), ("starttime",)),
+    "quantile": ((), ("quantile", "quantiles", "percentile", "percentiles")),
 }
 _UNITS = {"lat": ("degrees_north", "degree_north", "degrees_n"), "lon": ("degrees_east", "degree_east", "degrees_e")}
 _NOT_DATA = ("bounds", "grid_mapping", "ancillary_variables", "coordinates", "climatology")
@@ -62,6 +65,7 @@ class DataVariable:
     where: str
     """The file's name, for messages."""
     roles: dict[str, Any]
+    level_axis: levels.Axis | None = None
 
     @classmethod
     def of(cls, dataset: Any, name: str, where: str, options: LoadRequest) -> "DataVariable":
@@ -92,7 +96,13 @@ class DataVariable:
             found = {key: value for key, value in found.items() if value is not variable} | {role: variable}
         if "member" in found and "member" not in options.map and _is_deterministic(found["member"], dataset[name]):
             del found["member"]
-        return cls(dataset, name, where, found)
+        if re.search("probability", f"{name} {dataset[name].attrs.get('long_name')}", re.IGNORECASE):
+            for own in (own for own, v in candidates.items() if _is_threshold(own, v) and own in dataset.coords):
+                found["threshold"] = candidates[own]
+        if "quantile" in found and not any(dataset.variables[own] is found["quantile"] for own in dataset.coords):
+            del found["quantile"]
+        axis = _level_axis(dataset, name, where, found, options)
+        return cls(dataset, name, where, {k: v for k, v in found.items() if not axis or v is not axis.coordinate}, axis)
 
     @property
     def variable(self) -> Any:
@@ -105,6 +115,46 @@ class DataVariable:
     @property
     def is_direction(self) -> bool:
         return str(self.variable.attrs.get("standard_name")).endswith(("_from_direction", "_to_direction"))
+
+
+def _is_threshold(name: str, variable: Any) -> bool:
+    return name.startswith("threshold") or "spp__relative_to_threshold" in variable.attrs
+
+
+def _level_axis(dataset: Any, name: str, where: str, roles: dict[str, Any], options: LoadRequest) -> levels.Axis | None:
+    """One of the variable's dimensions; or else the one scalar coordinate that is vertical, and is its own."""
+    variable = dataset.variables[name]
+    along = {dim for role, own in roles.items() if role != "elevation" for dim in own.dims}
+    listed = str(variable.attrs.get("coordinates") or variable.encoding.get("coordinates") or "").split()
+    places = [own for role, own in roles.items() if role != "elevation" or not own.ndim or set(own.dims) <= along]
+    own = {
+        str(key): dataset[key].variable
+        for key in (*variable.dims, *(key for key in dataset.coords if key in listed or not listed))
+        if dataset[key].ndim <= 1 and set(dataset[key].dims) <= set(variable.dims) - along
+        if not any(dataset.variables.get(key) is place for place in places)
+    }
+    if "level" in options.map:
+        if (given := options.map["level"][0]) not in own:
+            raise WarehouseError(
+                f"{where}: '{given}' cannot be the level of {name}. It has {', '.join(own) or 'none'}."
+            )
+        found = [given]
+    else:
+        found = [key for key, coordinate in own.items() if levels.is_vertical(key, coordinate)]
+        found = [key for key in found if key == variable.attrs.get("GRIB_typeOfLevel")] or found
+        found = [key for key in found if own[key].ndim][:1] or found
+    if len(found) != 1:
+        return None
+    coordinate = dataset.variables.get(found[0], own[found[0]])
+    return levels.Axis(
+        found[0], levels.type_of(found[0], coordinate), coordinate, _layer(dataset, found[0], coordinate)
+    )
+
+
+def _layer(dataset: Any, name: str, coordinate: Any) -> Any:
+    """Bounds make layers of depths. Those of a pressure or a height only say what a level stands for."""
+    is_layer = levels.type_of(name, coordinate) == "depth"
+    return named_by(dataset, coordinate, "bounds") if is_layer else None
 
 
 def named_by(dataset: Any, variable: Any, attribute: str) -> Any:

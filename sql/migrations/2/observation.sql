@@ -1,0 +1,3 @@
+-- Format 1 had no vectors.
+SELECT *, CAST(NULL AS DOUBLE[]) AS parts
+FROM old;

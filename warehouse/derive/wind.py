@@ -1,0 +1,83 @@
+"""From the wind's components to its vector, speed and direction."""
+
+from collections.abc import Iterator
+
+from warehouse import sql
+from warehouse.derive.storing import Derivation, series_of
+from warehouse.errors import WarehouseError
+from warehouse.model import units
+from warehouse.model.inventory import Inventory
+from warehouse.model.kinds import Gives
+from warehouse.model.meaning import ENSEMBLE_MEAN, MAXIMUM, MINIMUM, Meaning
+from warehouse.model.series import Series, SlotKind
+from warehouse.notes import note, note_about
+from warehouse.quoting import lookup
+from warehouse.readers.mapping.value_columns import SEPARATOR
+from warehouse.request.changing import DeriveOptions
+from warehouse.store.inventory import read_inventory
+from warehouse.store.outcome import LoadReport
+from warehouse.store.values import values_of
+
+_COMPONENTS = SEPARATOR.join(f"{SlotKind.COMPONENT}:{name}" for name in "uv")
+
+
+def derive_wind(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
+    name, inventory = asked.variable, read_inventory(derivation.db)
+    speed, direction = f"{name}_speed", f"{name}_direction"
+    if asked.u == asked.v or {name, speed, direction} & {asked.u, asked.v}:
+        raise WarehouseError("--u, --v and the name of the wind must all differ.")
+    derivation.directions.add(direction)
+    for u, v in _components(inventory, asked):
+        winds = derivation.workspace.store(_winds(u, v, asked.min_speed))
+        vectors = sql.statement("derive/vectors", winds=winds)
+        derivation.add(u, vectors, variable=name, form="vector", part=_COMPONENTS)
+        for variable, column, own in ((speed, "speed", u.variable.units), (direction, "direction", "degree")):
+            members = f", 'members' AS form, 'member:' || member AS part, [{column}] AS parts" * u.is_ensemble
+            rows = f"SELECT station, valid_time, lead_seconds, {column} AS value{members} FROM {winds}"
+            derivation.add(u, rows, variable=variable, units=own)
+        if u.product == ENSEMBLE_MEAN:
+            note_about(u.name, "", " is an ensemble's mean, whose speed is lower than the mean of its members' speeds.")
+    calm = f" It has no observed direction under {asked.min_speed:g} m/s; --min-speed changes that." * bool(
+        asked.min_speed
+    )
+    note(f"The wind is the variables '{name}', '{speed}' and '{direction}'.{calm}")
+    return derivation.store("wind", asked.recorded())
+
+
+def _components(inventory: Inventory, asked: DeriveOptions) -> Iterator[tuple[Series, Series]]:
+    """Each model's and source's two components, level by level."""
+    eastward, northward = series_of(inventory, asked.u), series_of(inventory, asked.v)
+    pairs = [(u, v) for u in eastward for v in northward if _belong_together(u, v)]
+    if not pairs:
+        raise WarehouseError(f"No model or source has both {asked.u} and {asked.v} as amounts, at one level.")
+    for series in {*eastward, *northward} - {series for pair in pairs for series in pair}:
+        note_about(series, "Left out ", ", for lack of the other component.")
+    for u, v in pairs:
+        if u.variable.meaning.statistic in (MINIMUM, MAXIMUM):
+            raise WarehouseError(f"{u} is a {u.variable.meaning.statistic}, and those of two components make no wind.")
+        yield u, v
+
+
+def _belong_together(u: Series, v: Series) -> bool:
+    meanings = [series.variable.meaning._replace(parameter=None) for series in (u, v)]
+    alike = (u.side, u.name, u.holds) == (v.side, v.name, v.holds) and Gives.AMOUNT in u.gives & v.gives
+    return alike and Meaning.agrees(*meanings) and meanings[0].period == meanings[1].period
+
+
+def _winds(u: Series, v: Series, min_speed: float) -> str:
+    scale, calm = units.conversion(v.variable.units, u.variable.units), units.conversion("m/s", u.variable.units)
+    if not (scale and calm):
+        raise WarehouseError(f"{u} is in {u.variable.units} and {v} in {v.variable.units}, which are not both speeds.")
+    return sql.statement(
+        "derive/winds",
+        eastward=_with_members(u),
+        northward=_with_members(v),
+        scale=scale.scale,
+        min_speed=round(min_speed * calm.scale, 10) if u.side == "observation" else 0,
+    )
+
+
+def _with_members(series: Series) -> str:
+    """Members go by their names, since two series may have numbered them differently."""
+    names = lookup("slot", ((slot, name) for name, slot in series.named(SlotKind.MEMBER).items()))
+    return f"(SELECT *, coalesce({names}, '') AS member FROM {values_of(series)})"

@@ -1,0 +1,54 @@
+"""Data variables that are components along their grid's axes, and which way those axes point."""
+
+import re
+from typing import Any
+
+from warehouse.errors import WarehouseError
+from warehouse.fields import rotation
+from warehouse.fields.grid import Grid
+from warehouse.readers.formats.cf.variable import DataVariable
+
+_IN_STANDARD_NAMES = re.compile(r"(?:^|_)(x|y|grid_eastward|grid_northward)_(?!coordinate|angular)")
+_IN_GRIB_NAMES = re.compile(r"\b([uv])[- ](?:\w+ )?component", re.IGNORECASE)
+
+
+def component_of(attributes: dict[str, Any]) -> tuple[bool, str] | None:
+    """Whether a variable is along x, and a name that it shares with its other component; None if it is no such."""
+    if attributes.get("GRIB_uvRelativeToGrid") == 1:
+        name = str(attributes.get("GRIB_name", attributes.get("long_name")))
+        match = _IN_GRIB_NAMES.search(name)
+    else:
+        match = _IN_STANDARD_NAMES.search(name := str(attributes.get("standard_name", "")))
+    return match and (match[1].lower() in ("u", "x", "grid_eastward"), name[: match.start(1)] + name[match.end(1) :])
+
+
+def vector_of(name: str, variable: Any) -> tuple[bool, str] | None:
+    """The same, told apart by the numbers in the variable's name, as in x_wind_10m and x_wind_100m."""
+    component = component_of(variable.attrs)
+    return component and (component[0], " ".join([component[1], *re.findall(r"\d+|gust|max", name)]))
+
+
+def angles_of(data: DataVariable, grid: Grid, spatial: tuple[str, ...]) -> Any:
+    """How far the grid is turned at each value of a field. None if the file does not say where the grid lies."""
+    if grid.coordinates is None:
+        return None
+    (lat, lon), shape = grid.coordinates, [data.variable.sizes[dim] for dim in spatial]
+    if grid.crs is not None and grid.crs.is_geographic:
+        mapping = grid.crs.to_cf()
+        pole = (mapping.get(f"grid_north_pole_{name}") for name in ("latitude", "longitude"))
+        if "grid_north_pole_latitude" not in mapping:
+            raise WarehouseError(
+                f"{data.where}: {data.name} is along the axes of a grid that it cannot be turned from."
+            )
+        return grid.in_file_order(rotation.of_rotated_pole(lat, lon, *pole), shape[0] * shape[1])
+    if grid.crs is not None:
+        return grid.in_file_order(rotation.of_projection(grid.transformer.transform, lat, lon), shape[0] * shape[1])
+    lat, lon = (grid.in_file_order(own, shape[0] * shape[1]).reshape(shape) for own in (lat, lon))
+    x = data.roles.get("x")
+    is_transposed = x is not None and x.dims == spatial[:1]
+    if shape[not is_transposed] < 2:
+        raise WarehouseError(f"{data.where}: {data.name} is along the axes of a grid that is too small to show them.")
+    step = -1 if x is not None and x.ndim == 1 and x.values[0] > x.values[-1] else 1
+    lat, lon = (own.T if is_transposed else own for own in (lat, lon))
+    angles = rotation.of_cells(lat[:, ::step], lon[:, ::step])[:, ::step]
+    return (angles.T if is_transposed else angles).ravel()

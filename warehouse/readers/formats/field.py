@@ -1,0 +1,87 @@
+"""This module defines the `Field` that the GRIB and NetCDF readers yield, and what it can say of itself."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from warehouse.fields.grid import Grid
+from warehouse.model import units
+from warehouse.model.levels import Level
+from warehouse.request.loading import LoadRequest
+
+_RAIN = re.compile(r"precip|(?<![a-z])rain|snowfall|qp[ef]|a?pcp|prec_acc|snow_acc|^(tp|cp|lsp|sf|rr)\b", re.IGNORECASE)
+_IN_METRES = re.compile(r"\b(\d+) metre\b")
+
+
+class Product(NamedTuple):
+    """What a field is of a forecast. With nothing set, the file does not say."""
+
+    single: str | None = None
+    """One of `meaning.PRODUCTS`."""
+    member: str | None = None
+    event: str | None = None
+    """Its values are the probabilities of this event, in percent."""
+    quantile: float | None = None
+    suffix: str = ""
+    """For what is a variable of its own, such as an ensemble's spread: the end of its name."""
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether it can be turned or scaled as the quantity itself can."""
+        return not (self.event or self.suffix) and self.quantile is None
+
+
+class Quantity(NamedTuple):
+    name: str
+    parameter: str
+    level: Level | None = None
+    statistic: str | None = None
+    units: str | None = None
+    direction: bool = False
+    qualifier: str = ""
+    """What sets it apart from others of its parameter, such as a wavelength. It ends the parameter's name."""
+
+    def names(self, product: Product, options: LoadRequest) -> tuple[str, str]:
+        """Its variable's name and parameter in this load."""
+        name, parameter = options.renamed(self.name, self.parameter)
+        return name + product.suffix, parameter + self.qualifier + product.suffix
+
+
+class AlongGrid(NamedTuple):
+    """Marks a component of a vector that is along the grid's axes, and not east or north."""
+
+    is_x: bool
+    vector: str
+    """The same for both components."""
+    angle: NDArray[Any]
+    """That of fields/rotation.py, for each of the field's values."""
+    wanted: bool = True
+    """False if it was read only to turn the other one."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """The values of one quantity on a grid, for one time, lead and product. Lengths of time are in seconds."""
+
+    quantity: Quantity
+    grid: Grid
+    values: NDArray[Any]
+    """In the file's order, with NaN for missing."""
+    valid_time: datetime
+    lead: int | None
+    period: int | None
+    product: Product
+    along: AlongGrid | None = None
+
+
+def may_be_rain(names: str, stated: str | None) -> bool:
+    """Whether something that a file codes as instant may be a total all the same, as many centres' rainfall is."""
+    return bool(_RAIN.search(names)) and "precipitable" not in names.lower() and (not stated or units.is_depth(stated))
+
+
+def height_in_name(name: str) -> Level | None:
+    """ECMWF's GRIB 1 puts `2 metre temperature` at the surface."""
+    return Level("height", float(match[1])) if (match := _IN_METRES.search(name)) else None

@@ -1,0 +1,98 @@
+"""This module reads a GRIB file into fields, one message at a time."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from warehouse.errors import WarehouseError
+from warehouse.model import units
+from warehouse.readers.formats import gridded
+from warehouse.readers.formats.field import AlongGrid, Field, Quantity
+from warehouse.readers.formats.grib import grids
+from warehouse.readers.formats.grib.messages import Message, messages, opened, values_of
+from warehouse.readers.formats.grib.quantities import Identity, identity_of, product_of
+from warehouse.readers.formats.grib.times import times_of
+from warehouse.readers.table import Table, Workspace, stem_of
+from warehouse.request.loading import LoadRequest
+
+_LEVEL_IN_NAME = ("isobaricInhPa", "isobaricInPa", "hybrid", "theta")
+_COMPONENT = re.compile(r"\b([uv])[- ](?:wind |\w+ )?component|\b([uv])[- ]wind\b", re.IGNORECASE)
+
+
+def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
+    with opened(path):
+        yield from gridded.tables(str(path), stem_of(path), "GRIB", _fields(path, options), kind, workspace, options)
+
+
+def _survey(path: Path) -> tuple[list[Identity], set[Identity], dict[Identity, object]]:
+    """Each message's identity; those with a member's number above 0; and the vector of each grid-wise component."""
+    identities, numbered, vectors = [], set(), dict[Identity, object]()
+    for message in messages(path):
+        identities.append(identity := identity_of(message))
+        numbered |= {identity} if message.get("number") else set()
+        if identity not in vectors and (component := _component(message)):
+            vectors[identity] = (component[1], identity.level, identity.step_type)
+    return identities, numbered, vectors
+
+
+def _component(message: Message) -> tuple[bool, str] | None:
+    """For a component along a turned grid: whether it is along x, and a name that it shares with the other."""
+    name = message.get("name", str, "")
+    if not ((match := _COMPONENT.search(name)) and grids.has_turned_vectors(message)):
+        return None
+    return (match[1] or match[2]).lower() == "u", re.sub(r"\b[uv]\b|\W", "", name.lower())
+
+
+def _names(found: Iterable[Identity]) -> dict[Identity, str]:
+    """Name each variable in the file by its short name, and whatever else tells it from others of that name."""
+    namesakes = defaultdict(set)
+    for identity in found:
+        namesakes[identity.short_name].add(identity)
+    names: dict[Identity, str] = {}
+    for short, identities in namesakes.items():
+        varies = [len({other[i] for other in identities}) > 1 for i in range(4)]
+        own = {}
+        for identity in identities:
+            shown = [*varies[:2], varies[2] or identity.level_type in _LEVEL_IN_NAME, varies[3]]
+            own[identity] = "_".join([short, *(str(part) for part, show in zip(identity, shown, strict=False) if show)])
+        # Where whole numbers do not tell the levels apart, as for soil layers, the load names them.
+        is_clear = len(set(own.values())) == len({(name, identity.level) for identity, name in own.items()})
+        names |= own if is_clear else dict.fromkeys(own, short)
+    return names
+
+
+def _fields(path: Path, options: LoadRequest) -> Iterator[Field]:
+    identities, numbered, vectors = _survey(path)
+    names = _names(identities)
+    chosen = options.chosen(dict(sorted((name, one.short_name) for one, name in names.items())), str(path))
+    wanted = {identity for identity, name in names.items() if name in chosen}
+    for identity in (identity for identity in identities if identity.refusal and identity in wanted):
+        raise WarehouseError(
+            f"{path}: a field of {identity.short_name.removesuffix('_unread')} is {identity.refusal}, which cannot be "
+            "read. To load the file's other fields, name their variables with --map value=NAME."
+        )
+    turned = {vectors[identity] for identity in wanted & vectors.keys()}
+    section, grid, angles = None, None, None
+    for identity, message in zip(identities, messages(path), strict=False):
+        if identity not in wanted and vectors.get(identity) not in turned:
+            continue
+        if grid is None or message.get("md5GridSection", str) != section:
+            section, grid, angles = message.get("md5GridSection", str), grids.grid_of(message), None
+        along = None
+        if identity in vectors and (component := _component(message)):
+            angles = grids.angles_of(message, grid) if angles is None else angles
+            along = AlongGrid(*component, angles, identity in wanted)
+        name = names[identity]
+        times, product = times_of(message, name), product_of(message, name, identity in numbered)
+        stated = message.get("units", str) if message.get("units", str) not in ("unknown", "~") else None
+        quantity = Quantity(
+            name,
+            identity.short_name,
+            identity.level,
+            times.statistic,
+            units.as_difference(stated) if product.suffix in ("_spread", "_iqr", "_error") else stated,
+            "wdir" in identity.short_name and not product.suffix,
+            identity.qualifier,
+        )
+        yield Field(quantity, grid, values_of(message), times.valid_time, times.lead, times.period, product, along)
