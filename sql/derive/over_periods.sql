@@ -1,5 +1,5 @@
 -- The total, mean, minimum or maximum over $period, of values that come every $step seconds. The period ends at the
--- valid time, and leaves out the instant at which it starts. With any part missing, the result is missing, which is NaN.
+-- valid time, and leaves out the instant at which it starts. With any part missing, the result is NaN.
 -- Input `parts`: as load/values.sql gives them. Parts that overlap, as 6 h totals every 3 h do, are kept apart.
 WITH measured AS (
     SELECT *, CAST(epoch(valid_time) - epoch(formula.period_start(valid_time, $period)) AS BIGINT) AS seconds
@@ -18,7 +18,8 @@ combined AS (
             WHEN $statistic = 'sum' THEN round(sum(value) OVER earlier, 10)
             WHEN $statistic = 'minimum' THEN min(value) OVER earlier
             WHEN $statistic = 'maximum' THEN max(value) OVER earlier
-            WHEN $statistic = 'mean' THEN formula.without_noise_of(avg(value) OVER earlier, max(abs(value)) OVER earlier)
+            WHEN $statistic = 'mean'
+                THEN formula.without_noise_of(avg(value) OVER earlier, max(abs(value)) OVER earlier)
             WHEN $statistic = 'mean direction'
                 THEN formula.bearing(sum(sin(radians(value))) OVER earlier, sum(cos(radians(value))) OVER earlier)
         END AS value

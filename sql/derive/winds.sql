@@ -1,6 +1,6 @@
 -- Winds from their components: one row per place, time and member that has either. Without both, all are missing.
--- Inputs `eastward` and `northward`: as load/values.sql gives them, with each `member` named. $scale brings the second to
--- the first's units. The direction is the one that the wind comes from; there is none in a calm, or under $min_speed.
+-- Inputs `eastward` and `northward`: as load/values.sql gives them, with each `member` named. $scale brings the second
+-- to the first's units. The direction is where the wind comes from; there is none in a calm, or under $min_speed.
 WITH joined AS (
     SELECT place_id, valid_time, lead_seconds, member, e.value AS u, n.value * $scale AS v
     FROM eastward AS e

@@ -1,4 +1,4 @@
--- One row per record and member, with the start of its time range. One that has no length says nothing, and is left out.
+-- One row per record and member, with the start of its time range. One of no length is left out.
 -- Input `records`: as encode.sql gives them. The temporary table `layouts` has the slots of each kind of record.
 SELECT
     series_id,

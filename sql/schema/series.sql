@@ -9,5 +9,6 @@ CREATE TABLE _store.series (
     -- vector (its length), or distribution (nothing: the forecasts are only probabilities or quantiles).
     event VARCHAR,  -- for yes/no and probability: the threshold they refer to, where it was named
     product VARCHAR,  -- value or ensemble mean, where its files said which
+    states_period BOOLEAN NOT NULL,  -- if not, its values are over whatever period the variable has
     load_id INTEGER NOT NULL
 );

@@ -13,6 +13,6 @@ CREATE TABLE _store.variable (
     level_end DOUBLE,  -- a layer's other bound
     statistic VARCHAR,  -- in time: instant, sum, mean, minimum, maximum, or another that a file names
     level_assumed BOOLEAN NOT NULL,  -- whether some of its values came without that level
-    period_basis VARCHAR NOT NULL,  -- given, stated or open: see warehouse/ingest/periods.py
+    period_given BOOLEAN NOT NULL,  -- whether a load gave its period with --period, after which it stays
     load_id INTEGER NOT NULL
 );

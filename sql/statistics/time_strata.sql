@@ -26,5 +26,5 @@ SELECT
     -- Year of the season: December counts to the next year.
     (p.valid_month + 1) // 12 AS season_year,
     -- The lead in calendar months, rounded up: leads over 0 and up to one month are month 1.
-    formula.months_between(p.valid_time - to_seconds(p.lead_seconds), p.valid_time) AS lead_month
+    CAST(formula.months_between(p.valid_time - to_seconds(p.lead_seconds), p.valid_time) AS INTEGER) AS lead_month
 FROM _store.pair AS p;

@@ -66,7 +66,7 @@ def load_pairs(w, frames, units):
 
 
 def load_ensembles(w, frames):
-    w.load("pairs", pd.concat(frames)[["model", *KEY, *MEMBERS, "observed"]], units="mm")
+    w.load("pairs", pd.concat(frames)[["model", *KEY, *MEMBERS, "observed"]], units="mm", level="1m")
 
 
 def load_fields(w, forecasts):
@@ -100,6 +100,7 @@ OPTIONS = {
     "box": _AMOUNTS,
     "conditional-quantiles": _AMOUNTS,
     "score": _AMOUNTS | {"scores": "me,rmse"},
+    "profile": _AMOUNTS | {"scores": "me,rmse"},
     "map": _AMOUNTS | {"scores": "me"},
     "scorecard": _AMOUNTS | {"scores": "mae,rmse", "group_by": "lead", "resamples": 100},
     "taylor": _AMOUNTS,

@@ -89,3 +89,10 @@ def test_what_cannot_be_summed_is_refused(w, observe, stored, variable, period, 
     observe(1, 2, 3, period=stored)
     with pytest.raises(WarehouseError, match=culprit):
         w.derive("accumulation", variable, period=period)
+
+
+def test_deriving_again_removes_a_total_whose_start_was_withdrawn(w, forecast):
+    for first, second in ((1, 5), ("", 7)):
+        forecast((1, 12, first), (1, 24, second), (1, 36, 9), period="run")
+        w.derive("accumulation", "rain", period="12h")
+    assert by_run(w, "rain_12h") == [(1, 36, 2)]

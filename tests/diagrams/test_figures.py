@@ -21,7 +21,7 @@ ODD = ["$x$", "_a", "<script>alert(1)</script>", "=1+1", r"$\nosuch{$"]
 # As mathematics, this cannot be drawn at all: a figure that shows it has kept it as text.
 NOT_MATHS = ODD[-1]
 IN_UNITS = {"scatter", "error", "timeseries", "qq", "histogram", "box", "conditional-quantiles", "score", "map"}
-IN_UNITS |= {"scorecard", "contingency", "spread-skill", "cra"}
+IN_UNITS |= {"profile", "scorecard", "contingency", "spread-skill", "cra"}
 
 
 @pytest.fixture(scope="module")

@@ -22,6 +22,7 @@ def series(kind, name="model", event=None):
         Kind.QUANTILES: (Holds.NOTHING, AMOUNT, SlotKind.QUANTILE),
         Kind.ENSEMBLE: (Holds.ENSEMBLE_MEAN, AMOUNT, SlotKind.MEMBER),
         Kind.DIRECTION_ENSEMBLE: (Holds.ENSEMBLE_MEAN, DIRECTION, SlotKind.MEMBER),
+        Kind.VECTOR: (Holds.SPEED, AMOUNT, SlotKind.COMPONENT),
     }[kind]
     return Series(1, variable, "forecast", name, holds, event, (Slot(1, part, "0.5"),) if part else ())
 

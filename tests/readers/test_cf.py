@@ -242,13 +242,12 @@ def wrf(drift=0.0, **attributes):
             "XLONG": (dims, 8 + 0.2 * column - 0.01 * row + 0 * hours, {"units": "degree_east"}),
             "T2": (dims, 285 + hours, {"units": "K", "description": "TEMP at 2 M"}),
             "RAINNC": (dims, hours**2, {"units": "mm", "description": "ACCUMULATED TOTAL GRID SCALE PRECIPITATION"}),
-            "U10": (dims, hours, {"units": "m s-1"}),
         },
         attrs={"SIMULATION_START_DATE": "2024-06-01_00:00:00", **attributes},
     )
 
 
-def test_wrf_gives_leads_and_run_totals_and_no_wind_along_its_grid(w, tmp_path, caplog):
+def test_wrf_gives_leads_and_run_totals(w, tmp_path):
     wrf().to_netcdf(tmp_path / "wrfout_d01")
     w.load("forecasts", tmp_path / "wrfout_d01")
     w.derive("accumulation", "RAINNC", period="3h", into="rain")
@@ -257,7 +256,6 @@ def test_wrf_gives_leads_and_run_totals_and_no_wind_along_its_grid(w, tmp_path, 
         *(("T2", lead, 285 + lead, 6) for lead in (0, 3, 6)),
         *(("rain", lead, total, 6) for lead, total in ((3, 9), (6, 27))),
     ]
-    assert "left out U10" in caplog.text
 
 
 def test_wrf_s_totals_in_buckets_are_left_out(w, caplog):
@@ -270,3 +268,19 @@ def test_wrf_s_totals_in_buckets_are_left_out(w, caplog):
 def test_a_moving_nest_is_refused(w):
     with pytest.raises(WarehouseError, match="nest that moves"):
         w.load("forecasts", wrf(drift=0.1))
+
+
+def test_a_variable_takes_the_time_that_it_lists(w):
+    fields = grid(np.ones((2, 2))).isel(time=0).assign_coords(time_0=((), day(2), {"standard_name": "time"}))
+    fields["rain"].attrs["coordinates"] = "time_0"
+    w.load("observations", fields)
+    assert w.info()["first_valid"].item() == day(2)
+
+
+def test_times_in_memory_with_a_zone_and_odd_attributes(w):
+    zoned = grid(np.ones((2, 2))).assign_coords(time=pd.DatetimeIndex(["2024-06-01 02:00"], tz="Europe/Oslo"))
+    w.load("observations", zoned["rain"].rename(5))
+    assert w.info()["variable", "first_valid"].row(0) == ("5", START)
+    zoned["rain"].attrs["valid_range"] = "0, 100"
+    with pytest.raises(WarehouseError, match="CF conventions"):
+        w.load("observations", zoned)

@@ -89,16 +89,23 @@ def _extract(folder):
         shutil.copy(script, scripts)
 
 
-def _run(code, *arguments):
+def python_of(folder):
+    """The command and the environment that run the release, which is extracted into a new folder."""
+    folder.mkdir()
+    _extract(folder)
+    return _python(folder.resolve())
+
+
+def _python(code):
     # -S leaves out the editable install's import hook, so only the extracted code can be found.
     paths = [str(code), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
-    done = subprocess.run(
-        [sys.executable, "-S", "-m", "tests.release.record", *map(str, arguments)],
-        cwd=code,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
-        capture_output=True,
-        text=True,
-    )
+    return [sys.executable, "-S"], os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+
+
+def _run(code, *arguments):
+    python, environment = _python(code)
+    command = [*python, "-m", "tests.release.record", *map(str, arguments)]
+    done = subprocess.run(command, cwd=code, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
     return done.stdout
 

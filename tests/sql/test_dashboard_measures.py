@@ -8,6 +8,7 @@ import pytest
 from tests.data.every_kind import assert_same
 from tests.data.grids import load_both, rain
 from warehouse import Warehouse
+from warehouse.model.kinds import Gives
 from warehouse.scores import catalogue
 from warehouse.scores.score import Family
 from warehouse.statistics.moments import in_rollup
@@ -65,7 +66,7 @@ def test_the_fss_measure(w, tmp_path):
 
 
 def test_every_score_from_moments_or_counts_has_a_measure():
-    kept = {statistic.name for statistic in in_rollup(with_members=False)}
+    kept = {statistic.name for statistic in in_rollup(Gives.AMOUNT)}
     moments = [s for s in catalogue.SCORES if s.family == Family.MOMENTS]
     assert set(scores("error_moments")) == {s.name for s in moments if set(catalogue.statistics([s])) <= kept}
     binary = {s.name for s in catalogue.SCORES if s.family == Family.BINARY}

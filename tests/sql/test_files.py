@@ -40,7 +40,7 @@ def test_every_file_is_used():
 
 def test_public_views_are_plain_but_for_their_lists_of_columns():
     holes = {name: set(re.findall(r"\$\w+", sql.read(f"views/{name}"))) for name in sql.names("views")}
-    assert set().union(*holes.values()) == {"$formula", "$kept_columns"}
+    assert set().union(*holes.values()) == {"$formula", "$kept_columns", "$variable_strata"}
 
 
 def test_nothing_that_builds_sql_can_edit_it_as_text():

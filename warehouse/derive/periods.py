@@ -7,7 +7,7 @@ from warehouse.errors import WarehouseError
 from warehouse.ingest import totals
 from warehouse.model import durations
 from warehouse.model.kinds import Gives
-from warehouse.model.meaning import MEAN, SUM
+from warehouse.model.meaning import ENSEMBLE_MEAN, MEAN, SUM
 from warehouse.model.series import Series
 from warehouse.notes import note
 from warehouse.quoting import literal, literals
@@ -25,7 +25,7 @@ def accumulate(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
             note(f"Left out {series}, which holds no amounts to add up.")
             continue
         ranges = _ranges(db, series, asked)
-        rows = totals.make(db, series, ranges, asked.period).table if ranges else _combined(db, series, asked, SUM)
+        rows = _from_ranges(db, series, ranges, asked.period) if ranges else _combined(db, series, asked, SUM)
         _add(derivation, series, rows, asked, into, series.variable.meaning.statistic and SUM)
     note(f"The totals are the variable '{into}'.")
     return derivation.store("accumulation", _recorded(asked), asked.period)
@@ -46,7 +46,7 @@ def aggregate(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
                 f"{series} holds totals since the start of the run. First make totals of one length from them, "
                 "with `warehouse derive accumulation`."
             )
-        if series.product == "ensemble mean" and statistic != MEAN:
+        if series.product == ENSEMBLE_MEAN and statistic != MEAN:
             note(f"{series} is an ensemble's mean, whose {statistic} is less extreme than its members' are.")
         derivation.directions |= {into} if is_direction else set()
         rows = _combined(db, series, asked, "mean direction" if is_direction else statistic)
@@ -87,12 +87,20 @@ def _ranges(db: DuckDB, series: Series, asked: DeriveOptions) -> str | None:
     return as_ranges(series, durations.RUN_TOTAL) if asked.run_totals or stored == durations.RUN_TOTAL else None
 
 
+def _from_ranges(db: DuckDB, series: Series, ranges: str, period: int) -> str:
+    """Where a range ends and gives no total, that is missing, so that deriving again removes an earlier one."""
+    shortest = period if series.side == "forecast" and not durations.months(period) else 0
+    ends = f"(SELECT DISTINCT place_id, valid_time, lead_seconds, slot FROM {ranges} WHERE lead_seconds >= {shortest})"
+    made = totals.make(db, series, ranges, period)
+    return sql.relation("load/remade", totals=made.table, stored=ends, series=series.id)
+
+
 def _combined(db: DuckDB, series: Series, asked: DeriveOptions, statistic: str) -> str:
     if durations.months(series.variable.meaning.period):
-        if statistic != SUM and series.variable.meaning.statistic != statistic:
+        if (series.variable.meaning.statistic or SUM) != statistic:
             raise WarehouseError(f"{series} is by months, which give a {statistic} only if each is one already.")
         _step(db, series, asked)
-        return totals.make(db, series, as_ranges(series, series.variable.meaning.period or 0), asked.period).table
+        return _from_ranges(db, series, as_ranges(series, series.variable.meaning.period or 0), asked.period)
     return sql.relation(
         "derive/over_periods",
         parts=values_of(series),

@@ -47,11 +47,14 @@ def sort(
     db = workspace.db
     stated = db.frame(sql.statement("load/meanings", records=arrival.relation)) if arrival.states_meanings else None
     rows = list(_unstated(feeds)) if stated is None else stated.to_dicts()
+    stored = {variable.name: variable for variable in read_variables(db).values()}
+    fixed = {(name, variable.meaning.period) for variable in stored.values() for name in variable.handles}
+    for row in (row for row in rows if (row["parameter"] or row["variable"], row["period_seconds"]) in fixed):
+        row["is_months"] = False  # A 30-day mean is April's by chance.
     claimed, claims = [_claim(row, options) for row in rows], defaultdict(set)
     for row, claim in zip(rows, claimed, strict=True):
         claims[claim].add((row["side"], row["owner"]))
     _check(list(claims), options)
-    stored = {variable.name: variable for variable in read_variables(db).values()}
     assumed = {name for (name,) in db.rows("SELECT variable FROM _store.variable WHERE level_assumed")}
     namer = Namer(stored, list(inventory.series.values()), assumed)
     names = namer.place(claims)

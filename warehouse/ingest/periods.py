@@ -7,14 +7,13 @@ forecasts: it is the shortest that they can all give, or `run` while every total
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import NamedTuple
 
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.ingest.survey import Feed
-from warehouse.model import durations
+from warehouse.model import durations, units
 from warehouse.model.durations import RUN_TOTAL
 from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives
@@ -25,45 +24,38 @@ from warehouse.quoting import literals
 from warehouse.readers.arrival import Arrival
 from warehouse.request.loading import LoadRequest
 
-
-class Basis(StrEnum):
-    """Where a variable's period came from."""
-
-    GIVEN = "given"
-    """From --period."""
-    STATED = "stated"
-    """From files that have their whole series. It can only give way to a multiple."""
-    OPEN = "open"
-    """From ranges that later files may add to."""
+_DAY = 86400
+_NEVER_TOTALS = ("K", "degC", "degF", "m/s", "knot", "km/h", "hPa", "Pa", "percent", "degree", "m**3/s", "ft**3/s")
 
 
-class Ranges(NamedTuple):
-    """The time ranges that one series has."""
+class Lengths(NamedTuple):
+    """Those of one series' time ranges."""
 
-    lengths: frozenset[int]
+    seconds: frozenset[int]
     from_run_start: bool
 
     @classmethod
-    def of(cls, periods: dict[int, bool], from_run_start: bool, fixed: Iterable[int | None]) -> "Ranges":
+    def of(cls, periods: dict[int, bool], from_run_start: bool, fixed: Iterable[int | None]) -> "Lengths":
         """Ranges that are all whole months are taken as such, unless they have a `fixed` length that is in use."""
-        lengths = periods.keys() - {0}
-        monthly = all(periods[length] for length in lengths) and not lengths & set(fixed)
-        return cls(frozenset(map(durations.in_months, lengths) if monthly else lengths), from_run_start)
+        seconds = periods.keys() - {0}
+        monthly = all(periods[length] for length in seconds) and not seconds & set(fixed)
+        return cls(frozenset(map(durations.in_months, seconds) if monthly else seconds), from_run_start)
 
-    def joined(self, other: "Ranges | None") -> "Ranges":
-        return Ranges(self.lengths | other.lengths, self.from_run_start and other.from_run_start) if other else self
+    def joined(self, other: "Lengths | None") -> "Lengths":
+        return Lengths(self.seconds | other.seconds, self.from_run_start and other.from_run_start) if other else self
 
     @property
     def step(self) -> int:
-        return math.gcd(*self.lengths - {RUN_TOTAL}) or RUN_TOTAL
+        return math.gcd(*self.seconds - {RUN_TOTAL}) or RUN_TOTAL
 
 
 @dataclass
 class Choice:
     period: int | None
-    basis: Basis
-    ranged: list[Feed] = field(default_factory=list)
-    """The feeds that go into _store.time_range."""
+    is_given: bool
+    """Whether a load has given it with --period."""
+    ranged: dict[Feed, int | None] = field(default_factory=dict)
+    """The feeds that go into _store.time_range, each with the period of those of its records that state none."""
     carried: dict[int, int] = field(default_factory=dict)
     """The ids of the series whose stored values must go there first, each with the period of those."""
     remade: set[int] = field(default_factory=set)
@@ -80,20 +72,22 @@ def choose(
 ) -> dict[str, Choice]:
     """By variable. Probabilities and labels over other periods cannot be converted, and are taken out of `arrival`."""
     stored = {
-        row[0]: row[1:] for row in db.rows("SELECT variable_id, period_seconds, period_basis FROM _store.variable")
+        row[0]: row[1:] for row in db.rows("SELECT variable_id, period_seconds, period_given FROM _store.variable")
     }
     with_ranges = {row[0] for row in db.rows("SELECT DISTINCT series_id FROM _store.time_range")}
     choices = {}
     for variable in variables:
-        period, basis = stored.get(variable.id, (None, Basis.OPEN))
+        period, is_given = stored.get(variable.id, (None, False))
         own = [feed for feed in feeds if feed.variable == variable.name]
-        chooser = _Chooser(db, arrival, own, variable, inventory, with_ranges, period, Basis(basis), options.period)
+        chooser = _Chooser(db, arrival, own, variable, inventory, with_ranges, period, is_given, options.period)
         choices[variable.name] = chooser.choice()
     return choices
 
 
 @dataclass
 class _Chooser:
+    """Chooses for one variable, whose period was `old`. `asked` is that of --period."""
+
     db: DuckDB
     arrival: Arrival
     feeds: Sequence[Feed]
@@ -101,145 +95,168 @@ class _Chooser:
     inventory: Inventory
     with_ranges: set[int]
     old: int | None
-    basis: Basis
+    was_given: bool
     asked: int | None
 
     def __post_init__(self) -> None:
         self.series = self.inventory.of_variable(self.variable)
+        self.sources = [series for series in self.series if series.side == "observation"]
         self.kept = [series for series in self.series if series.id in self.with_ranges]
-        self.arriving = [(feed, self._ranges_of(feed)) for feed in self.feeds if feed.periods.keys() - {0}]
-        self.sides = {series.side for series in self.series} | {feed.side for feed in self.feeds}
+        self.arriving = {feed: self._lengths_of(feed) for feed in self.feeds if feed.periods.keys() - {0}}
 
     def choice(self) -> Choice:
-        period, basis = self._period()
-        choice = Choice(period, basis)
+        asked = self._asked()
+        choice = Choice(self._period(asked), self.was_given or bool(asked))
+        for series in self.series:
+            self._carry_if_changed(series, choice)
         for feed in self.feeds:
             self._route(feed, choice)
-        for series in self.series if period != self.old else ():
-            self._remake(series, choice)
         self._explain(choice)
         return choice
 
-    def _period(self) -> tuple[int | None, Basis]:
-        asked = self.asked if self.arriving and self.variable.meaning.statistic in (None, *STATISTICS) else None
-        observed = [ranges for feed, ranges in self.arriving if feed.side == "observation"]
-        if asked == RUN_TOTAL and not any(RUN_TOTAL in ranges.lengths for ranges in observed):
-            asked = None  # For forecasts, `run` only says what their ranges are.
+    # The period
+
+    def _asked(self) -> int | None:
+        """For forecasts, `run` only says what their ranges are."""
+        if not self.arriving or self.variable.meaning.statistic not in (None, *STATISTICS):
+            return None
+        observed = (own.seconds for feed, own in self.arriving.items() if feed.side == "observation")
+        return self.asked if self.asked != RUN_TOTAL or any(RUN_TOTAL in seconds for seconds in observed) else None
+
+    def _period(self, asked: int | None) -> int | None:
         if self._is_settled():
             if asked and asked != self.old:
                 raise self._refusal(asked, self.old)
-            return self.old, Basis.GIVEN if asked else self.basis
-        if asked:
-            return asked, Basis.GIVEN
-        is_whole = all(len(r.lengths) == 1 and not r.from_run_start for _, r in self.arriving)
-        is_whole &= not self.arrival.comes_in_pieces and (not self.old or self.basis is Basis.STATED)
-        basis = (Basis.STATED if is_whole else Basis.OPEN) if self.arriving else self.basis
-        if rigid := [length for feed, ranges in self.arriving if not feed.has_amounts for length in ranges.lengths]:
-            return min(rigid), basis
-        if observed:
-            earlier = [self._stored(s) for s in self.series if s.side == "observation" and self._is_refined()]
-            return _shortest_of_all([ranges.joined(earlier[0] if earlier else None) for ranges in observed]), basis
-        return self._of_forecasts(), basis
-
-    def _of_forecasts(self) -> int | None:
-        lengths = {length for _, ranges in self.arriving for length in ranges.lengths}
-        if self.old and self.old != RUN_TOTAL and lengths <= {self.old} and not self.kept:
             return self.old
-        found = {s.name: ranges for s in self.series if s.side == "forecast" and (ranges := self._stored(s))}
-        for feed, ranges in self.arriving:
-            found[feed.name or feed.owner] = ranges.joined(found.get(feed.name or feed.owner))
-        lengths = {length for ranges in found.values() for length in ranges.lengths}
-        if len(lengths) == 1 and RUN_TOTAL not in lengths:
-            return lengths.pop()
-        if "observation" in self.sides:
-            return None  # Those state no period, and the forecasts could give several.
-        if not found:
-            return RUN_TOTAL if self.variable.meaning.statistic == SUM and any(f.periods for f in self.feeds) else None
-        return _shortest_of_all([ranges for ranges in found.values() if not ranges.from_run_start]) or RUN_TOTAL
+        if asked:
+            return asked
+        if rigid := [length for feed, own in self.arriving.items() if not feed.has_amounts for length in own.seconds]:
+            return min(rigid)
+        if observed := [own for feed, own in self.arriving.items() if feed.side == "observation"]:
+            earlier = self._stored(self.sources[0]) if self._is_refined() else None
+            return _shortest_of_all([own.joined(earlier) for own in observed])
+        return self._of_forecasts()
 
     def _is_settled(self) -> bool:
-        if not self.old or self.basis is Basis.GIVEN:
+        if not self.old or self.was_given:
             return bool(self.old)
         is_rigid = any(Gives.AMOUNT not in series.gives or series.may_lack_value for series in self.series)
-        is_observed = any(series.side == "observation" for series in self.series) and self.old != RUN_TOTAL
-        return is_rigid or (is_observed and not self._is_refined())
+        return is_rigid or (bool(self.sources) and self.old != RUN_TOTAL and not self._is_refined())
 
     def _is_refined(self) -> bool:
         """Whether observations that so far all start at one time turn out to be running totals."""
-        sources = [series for series in self.series if series.side == "observation"]
-        others = [f for f, ranges in self.arriving if f.side == "observation" and ranges.lengths != {self.old}]
-        if self.basis is not Basis.OPEN or not self.old or self.old == RUN_TOTAL or self.asked:
+        if len(self.sources) != 1 or not self.old or self.old == RUN_TOTAL or self.asked:
             return False
-        if len(sources) != 1 or not any(feed.stored(self.inventory) == sources[0] for feed in others):
+        source = self.sources[0]
+        if not any(own.seconds != {self.old} for own in self._arriving_for(source)):
             return False
-        table, column = ("time_range", "start_time") if sources[0] in self.kept else ("observation", "valid_time")
+        table, time = ("time_range", "start_time") if source in self.kept else ("observation", "valid_time")
         return bool(
-            self.db.value(f"SELECT min({column}) = max({column}) FROM _store.{table} WHERE series_id = {sources[0].id}")
+            self.db.value(f"SELECT min({time}) = max({time}) FROM _store.{table} WHERE series_id = {source.id}")
         )
 
-    def _ranges_of(self, feed: Feed) -> Ranges:
-        return Ranges.of(feed.periods, feed.side == "forecast" and not feed.other_periods, (self.old, self.asked))
+    def _of_forecasts(self) -> int | None:
+        arriving = {length for own in self.arriving.values() for length in own.seconds}
+        if self.old and self.old != RUN_TOTAL and arriving <= {self.old} and not self.kept:
+            return self.old
+        found = {s.name: own for s in self.series if s.side == "forecast" and (own := self._stored(s))}
+        for feed, own in self.arriving.items():
+            found[feed.name or feed.owner] = own.joined(found.get(feed.name or feed.owner))
+        seconds = {length for own in found.values() for length in own.seconds}
+        if len(seconds) == 1 and RUN_TOTAL not in seconds:
+            return seconds.pop()
+        if self.sources or any(feed.side == "observation" for feed in self.feeds):
+            return None  # Those state no period, and the forecasts could give several.
+        if not found:
+            is_at_step_0 = self.variable.meaning.statistic == SUM and any(feed.periods for feed in self.feeds)
+            return RUN_TOTAL if is_at_step_0 else self.old
+        return _shortest_of_all([own for own in found.values() if not own.from_run_start]) or RUN_TOTAL
 
-    def _stored(self, series: Series) -> Ranges | None:
+    # What each series has
+
+    def _lengths_of(self, feed: Feed) -> Lengths:
+        return Lengths.of(feed.periods, feed.side == "forecast" and not feed.other_periods, (self.old, self.asked))
+
+    def _arriving_for(self, series: Series) -> list[Lengths]:
+        return [own for feed, own in self.arriving.items() if feed.stored(self.inventory) == series]
+
+    def _stored(self, series: Series) -> Lengths | None:
         """None if no period was ever stated for it."""
         if series in self.kept:
             rows = self.db.rows(sql.statement("load/range_lengths", series=series.id))
             from_run_start = series.side == "forecast" and all(row[2] for row in rows)
-            return Ranges.of({row[0]: row[1] for row in rows}, from_run_start, (self.old, self.asked))
+            return Lengths.of({row[0]: row[1] for row in rows}, from_run_start, (self.old, self.asked))
         if not (period := self._stored_period(series)):
             return None
         other = f"SELECT true FROM _store.forecast WHERE series_id = {series.id} AND lead_seconds <> {period} LIMIT 1"
-        from_run_start = series.side == "forecast" and (period == RUN_TOTAL or not self.db.value(other))
-        return Ranges(frozenset([period]), from_run_start)
+        return Lengths(
+            frozenset([period]), series.side == "forecast" and (period == RUN_TOTAL or not self.db.value(other))
+        )
 
     def _stored_period(self, series: Series) -> int | None:
-        """A model's values that had no period are run totals, if its GRIB files now say so of theirs."""
-        again = [ranges for feed, ranges in self.arriving if feed.stored(self.inventory) == series]
-        if self.old or not (again and again[0].from_run_start):
-            return self.old if series.side == "forecast" or self.old != RUN_TOTAL else None
-        is_sure = self.arrival.comes_in_pieces or len(again[0].lengths) > 1 or RUN_TOTAL in again[0].lengths
-        return RUN_TOTAL if is_sure else None
-
-    def _route(self, feed: Feed, choice: Choice) -> None:
-        ranges, series, period = self._ranges_of(feed), feed.stored(self.inventory), choice.period
-        is_empty = 0 in feed.periods and bool(period or ranges.lengths or self.variable.meaning.statistic == SUM)
-        fits = (ranges.lengths <= {period} and not is_empty) or (period == RUN_TOTAL and ranges.from_run_start)
-        if not feed.has_amounts:
-            return None if fits else self._leave_out_others(feed, period)
-        was_running = series and not self.old and period != RUN_TOTAL and self._stored_period(series) == RUN_TOTAL
-        if fits and series not in self.kept and not was_running and (not self.old or period == self.old or not series):
-            return None
-        if not (period or feed.periods):
-            raise WarehouseError(f"{feed} has time ranges of several lengths, and these state none. Give --period.")
-        if fits and period == RUN_TOTAL and series not in self.kept:
-            return None
-        if series not in self.kept and not self.arrival.comes_in_pieces and not self._stored_differs(series, ranges):
-            self._check_possible(ranges, period)
-        choice.ranged.append(feed)
-        if series and series not in self.kept:
-            choice.carried[series.id] = self._stored_period(series) or period or ranges.step
-            choice.remade |= {series.id} if was_running or not period else set()
+        """A model's values that had no period are run totals, if its files now say so of theirs."""
+        if self.old and series.states_period:
+            return None if (series.side, self.old) == ("observation", RUN_TOTAL) else self.old
+        for own in (own for own in self._arriving_for(series) if own.from_run_start and not self.old):
+            if self.arrival.comes_in_pieces or len(own.seconds) > 1 or RUN_TOTAL in own.seconds:
+                return RUN_TOTAL
         return None
 
-    def _stored_differs(self, series: Series | None, ranges: Ranges) -> bool:
-        """Whether one model's buckets have come in separate loads."""
-        return bool(series and self.basis is Basis.OPEN and ranges.lengths != {self.old})
+    # Where its values go
 
-    def _remake(self, series: Series, choice: Choice) -> None:
-        if series not in self.kept:
-            if not (self.old and (ranges := self._stored(series))) or choice.period == RUN_TOTAL:
-                if self.old and choice.period == RUN_TOTAL and not (ranges and ranges.from_run_start):
-                    raise self._refusal(self.old, RUN_TOTAL)
-                return
-            if self.basis is Basis.STATED:
-                self._check_possible(ranges, choice.period)
-            choice.carried[series.id] = self.old
-        choice.remade.add(series.id)
+    def _carry_if_changed(self, series: Series, choice: Choice) -> None:
+        """Stored values over another period become time ranges. Those that stated none follow the variable."""
+        if series in self.kept:
+            choice.remade |= {series.id} if choice.period != self.old else set()
+            return
+        is_held_back = (series.side, self.old, choice.period) == (
+            "forecast",
+            RUN_TOTAL,
+            None,
+        ) and series.gives & Gives.AMOUNT
+        period = RUN_TOTAL if is_held_back else self._stored_period(series)
+        if not period or period == choice.period:
+            return
+        own = self._stored(series) or Lengths(frozenset([period]), True)
+        if choice.period == RUN_TOTAL and not own.from_run_start:
+            raise self._refusal(period, RUN_TOTAL)
+        if choice.period != RUN_TOTAL:
+            self._check_convertible(own, choice.period)
+            choice.carried[series.id] = period
+            choice.remade.add(series.id)
 
-    def _check_possible(self, ranges: Ranges, period: int | None) -> None:
-        if period and len(ranges.lengths) == 1 and not ranges.from_run_start:
-            (length,) = ranges.lengths
-            if (86400 if durations.months(period) and not durations.months(length) else period) % length:
+    def _route(self, feed: Feed, choice: Choice) -> None:
+        own, series, period = self._lengths_of(feed), feed.stored(self.inventory), choice.period
+        is_empty = 0 in feed.periods and bool(period or own.seconds or self.variable.meaning.statistic == SUM)
+        fits = (own.seconds <= {period} and not is_empty) or (period == RUN_TOTAL and own.from_run_start)
+        is_ranged = series is not None and (series in self.kept or series.id in choice.carried)
+        if not (feed.has_amounts or fits):
+            self._leave_out_others(feed, period)
+        if not feed.has_amounts or (fits and not is_ranged):
+            return
+        earlier = self._stored(series) if series and is_ranged and not feed.periods else None
+        is_running = series and not feed.periods and (earlier.from_run_start if earlier else is_ranged)
+        if not (period or feed.periods or is_running):
+            raise WarehouseError(f"{feed} has time ranges of several lengths, and these state none. Give --period.")
+        if not is_ranged:
+            self._check_convertible(own, period)
+        if series and not is_ranged:
+            choice.carried[series.id] = period or own.step
+            choice.remade |= set() if period else {series.id}
+        choice.ranged[feed] = RUN_TOTAL if is_running else period
+
+    def _check_convertible(self, own: Lengths, period: int | None) -> None:
+        """Other ranges wait for the rest. But totals of a day or more are no pieces of shorter ones, except in GRIB."""
+        stated = {units.canonical(text) for feed in self.feeds for text in (*feed.units, self.variable.units) if text}
+        if not self.variable.meaning.statistic and stated.intersection(_NEVER_TOTALS) and RUN_TOTAL not in own.seconds:
+            raise WarehouseError(
+                f"{self.variable.name} comes over periods of several lengths, and is no total. Say what it is with "
+                "--statistic mean, minimum or maximum, or load each period under a --variable of its own."
+            )
+        if period and len(own.seconds) == 1 and not (own.from_run_start or self.arrival.comes_in_pieces):
+            (length,) = own.seconds
+            whole = _DAY if durations.months(period) and not durations.months(length) else period
+            if length >= _DAY and whole % length:
                 raise self._refusal(length, period)
 
     def _leave_out_others(self, feed: Feed, period: int | None) -> None:
@@ -264,25 +281,28 @@ class _Chooser:
         )
 
     def _explain(self, choice: Choice) -> None:
-        name, words = self.variable.name, self.variable.meaning._replace(period=choice.period).in_time
-        if not choice.period:
-            if choice.ranged or choice.remade:
-                note_about(
-                    name,
-                    "The observations of ",
-                    " state no period, so the forecasts' run totals or buckets are kept but not paired. Load either "
-                    "side with --period, such as --period 12h, or use `warehouse derive accumulation`.",
-                )
+        name, meaning = self.variable.name, self.variable.meaning
+        for feed in self.feeds:
+            if not feed.periods and (taken := choice.ranged.get(feed, choice.period)):
+                words = meaning._replace(period=taken).in_time
+                note_about(name, "Values of ", f" that state no period are each taken to be the {words}.")
+        if not choice.period and (choice.ranged or choice.remade):
+            note_about(
+                name,
+                "The observations of ",
+                " state no period, so the forecasts' run totals or buckets are kept but not paired. Load the "
+                "observations with theirs, such as --period 12h, or use `warehouse derive accumulation`.",
+            )
+        if not choice.period or choice.period == self.old:
             return
-        if any(not feed.periods for feed in self.feeds):
-            note_about(name, "Values of ", f" that state no period are each taken to be the {words}.")
-        if choice.period != self.old and any(not self._stored(s) for s in self.series):
+        words = meaning._replace(period=choice.period).in_time
+        if any(not self._stored(series) for series in self.series):
             note_about(name, "The values of ", f" loaded before had no period, and are each taken to be the {words}.")
-        if choice.remade or (choice.ranged and choice.period != self.old):
-            advice = " --period chooses another length." * (choice.basis is not Basis.GIVEN)
+        if choice.remade or choice.ranged:
+            advice = " --period chooses another length." * (not choice.is_given and not self.sources)
             note_about(name, "From their time ranges, the values of ", f" were made into the {words}.{advice}")
 
 
-def _shortest_of_all(found: Sequence[Ranges]) -> int | None:
-    steps = [ranges.step for ranges in found]
+def _shortest_of_all(found: Sequence[Lengths]) -> int | None:
+    steps = [own.step for own in found]
     return math.lcm(*([step for step in steps if durations.months(step)] or steps)) if steps else None

@@ -7,7 +7,7 @@ from warehouse import sql
 from warehouse.errors import WarehouseError, listing
 from warehouse.ingest import grids, slots
 from warehouse.ingest.meanings import Sorted
-from warehouse.ingest.periods import Basis, Choice
+from warehouse.ingest.periods import Choice
 from warehouse.ingest.survey import Feed
 from warehouse.model import units
 from warehouse.model.inventory import Inventory
@@ -55,7 +55,7 @@ def register(
             options.direction or name in arrival.directions,
             next((feed.scheme.name for feed in own if feed.scheme), None),
         )
-        variables[name] = register_variable(change, stated, (name in sorted_.assumed, periods[name].basis))
+        variables[name] = register_variable(change, stated, (name in sorted_.assumed, periods[name].is_given))
     inventory = read_inventory(db)
     for feed in feeds:
         series = _register_series(change, feed, variables[feed.variable], inventory)
@@ -77,8 +77,8 @@ def register_stations(change: Change, select: str) -> int:
     return added
 
 
-def register_variable(change: Change, stated: Variable, origins: tuple[bool, str] | None = None) -> Variable:
-    """`origins` are its level_assumed and period_basis. Without them, a stored variable keeps its meaning."""
+def register_variable(change: Change, stated: Variable, origins: tuple[bool, bool] | None = None) -> Variable:
+    """`origins` are its level_assumed and period_given. Without them, a stored variable keeps its meaning."""
     db, name = change.db, stated.name
     stored = read_variables(db)
     old = next((variable for variable in stored.values() if variable.name == name), None)
@@ -95,11 +95,11 @@ def register_variable(change: Change, stated: Variable, origins: tuple[bool, str
         note_about(
             name, "", " is in degrees. If it is a direction, load it with --direction, so that errors wrap around."
         )
-    before = db.rows(f"SELECT level_assumed, period_basis FROM _store.variable WHERE variable_id = {new.id}")
-    origins = origins or next(iter(before), (False, Basis.OPEN))
+    before = db.rows(f"SELECT level_assumed, period_given FROM _store.variable WHERE variable_id = {new.id}")
+    origins = origins or next(iter(before), (False, False))
     if new != old or [origins] != before:
         _store_variable(change, new, origins)
-        change.meanings |= old is not None and new != old
+        change.meanings |= old is not None and (new != old or origins[1] != before[0][1])
     return new
 
 
@@ -107,7 +107,7 @@ def rename_variables(change: Change, renamed: Mapping[str, str]) -> None:
     """Each keeps its old name as that of its parameter."""
     for old in (variable for variable in read_variables(change.db).values() if renamed and variable.name in renamed):
         (origins,) = change.db.rows(
-            f"SELECT level_assumed, period_basis FROM _store.variable WHERE variable_id = {old.id}"
+            f"SELECT level_assumed, period_given FROM _store.variable WHERE variable_id = {old.id}"
         )
         new = old._replace(name=renamed[old.name], meaning=old.meaning._replace(parameter=old.name))
         _store_variable(change, new, origins)
@@ -169,6 +169,7 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
         next(iter(events), None),
         stored.slots if stored else (),
         feed.product or (stored.product if stored else None),
+        bool(feed.periods or (stored and stored.states_period)),
     )
     if series != stored:
         db.run(f"DELETE FROM _store.series WHERE series_id = {series_id} AND load_id = {change.load_id}")
@@ -176,7 +177,17 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
         event = str(series.event) if series.event else None
         db.insert(
             "_store.series",
-            (series_id, variable.id, feed.side, series.name, series.holds, event, series.product, change.load_id),
+            (
+                series_id,
+                variable.id,
+                feed.side,
+                series.name,
+                series.holds,
+                event,
+                series.product,
+                series.states_period,
+                change.load_id,
+            ),
         )
     return series
 

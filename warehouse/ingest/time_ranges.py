@@ -33,7 +33,8 @@ def store(
     change: Change, arrival: Arrival, targets: Sequence[Target], choices: Collection[Choice], options: LoadRequest
 ) -> None:
     """Store the feeds that the choices send here, and make the values of every series that they bear on."""
-    ranged = [target for target in targets if any(target.feed in choice.ranged for choice in choices)]
+    unstated = {feed: period for choice in choices for feed, period in choice.ranged.items()}
+    ranged = [target for target in targets if target.feed in unstated]
     remade = {series_id for choice in choices for series_id in choice.remade}
     if not (ranged or remade):
         return
@@ -44,16 +45,26 @@ def store(
     for series_id in sorted(remade | {target.series.id for target in ranged}):
         series, own = everything[series_id], [target for target in ranged if target.series.id == series_id]
         if own:
-            _write(change, arrival, own, options, counts.setdefault("time ranges", Counts()))
+            _write(change, arrival, own, unstated[own[0].feed], options, counts.setdefault("time ranges", Counts()))
         made = counts[f"{series.side}s"] if own else counts.setdefault("values made again", Counts())
-        _remake(change, series, made, everything=series_id in remade, arrived=bool(own))
+        _remake(change, series, made, everything=series_id in remade)
 
 
-def _write(change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest, counts: Counts) -> None:
-    """Store the time ranges of one series. They stay in the temporary table `arrived`."""
+def _write(
+    change: Change,
+    arrival: Arrival,
+    targets: Sequence[Target],
+    period: int | None,
+    options: LoadRequest,
+    counts: Counts,
+) -> None:
+    """Store the time ranges of one series. They stay in the temporary table `arrived`.
+
+    `period` is for the records that state none.
+    """
     db, series = change.db, targets[0].series
     assembly.store_layouts(db, targets)
-    rows = sql.relation("load/ranges", records=encoded(change, arrival, targets), period=series.variable.meaning.period)
+    rows = sql.relation("load/ranges", records=encoded(change, arrival, targets), period=period)
     if any(target.feed.shifted for target in targets):
         rows = duplicates.nearest_reports(db, rows, _KEY)
     db.run(f"CREATE OR REPLACE TEMP TABLE arrived AS FROM {rows}")
@@ -78,7 +89,7 @@ def _write(change: Change, arrival: Arrival, targets: Sequence[Target], options:
     counts.add(Counts(added, replaced, removed, total - missing - added - replaced, missing))
 
 
-def _remake(change: Change, series: Series, counts: Counts, everything: bool, arrived: bool) -> None:
+def _remake(change: Change, series: Series, counts: Counts, everything: bool) -> None:
     """Make a series' values again: all of them, or those that the table `arrived` can bear on."""
     db, period = change.db, series.variable.meaning.period
     own, within, stored = f"series_id = {series.id}", None, "true"
@@ -93,9 +104,10 @@ def _remake(change: Change, series: Series, counts: Counts, everything: bool, ar
             within = Window(first, last + _longest(period))
             stored = within.holds()
             own += f" AND valid_time >= {literal(first - _longest(period))} AND start_time <= {literal(within.last)}"
-    made = totals.make(db, series, f"(FROM _store.time_range WHERE {own})", period, within)
-    if arrived and period:
-        _note_unused(change, series, made)
+    ranges = f"(FROM _store.time_range WHERE {own})"
+    made = totals.make(db, series, ranges, period, within)
+    if period:
+        _note_unused(change, series, made, ranges if everything else "(FROM arrived WHERE NOT isnan(value))")
     remade = sql.statement(
         "load/remade", totals=made.table, stored=f"(FROM {values_of(series)} WHERE {stored})", series=series.id
     )
@@ -107,7 +119,7 @@ def _remake(change: Change, series: Series, counts: Counts, everything: bool, ar
         f"SELECT min(valid_time), max(valid_time), count(*) FILTER (NOT {absent}) FROM remade"
     )
     if first is not None:
-        merged = Counts()
+        merged = Counts(missing=db.value(f"SELECT count(*) FROM {made.table} WHERE isnan(value)"))
         merge(change, Merge([series], "remade", Window(first, last), with_parts=series.is_ensemble), merged)
         merged.unchanged = max(0, present - merged.added - merged.replaced)
         counts.add(merged)
@@ -117,13 +129,14 @@ def _longest(period: int | None) -> timedelta:
     return timedelta(days=31 * durations.months(period)) or timedelta(seconds=max(period or 0, 0))
 
 
-def _note_unused(change: Change, series: Series, made: totals.Made) -> None:
-    arrived = totals.listed(change.db, series, "(FROM arrived WHERE NOT isnan(value))")
+def _note_unused(change: Change, series: Series, made: totals.Made, new: str) -> None:
+    arrived = totals.listed(change.db, series, new)
     unused = [(run, one) for run, ranges in arrived.items() for one in ranges if (run, one) not in made.used]
     if unused:
         note(
             f"{series}: no {series.variable.meaning.in_time} can be made from {counted(len(unused), 'time range')}, "
-            f"such as {_text(*unused[0])}. They are kept, and are used if a later load brings the rest."
+            f"such as {_text(*unused[0])}. They are kept, in case a later load brings the rest. "
+            "`warehouse derive accumulation` makes totals over another period."
         )
 
 

@@ -11,17 +11,18 @@ _SCALES = {
     **{unit: ("hPa", 0.01) for unit in ("pa", "pascal", "pascals")},
     **{unit: ("m", 1.0) for unit in ("m", "metre", "metres", "meter", "meters", "gpm")},
     "kpa": ("hPa", 10.0),
-    "km": ("m", 1000.0),
-    "cm": ("m", 0.01),
+    "dbar": ("hPa", 100.0),
+    **{unit: ("m", 1000.0) for unit in ("km", "kilometers", "kilometres")},
+    **{unit: ("m", 0.01) for unit in ("cm", "centimeters", "centimetres")},
+    **{unit: ("m", 0.3048) for unit in ("ft", "feet")},
     "mm": ("m", 0.001),
-    "ft": ("m", 0.3048),
     "k": ("K", 1.0),
 }
 _TYPE_OF_UNITS = {"hPa": "pressure", "m": "height", "K": "theta"}
 _SPELLINGS = {
     "pressure": "isobaric_inh_pa isobaric_in_pa isobaric_layer isobaric air_pressure pressure_level plev pres p pl",
     "height": "height_above_ground height_above_ground_layer above_ground agl z",
-    "altitude": "height_above_sea height_above_sea_layer height_above_mean_sea_level asl",
+    "altitude": "height_above_sea height_above_sea_layer height_above_mean_sea_level height_above_msl asl",
     "depth": "depth_below_land depth_below_land_layer depth_below_sea depth_below_sea_layer below_ground",
     "model": "hybrid hybrid_layer model_level model_level_number ml bottom_top",
     "theta": "theta_layer air_potential_temperature",
@@ -38,6 +39,7 @@ _IN_NAMES = {
     "depth": "depthBelowLand",
     "model": "hybrid",
 }
+_HIGHEST_HPA = 1200
 _SCREEN = (1.25, 2.0)
 """The heights at which the WMO has air temperature and humidity measured. Models give any of them for the same."""
 _NUMBER = r"-?\d*\.?\d+(?:e[-+]?\d+)?"
@@ -82,7 +84,11 @@ class Level(NamedTuple):
             type_ = None
         own = (before or after).strip()
         bounds = map(float, filter(None, (first, second)))
-        return cls.of(own or type_, *bounds, units=unit or (None if own and not type_ else units))
+        units = unit or (None if own and not type_ else units)
+        level = cls.of(own or type_, *bounds, units=units)
+        if level.type == "pressure" and not units and (level.value or 0) > _HIGHEST_HPA:
+            raise ValueError("no pressure has so many hPa. Give its units, as in 85000 Pa or the header plev (Pa)")
+        return level
 
     def agrees(self, other: "Level") -> bool:
         if self.type == other.type == "height" and not (self.end or other.end):

@@ -47,15 +47,24 @@ class Namer:
         for claim in claims:
             for handle in {claim.name, claim.parameter}:
                 by_handle.setdefault(handle, []).append(claim)
-        for claim in sorted(claims, key=lambda claim: [part is None for part in claim.meaning[1:]]):
+        for stated in sorted(claims, key=lambda claim: [part is None for part in claim.meaning[1:]]):
+            claim = self._as_before(stated, claims[stated])
             related = dict.fromkeys((*by_handle[claim.name], *by_handle[claim.parameter]))
-            rivals = [other for other in related if not other.meaning.agrees(claim.meaning)]
-            variable = self._fitting(claim, claims[claim], rivals) or self._new(claim, rivals)
+            rivals = [other for other in related if other != stated and not other.meaning.agrees(claim.meaning)]
+            variable = self._fitting(claim, claims[stated], rivals) or self._new(claim, rivals)
             self._note_assumptions(claim, variable)
             meaning = variable.meaning.completed(claim.meaning)
             meaning = meaning._replace(parameter=None) if meaning.parameter == variable.name else meaning
-            self.variables[variable.name], names[claim] = variable._replace(meaning=meaning), variable.name
+            self.variables[variable.name], names[stated] = variable._replace(meaning=meaning), variable.name
         return names
+
+    def _as_before(self, claim: Claim, owners: Owners) -> Claim:
+        """A model's instants go on pairing with observations that were given a period and no statistic, if they did."""
+        holder = self.variables.get(claim.name)
+        is_open = holder and holder.meaning.period and not holder.meaning.statistic
+        if holder and is_open and claim.meaning.statistic == INSTANT and self._owners(holder) >= set(owners):
+            return claim._replace(meaning=claim.meaning._replace(statistic=None))
+        return claim
 
     def _fitting(self, claim: Claim, owners: Owners, rivals: Sequence[Claim]) -> Variable | None:
         holder = self.variables.get(claim.name)
@@ -136,6 +145,10 @@ class Namer:
         elif stated.level and not known.level and variable.id:
             note_about(variable.name, "The values of ", f" loaded before are now taken to be at {stated.level}.")
         else:
+            if stated.level and known.level and stated.level.value != known.level.value:
+                note_about(
+                    variable.name, "Values of ", f" at {stated.level} are taken as the same as at {known.level}."
+                )
             return
         self.assumed.add(variable.name)
 
@@ -143,7 +156,7 @@ class Namer:
 def _qualified(parameter: str, meaning: Meaning, others: Iterable[Meaning]) -> str:
     """The parameter, and whatever tells it from the others: t_850, t_heightAboveGround_80, tmax_6h."""
     others, level, words = list(others), meaning.level, [parameter]
-    if level and (level.type in _ALWAYS_IN_NAMES or any(not (o.level and o.level.agrees(level)) for o in others)):
+    if level and (level.type in _ALWAYS_IN_NAMES or any(o.level and not o.level.agrees(level) for o in others)):
         types = {other.level.type for other in others if other.level} - {level.type, None}
         words += (
             [level.type_in_names] if level.value is None or (types and level.type not in ("pressure", None)) else []
@@ -161,4 +174,5 @@ def _qualified(parameter: str, meaning: Meaning, others: Iterable[Meaning]) -> s
         for other in beside
     ):
         words.append(durations.text(meaning.period))
-    return "_".join(words)
+    is_alike = len(words) == 1 and any(other.parameter in (None, parameter) for other in others)
+    return "_".join([*words, level.bounds_in_names] if level and is_alike else words)

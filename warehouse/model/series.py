@@ -98,6 +98,8 @@ class Series:
     slots: tuple[Slot, ...] = ()
     product: str | None = None
     """Whether its single values are a run's own or an ensemble's mean, if its files said."""
+    states_period: bool = False
+    """Whether a load has said what period its values are over."""
 
     @cached_property
     def kinds(self) -> tuple[Kind, ...]:

@@ -18,21 +18,22 @@ def in_common(pairs: Pairs, rivals: Sequence[Cases]) -> list[Cases]:
     """
     ids, own = [model.id for cases in rivals for model in cases.models], distinguishing(rivals)
     name = "common" if rivals[0].table == Cases.table else "common_boxes"
-    keys, subqueries = _CASE_KEYS, _shared(name, own)
     if not any(
         cases.scan or cases.lookups & set(cases.filters) or depends_on_model(cases, cases.filters) for cases in own
     ):
         times = sql.relation("statistics/common_times", models=ids, count=len(ids), source=rivals[0].source.id)
         if not pairs.ask(f"SELECT 1 FROM {times} AS times WHERE NOT same_places LIMIT 1"):
-            keys, subqueries = _CASE_KEYS[1:], {name: times}
-    return [_joined(cases, name, keys, subqueries).where(_is_in(name)) for cases in rivals]
+            return [_joined(cases, name, _CASE_KEYS[1:], {name: times}).where(_is_in(name)) for cases in rivals]
+    shared = _shared(name, own)
+    return [_joined(cases, name, _CASE_KEYS, shared).where(_is_in(name)) for cases in rivals]
 
 
-def row_in_common(cases: Cases, row: object, having: Sequence[Cases]) -> Cases:
-    """The cases, with one row of their result held to those that all of `having` share."""
-    name = f"common_row_{len(cases.row_filters)}"
-    joined = _joined(cases, name, _CASE_KEYS, _shared(name, having))
-    return replace(joined, row_filters={**cases.row_filters, row: _is_in(name)}, scan=True)
+def row_in_common(rivals: Sequence[Cases], row: object, having: Sequence[Cases]) -> list[Cases]:
+    """The rivals, with one row of their results held to the cases that all of `having` share."""
+    name = f"common_row_{len(rivals[0].row_filters)}"
+    shared = _shared(name, having)
+    joined = (_joined(cases, name, _CASE_KEYS, shared) for cases in rivals)
+    return [replace(cases, row_filters={**cases.row_filters, row: _is_in(name)}, scan=True) for cases in joined]
 
 
 def distinguishing(rivals: Sequence[Cases]) -> list[Cases]:

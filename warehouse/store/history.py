@@ -1,5 +1,7 @@
 """The list of loads, and taking things back: `undo` and `drop`."""
 
+from datetime import timedelta
+
 import polars as pl
 
 from warehouse.engine import DuckDB
@@ -8,10 +10,11 @@ from warehouse.model.series import named
 from warehouse.quoting import literals
 from warehouse.request.changing import DropOptions
 from warehouse.store import definitions, pairing, schema
-from warehouse.store.change import changing
+from warehouse.store.change import Change, changing
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS
 from warehouse.store.outcome import Counts, LoadReport
+from warehouse.store.values import as_ranges
 from warehouse.store.windows import ROWS, between, touched_by
 
 
@@ -100,6 +103,7 @@ def drop(db: DuckDB, what: DropOptions) -> LoadReport:
         for table, condition in conditions.items():
             for window in touched_by(db, f"(FROM _store.{table} WHERE {condition})", ROWS["forecast"]).windows:
                 schema.retire(db, table, f"{condition} AND {window.holds()}", change.load_id)
+        _keep_surviving_totals(change, what, conditions["time_range"])
         change.update_pairs()
         # What has no values left goes too, so that its name is free for other units or another kind.
         in_use = " UNION ".join(f"SELECT DISTINCT series_id FROM _store.{table}" for table in conditions)
@@ -115,3 +119,21 @@ def drop(db: DuckDB, what: DropOptions) -> LoadReport:
         in_use = "SELECT variable_id FROM _store.series UNION SELECT variable_id FROM _store.climatology_plan"
         schema.retire(db, "variable", f"variable_id NOT IN ({in_use})", change.load_id)
     return report
+
+
+def _keep_surviving_totals(change: Change, what: DropOptions, dropped: str) -> None:
+    """A total just outside the dropped span may have been made from a range inside it. It becomes a range itself."""
+    db, everything = change.db, read_inventory(change.db).series
+    for series_id, longest in db.rows(
+        "SELECT series_id, max(valid_time - start_time) FROM _store.time_range_replaced "
+        f"WHERE replaced_by = {change.load_id} AND {dropped} GROUP BY series_id"
+    ):
+        if period := everything[series_id].variable.meaning.period:
+            margin = max(longest, timedelta(seconds=1.1 * period))
+            near = between(what.start and what.start - margin, what.end and what.end + margin)
+            totals = as_ranges(everything[series_id], period)
+            db.run(
+                f"INSERT INTO _store.time_range SELECT *, {change.load_id} FROM {totals} AS totals "
+                f"ANTI JOIN _store.time_range USING (series_id, place_id, valid_time, lead_seconds, start_time, slot) "
+                f"WHERE {near}"
+            )

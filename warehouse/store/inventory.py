@@ -54,12 +54,12 @@ def _series(db: DuckDB) -> dict[int, Series]:
     variables, slots = read_variables(db), defaultdict(list)
     for series_id, number, kind, name in db.rows("SELECT series_id, slot, kind, name FROM _store.slot ORDER BY slot"):
         slots[series_id].append(Slot(number, SlotKind(kind), name))
-    rows = db.rows("SELECT series_id, variable_id, side, name, kind, event, product FROM _store.series ORDER BY name")
+    columns = "series_id, variable_id, side, name, kind, event, product, states_period"
     return {
         id_: Series(
-            id_, variables[own], side, name, Holds(kind), event and Threshold.parse(event), tuple(slots[id_]), product
+            id_, variables[own], side, name, Holds(kind), event and Threshold.parse(event), tuple(slots[id_]), *stated
         )
-        for id_, own, side, name, kind, event, product in rows
+        for id_, own, side, name, kind, event, *stated in db.rows(f"SELECT {columns} FROM _store.series ORDER BY name")
     }
 
 

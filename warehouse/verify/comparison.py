@@ -59,15 +59,12 @@ def _contest(pairs: Pairs, request: Request, cases: Cases, everyone: Sequence[Ca
     if not scores:
         raise WarehouseError("`compare` needs a score to compare by.")
     scores = where_suited(partial(_if_alike, cases, base, own), scores)
-    planner, taking_part = planning.planner(pairs, own, scores), [cases, base]
+    suited = partial(steps.suited, pairs, own, planning.planner(pairs, own, scores))
+    taking_part = [suited(cases), suited(base)]
     for other in others if request.common else ():
-        with notes.collect(), suppress(Unsuited):
-            if other is not base and steps.suited(pairs, own, planner, other):
-                taking_part.append(other)
-    with notes.collect() as said:
-        ours, theirs, *_ = steps.plans(pairs, own, planner, taking_part)
-    for text in (text for text in said if not text.startswith("Left out")):  # Those are about the others.
-        notes.note(text)
+        with notes.collect(), suppress(Unsuited):  # What the others lack is said in their own contests.
+            taking_part += [suited(other)] if other is not base else []
+    ours, theirs, *_ = steps.narrowed(pairs, own, taking_part)
     contest = _Contest(ours.cases, ours.reductions, baseline=theirs, scores=scores)
     _check_rows(contest)
     return contest

@@ -35,7 +35,11 @@ Planner = Callable[[Cases], Plan]
 
 def plans(pairs: Pairs, request: Request, planner: Planner, selected: Sequence[Cases] | None = None) -> list[Plan]:
     selected = selection.select(pairs.inventory, request) if selected is None else selected
-    planned = where_suited(lambda cases: suited(pairs, request, planner, cases), selected)
+    return narrowed(pairs, request, where_suited(lambda cases: suited(pairs, request, planner, cases), selected))
+
+
+def narrowed(pairs: Pairs, request: Request, planned: list[Plan]) -> list[Plan]:
+    """The third and the fourth step."""
     planned = _in_common(pairs, request, planned) if request.common else planned
     return _on_grid(pairs, request, planned)
 
@@ -82,7 +86,7 @@ def _rows_in_common(rivals: Sequence[Plan], shared: list[Cases]) -> list[Cases]:
     """Each event or interval keeps the cases in which all the models that forecast it have it."""
     for row in dict.fromkeys(row for plan in rivals for row in plan.rows):
         having = [plan.rows[row](plan.cases) for plan in rivals if row in plan.rows]
-        shared = [common.row_in_common(cases, row, having) for cases in shared]
+        shared = common.row_in_common(shared, row, having)
     return shared
 
 

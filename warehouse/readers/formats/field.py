@@ -13,7 +13,7 @@ from warehouse.model.levels import Level
 from warehouse.request.loading import LoadRequest
 
 _RAIN = re.compile(r"precip|(?<![a-z])rain|snowfall|qp[ef]|a?pcp|prec_acc|snow_acc|^(tp|cp|lsp|sf|rr)\b", re.IGNORECASE)
-_IN_METRES = re.compile(r"\b(\d+) metre\b")
+_IN_METRES = re.compile(r"\b(\d+) metres?\b")
 
 
 class Product(NamedTuple):

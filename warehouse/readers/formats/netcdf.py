@@ -28,7 +28,7 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
             yield from verif.read_netcdf(path, file, workspace)
             return
     with opened(path) as dataset:
-        yield from read_dataset(dataset, str(path), stem_of(path), kind, workspace, options)
+        yield from _tables(dataset, str(path), stem_of(path), kind, workspace, options)
 
 
 @contextmanager
@@ -46,7 +46,7 @@ def opened(path: Path) -> Iterator[Any]:
 
 
 @contextmanager
-def _refusing_damage(path: Path) -> Iterator[None]:
+def _refusing_damage(path: Path | str) -> Iterator[None]:
     try:
         yield
     except (OSError, RuntimeError, UnicodeDecodeError) as error:
@@ -62,6 +62,14 @@ def read_dataset(
     """Read an xarray Dataset or DataArray. `name` is for messages, and `stem` names the model by default."""
     if not hasattr(dataset, "data_vars"):
         dataset = dataset.to_dataset(name=dataset.name or "value")
+    with _refusing_damage(name):
+        named = dataset.rename({own: str(own) for own in dataset.data_vars if not isinstance(own, str)})
+        yield from _tables(named, name, stem, kind, workspace, options)
+
+
+def _tables(
+    dataset: Any, name: str, stem: str, kind: str, workspace: Workspace, options: LoadRequest
+) -> Iterator[Table]:
     dataset = dialects.as_cf(dataset, name)
     names = data_names(dataset)
     if not names:
@@ -106,6 +114,6 @@ def _sides(names: Sequence[str], options: LoadRequest) -> dict[str, str]:
 
 def _other_components(dataset: Any, names: Sequence[str], chosen: Sequence[DataVariable]) -> list[str]:
     """The variables that were not asked for, but without which those that were cannot be turned."""
-    vector = {name: found[1] for name in names if (found := vectors.vector_of(name, dataset.variables[name]))}
+    vector = {name: found[1] for name in names if (found := vectors.vector_of(dataset, name))}
     own = {data.name for data in chosen}
     return [name for name in vector.keys() - own if vector[name] in map(vector.get, own)]

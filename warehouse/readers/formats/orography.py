@@ -43,7 +43,7 @@ def _from_grib(path: Path) -> tuple[Grid, Any, str | None]:
     with opened(path):
         for message in messages(path):
             identity = identity_of(message)
-            if identity.short_name in _NAMES and identity.level in (None, Level("surface")):
+            if identity.short_name.lower() in _NAMES and identity.level in (None, Level("surface")):
                 return grids.grid_of(message), values_of(message), message.get("units", str)
             seen.append(f"{identity.short_name} at {identity.level}")
     raise _absent(path, seen)

@@ -33,7 +33,9 @@ def turned(fields: Iterable[Field], where: str, owner: str | None, workspace: Wo
             continue
         name, level, statistic = field.quantity.name, field.quantity.level, field.quantity.statistic
         if not field.product.is_linear:
-            raise _refusal(where, name, "its spread, quantiles or probabilities cannot be turned")
+            why = ", which are along the grid's axes and cannot be turned to east and north."
+            note_about(name, "Left out the spreads, quantiles and probabilities of ", why)
+            continue
         times = field.valid_time, field.lead, field.period
         key = (owner, along.vector, level, statistic, *times, field.product, field.values.shape, field.grid.describe())
         if lone := workspace.lone_components.pop((*key, not along.is_x), None):

@@ -22,9 +22,9 @@ _LIKE_LEVELS = ("level", "lev", "plev", "pressurelevel", "isobaricinhpa")
 
 
 def take_columns(columns: Columns, options: LoadRequest) -> dict[str, Column]:
-    """Those of --map. A `level` beside a `level_type`, as the views have them, needs none."""
+    """Those of --map. A table that has all the columns of levels that the views have needs none."""
     names = {vocabulary.stratum_name(column.name) for column in columns.unused()} - {*options.keep}
-    if "level_type" in names and ("level" in names or "level" in columns.mapped):
+    if names.issuperset(_OF_LEVELS) or ("level_type" in names and "level" in columns.mapped):
         columns.map_if_present(*_OF_LEVELS, *([] if options.variable else ["parameter"]))
     if options.corrects_height:
         columns.map_if_present("model_elevation")

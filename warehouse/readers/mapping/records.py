@@ -172,7 +172,7 @@ class Records:
         needed = {name: key_sql for name, key_sql in self.time_keys.items() if name != "period"}
         checks = [f"WHEN {key_sql.value} IS NULL THEN {key_sql.problem}" for key_sql in needed.values()]
         checks += [f"WHEN {self.level.value} IS NULL THEN {self.level.problem}"] if self.level else []
-        if period := self.time_keys.get("period"):
+        if (period := self.time_keys.get("period")) and not self.options.period:
             unread = f"{period.value} IS NULL AND lower({self.layout.keys['period'].text}) NOT IN "
             checks.append(f"WHEN {unread}({literals((*MISSING_WORDS, 'instant'))}) THEN {period.problem}")
             checks.append(f"WHEN {period.value} < {durations.RUN_TOTAL} THEN 'the period is negative'")

@@ -32,6 +32,11 @@ _SPELLINGS = {"360": "360_day", "365": "365_day", "no_leap": "noleap", "utc": "s
 def real_times(variable: Any, what: str) -> Any:
     """Return an xarray variable as datetime64 in whole seconds, with NaT for missing. `what` is for messages."""
     values = np.asarray(variable.values)
+    if getattr(variable.dtype, "tz", None):
+        values = (
+            np.array([time.asm8 for time in values.flat]).reshape(values.shape) if values.dtype == object else values
+        )
+        variable = type(variable)(variable.dims, values)
     if values.dtype.kind == "M":
         # Times stored as fractions of a day come out a few microseconds off.
         return variable.copy(data=(values + np.timedelta64(500, "ms")).astype("datetime64[s]"))

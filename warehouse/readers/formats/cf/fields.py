@@ -66,7 +66,10 @@ def other_dims(data: DataVariable, coordinates: dict[str, Any], spatial: Sequenc
 
 
 def _along(data: DataVariable, grid: Grid, spatial: tuple[str, ...], wanted: bool) -> AlongGrid | None:
-    if grid.kind == "latlon" or not (vector := vectors.vector_of(data.name, data.variable)):
+    if vectors.may_be_along_grid(data.variable.attrs):
+        doubt = " is along the grid's axes. It was taken as east or north; load the GRIB file to be sure."
+        note_about(data.name, "The file does not say whether ", doubt)
+    if grid.kind == "latlon" or not (vector := vectors.vector_of(data.dataset, data.name)):
         return None
     if (angles := vectors.angles_of(data, grid, spatial)) is None:
         note_about(data.name, "The grid has no latitudes, so ", " cannot be turned from its axes to east and north.")

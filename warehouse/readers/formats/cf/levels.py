@@ -24,19 +24,17 @@ class Axis(NamedTuple):
         found = np.ravel((self.coordinate if self.bounds is None else self.bounds).isel(at, missing_dims="ignore"))
         if self.type in ("surface", "atmosphere", "mean_sea"):
             return None  # cfgrib puts everything that ECMWF has at one level on `surface`.
-        if found.dtype.kind not in "fiu":
-            return None
-        attributes = self.coordinate.attrs
-        numbers = found.astype(str).astype(float) * (
-            -1 if (self.type, attributes.get("positive")) == ("depth", "up") else 1
-        )
-        stated = str(attributes.get("units") or "") if levels.units_of(self.type) or not self.type else ""
+        if found.dtype.kind not in "fiu" or (self.coordinate.size == 1 and not np.nan_to_num(found).any()):
+            return None  # A lone 0 stands for the ground, the sea's surface or its mean level alike.
+        attributes, type_ = self.coordinate.attrs, self.type
+        sign = -1 if (type_, attributes.get("positive")) == ("depth", "up") else 1
+        stated = "".join(str(attributes.get("units", "")).split()[:1]) if levels.units_of(type_) or not type_ else ""
+        if type_ and stated not in ("", "1") and not levels.is_unit(stated):
+            type_ = f"{type_} in {''.join(filter(str.isalpha, stated))}"  # It then agrees only with its like.
         try:
-            if not np.isfinite(numbers).all():
+            if not np.isfinite(found).all():
                 raise ValueError("it has a missing value")
-            if self.type and stated not in ("", "1") and not levels.is_unit(stated):
-                raise ValueError(f"its units are '{stated}'")
-            return Level.of(self.type, *numbers.tolist(), units=stated)
+            return Level.of(type_, *(sign * found.astype(str).astype(float)).tolist(), units=stated)
         except ValueError as error:
             raise WarehouseError(f"{where}: the levels in '{self.name}' cannot be read: {error}.") from None
 

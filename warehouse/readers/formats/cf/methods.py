@@ -8,6 +8,7 @@ import numpy as np
 from warehouse.model import units
 from warehouse.model.meaning import INSTANT, SUM, statistic_name
 from warehouse.notes import note_about
+from warehouse.readers.formats.cf.calendars import real_times
 from warehouse.readers.formats.cf.values import values
 from warehouse.readers.formats.cf.variable import DataVariable
 from warehouse.readers.formats.field import may_be_rain
@@ -48,7 +49,8 @@ def _dims(data: DataVariable, role: str) -> tuple[str, ...]:
 def statistic_of(data: DataVariable, has_bounds: bool) -> str | None:
     """None where the file does not say. Bounds alone make an amount of rain a sum, and nothing else."""
     attributes, in_time = data.variable.attrs, methods_of(data).in_time
-    stated = in_time[-1] if in_time else statistic_name(str(attributes.get("GRIB_stepType", ""))) or None
+    step_type = re.sub("^avg.*", "avg", str(attributes.get("GRIB_stepType", "")))
+    stated = in_time[-1] if in_time else statistic_name(step_type) or None
     if stated == INSTANT and (is_rain(data) or (not in_time and attributes.get("GRIB_shortName") == "unknown")):
         return None
     if stated or not has_bounds:
@@ -73,18 +75,33 @@ def is_run_total(data: DataVariable, lead: Any, of_forecasts: bool) -> bool:
     if not ((step_type == "accum" and centre != "kwbc") or coded_as_instant or data.name.endswith("_amount_acc")):
         return False
     along = [dim for dim in lead.dims if dim in data.variable.dims and lead.sizes[dim] > 1]
-    if not (_never_falls(data, lead, along[-1]) if along else of_forecasts):
-        return False
-    note_about(data.name, "The file gives no ranges for ", ", so they were taken as totals since the start of the run.")
-    return True
+    steps = [dim for dim in along if dim in _dims(data, "lead")] or along
+    if of_forecasts:  # Only rain is sure never to fall.
+        grows = not (steps and (is_rain(data) or units.is_depth(data.units))) or _never_falls(data, lead, steps[-1])
+    else:
+        grows = bool(steps) and not _is_of_era5(data) and _never_falls(data, lead, steps[-1])
+    taken = "totals since the start of the run." if grows else "they are. --period says what they are totals over."
+    note_about(data.name, "The file gives no ranges for ", f", so its values were taken as {taken}")
+    return grows
+
+
+def _is_of_era5(data: DataVariable) -> bool:
+    """Its runs start at 06 and 18 UTC."""
+    issued = (
+        real_times(data.roles["issue_time"], data.where).values if "issue_time" in data.roles else np.empty(0, "M8")
+    )
+    return bool(issued.size) and bool((issued.astype("datetime64[h]").astype(int) % 12 == 6).all())
 
 
 def _never_falls(data: DataVariable, lead: Any, dim: str) -> bool:
-    """Judged by the mean amount of rain in the first run. Other sums can fall in earnest."""
-    if not (is_rain(data) or units.is_depth(data.units)):
-        return True
-    first = {own: 0 for role in ("issue_time", "member") for own in _dims(data, role) if own != dim}
+    """Judged by the size of each field's mean, in every run of the first member."""
+    first = dict.fromkeys(_dims(data, "member"), 0)
+    runs = [own for own in _dims(data, "issue_time") if own != dim]
     steps = np.argsort(lead.isel({own: 0 for own in lead.dims if own != dim}).values)
-    fields = (values(data, data.variable.isel({**first, dim: step})) for step in steps)
-    means = np.abs([np.nanmean(field) for field in fields if not np.isnan(field).all()])
-    return bool((np.diff(means) >= -0.01 * means[1:]).all())
+    for run in np.ndindex(*(data.variable.sizes[own] for own in runs)):
+        at = first | dict(zip(runs, run, strict=True))
+        fields = (values(data, data.variable.isel({**at, dim: step})) for step in steps)
+        means = np.abs([np.nanmean(field) for field in fields if not np.isnan(field).all()])
+        if (np.diff(means) < -0.01 * means[1:] - 1e-4 * means.max(initial=0)).any():
+            return False
+    return True

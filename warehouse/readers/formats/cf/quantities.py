@@ -93,11 +93,11 @@ def product_of(data: DataVariable, coordinates: dict[str, Any]) -> Product:
     if len(given := coordinates.keys() & {"member", "quantile", "threshold"}) > 1:
         raise WarehouseError(f"{data.where}: {data.name} has both a {' and a '.join(sorted(given))}. Choose one first.")
     if "threshold" in coordinates:
-        return Product(event=str(Threshold(_comparison(data), float(text_of(coordinates["threshold"])))))
+        return Product(event=str(Threshold(_comparison(data), _decimal(coordinates["threshold"]))))
     if "quantile" in coordinates:
         axis = data.roles["quantile"]
         in_percent = np.max(axis.values) > 1 or axis.attrs.get("units") in ("%", "percent") or "percentile" in axis.dims
-        return Product(quantile=round(float(text_of(coordinates["quantile"])) / (100 if in_percent else 1), 10))
+        return Product(quantile=round(_decimal(coordinates["quantile"]) / (100 if in_percent else 1), 10))
     of_members = {"em": MEAN, "es": "spread"}.get(data.variable.attrs.get("GRIB_dataType")) or methods_of(
         data
     ).of_members
@@ -127,8 +127,13 @@ def _comparison(data: DataVariable) -> str:
     return _COMPARISONS[word]
 
 
+def _decimal(number: Any) -> float:
+    """A float32 as the decimal that was meant."""
+    return float(str(np.ravel(number)[0]))
+
+
 def text_of(value: Any) -> str:
-    value = np.asarray(value)
-    if value.dtype.kind in "fiu":
-        return number_text(float(str(value.ravel()[0]))) if value.dtype.kind == "f" else number_text(value.item())
-    return value.item().decode(errors="replace") if value.dtype.kind == "S" else str(value.item())
+    value = np.asarray(value).item()
+    if isinstance(value, (int, float)):
+        return number_text(value)
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)

@@ -73,9 +73,11 @@ class DataVariable:
         dims = set(dataset[name].dims)
         found: dict[str, Any] = {}
         candidates = {str(n): v for n, v in dataset.variables.items() if n != name and set(v.dims) <= dims}
-        # A variable that states its role takes precedence over one that is only named like it.
+        # One that states its role comes before one that is only named like it; then, one that the variable lists.
+        listed = {*dims, *_listed(dataset.variables[name])}
         for own, variable in sorted(
-            candidates.items(), key=lambda item: not item[1].attrs.keys() & {"cf_role", "standard_name"}
+            candidates.items(),
+            key=lambda item: (not item[1].attrs.keys() & {"cf_role", "standard_name"}, item[0] not in listed),
         ):
             if role := _role(own, variable):
                 found.setdefault(role, variable)
@@ -117,6 +119,10 @@ class DataVariable:
         return str(self.variable.attrs.get("standard_name")).endswith(("_from_direction", "_to_direction"))
 
 
+def _listed(variable: Any) -> list[str]:
+    return str(variable.attrs.get("coordinates") or variable.encoding.get("coordinates") or "").split()
+
+
 def _is_threshold(name: str, variable: Any) -> bool:
     return name.startswith("threshold") or "spp__relative_to_threshold" in variable.attrs
 
@@ -125,7 +131,7 @@ def _level_axis(dataset: Any, name: str, where: str, roles: dict[str, Any], opti
     """One of the variable's dimensions; or else the one scalar coordinate that is vertical, and is its own."""
     variable = dataset.variables[name]
     along = {dim for role, own in roles.items() if role != "elevation" for dim in own.dims}
-    listed = str(variable.attrs.get("coordinates") or variable.encoding.get("coordinates") or "").split()
+    listed = _listed(variable)
     places = [own for role, own in roles.items() if role != "elevation" or not own.ndim or set(own.dims) <= along]
     own = {
         str(key): dataset[key].variable
@@ -142,13 +148,26 @@ def _level_axis(dataset: Any, name: str, where: str, roles: dict[str, Any], opti
     else:
         found = [key for key, coordinate in own.items() if levels.is_vertical(key, coordinate)]
         found = [key for key in found if key == variable.attrs.get("GRIB_typeOfLevel")] or found
-        found = [key for key in found if own[key].ndim][:1] or found
+        found = [key for key in found if own[key].ndim][:1] or [k for k in found if _is_own(dataset, name, k, roles)]
     if len(found) != 1:
         return None
     coordinate = dataset.variables.get(found[0], own[found[0]])
     return levels.Axis(
         found[0], levels.type_of(found[0], coordinate), coordinate, _layer(dataset, found[0], coordinate)
     )
+
+
+def _is_own(dataset: Any, name: str, scalar: str, roles: dict[str, Any]) -> bool:
+    """A scalar can be a lone station's altitude; and merging datasets gives one variable's 2 m to all."""
+    coordinate = dataset.variables[scalar]
+    type_ = levels.type_of(scalar, coordinate)
+    if scalar == dataset.variables[name].attrs.get("GRIB_typeOfLevel") or type_ not in ("height", "altitude", None):
+        return True
+    is_gridded = len({dim for role in roles.keys() & {"lat", "lon", "x", "y"} for dim in roles[role].dims}) > 1
+    if not (is_gridded or scalar.lower().startswith(("height", "lev"))) or (type_ == "altitude" and not is_gridded):
+        return False
+    sharing = [own for own in data_names(dataset) if scalar in (_listed(dataset.variables[own]) or [scalar])]
+    return not (type_ == "height" and len(sharing) > 1 and coordinate.values <= 10)
 
 
 def _layer(dataset: Any, name: str, coordinate: Any) -> Any:

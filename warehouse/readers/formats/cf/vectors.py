@@ -9,6 +9,7 @@ from warehouse.fields.grid import Grid
 from warehouse.readers.formats.cf.variable import DataVariable
 
 _IN_STANDARD_NAMES = re.compile(r"(?:^|_)(x|y|grid_eastward|grid_northward)_(?!coordinate|angular)")
+_PROJECTIONS = ("polar_stereographic", "lambert", "lambert_azimuthal_equal_area", "rotated_ll")
 _IN_GRIB_NAMES = re.compile(r"\b([uv])[- ](?:\w+ )?component", re.IGNORECASE)
 
 
@@ -22,10 +23,22 @@ def component_of(attributes: dict[str, Any]) -> tuple[bool, str] | None:
     return match and (match[1].lower() in ("u", "x", "grid_eastward"), name[: match.start(1)] + name[match.end(1) :])
 
 
-def vector_of(name: str, variable: Any) -> tuple[bool, str] | None:
-    """The same, told apart by the numbers in the variable's name, as in x_wind_10m and x_wind_100m."""
-    component = component_of(variable.attrs)
-    return component and (component[0], " ".join([component[1], *re.findall(r"\d+|gust|max", name)]))
+def vector_of(dataset: Any, name: str) -> tuple[bool, str] | None:
+    """The same. Where a dataset has several such vectors, their variables' names tell them apart."""
+    if not (component := component_of(dataset.variables[name].attrs)):
+        return None
+    alike = [
+        other for own in dataset.variables.values() if (other := component_of(own.attrs)) and other[1] == component[1]
+    ]
+    if sorted(is_x for is_x, _ in alike) == [False, True]:
+        return component
+    return component[0], f"{component[1]} {re.sub('east|north|zonal|meridional|[uvxy]', '', name.lower())}"
+
+
+def may_be_along_grid(attributes: dict[str, Any]) -> bool:
+    """cfgrib leaves out the flag that says so for some projections."""
+    is_unflagged = "GRIB_uvRelativeToGrid" not in attributes and attributes.get("GRIB_gridType") in _PROJECTIONS
+    return is_unflagged and bool(_IN_GRIB_NAMES.search(str(attributes.get("GRIB_name"))))
 
 
 def angles_of(data: DataVariable, grid: Grid, spatial: tuple[str, ...]) -> Any:
@@ -45,7 +58,7 @@ def angles_of(data: DataVariable, grid: Grid, spatial: tuple[str, ...]) -> Any:
         return grid.in_file_order(rotation.of_projection(grid.transformer.transform, lat, lon), shape[0] * shape[1])
     lat, lon = (grid.in_file_order(own, shape[0] * shape[1]).reshape(shape) for own in (lat, lon))
     x = data.roles.get("x")
-    is_transposed = x is not None and x.dims == spatial[:1]
+    is_transposed = x.dims == spatial[:1] if x is not None else spatial[0].lower() in ("x", "nx", "i", "west_east")
     if shape[not is_transposed] < 2:
         raise WarehouseError(f"{data.where}: {data.name} is along the axes of a grid that is too small to show them.")
     step = -1 if x is not None and x.ndim == 1 and x.values[0] > x.values[-1] else 1

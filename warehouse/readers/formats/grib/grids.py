@@ -26,6 +26,11 @@ def grid_of(message: Message) -> Grid:
             f"{path} is on an unstructured mesh, such as ICON's, and does not say where its cells lie. "
             "Regrid it first, with cdo remap."
         )
+    if (kind, message.get("edition")) == ("polar_stereographic", 1) and message.get("projectionCentreFlag") & 128:
+        raise WarehouseError(
+            f"{path} is GRIB 1 on a southern polar stereographic grid, whose cells ecCodes misplaces. "
+            "Convert it to GRIB 2 or NetCDF first."
+        )
     check_size(str(path), message.get("numberOfDataPoints", default=0))
     lat, lon = message.array("latitudes"), message.array("longitudes")
     columns, rows = message.get("Ni", default=0), message.get("Nj", default=0)
@@ -54,7 +59,9 @@ def has_turned_vectors(message: Message) -> bool:
     """Whether its vectors are along the grid's axes, and those are not east and north."""
     kind = message.get("gridType", str)
     is_upright = kind in _ALONG_MERIDIANS or (kind == "mercator" and not message.get("orientationOfTheGrid"))
-    return bool(message.get("uvRelativeToGrid")) and not is_upright
+    # ecCodes does not name this flag for every kind of grid.
+    flag = message.get("uvRelativeToGrid", default=message.get("resolutionAndComponentFlags", default=0) & 8)
+    return bool(flag) and not is_upright
 
 
 def angles_of(message: Message, grid: Grid) -> Any:
@@ -63,7 +70,7 @@ def angles_of(message: Message, grid: Grid) -> Any:
     if "rotated" in kind and not message.get("angleOfRotationInDegrees", float):
         south = (message.get(f"{name}OfSouthernPoleInDegrees", float) for name in ("latitude", "longitude"))
         angles = rotation.of_rotated_pole(lat, lon, -next(south), next(south) + 180)
-    elif kind in ("lambert", "lambert_lam", "polar_stereographic"):
+    elif kind in ("lambert", "lambert_lam", "lambert_azimuthal_equal_area", "polar_stereographic"):
         pyproj = require("pyproj", "grids", f"Turning the winds of {message.path}")
         try:
             angles = rotation.of_projection(pyproj.Proj(message.get("projString", str)), lat, lon)

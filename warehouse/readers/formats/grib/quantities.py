@@ -47,7 +47,7 @@ _QUALIFYING_NUMBERS = (
 _UNITS_IN_GRIB_2 = {"pressure": "Pa", "pressure_above_ground": "Pa"}
 _SCALES_IN_GRIB_1 = {101: 10, 104: 100, 106: 100, 107: 1e-4, 108: 0.01, 111: 0.01, 112: 0.01, 125: 0.01, 210: 0.01}
 """By code table 3: from the numbers as they are coded to hPa, metres or sigma."""
-_OF_WHOLE_COLUMN = re.compile("cloud cover|total column|^top |available potential|inhibition", re.IGNORECASE)
+_AT_SURFACE = re.compile(r"^(geopotential|temperature|orography)$|^surface|skin|precipitation|snowfall", re.IGNORECASE)
 
 
 class Identity(NamedTuple):
@@ -109,7 +109,7 @@ def _level(message: Message) -> Level | None:
     if message.has_ecmwf_tables and type_ == "surface":  # It stands for every single level.
         if "sea level" in name.lower():
             return Level("mean_sea")
-        return None if _OF_WHOLE_COLUMN.search(name) else height_in_name(name) or Level("surface")
+        return height_in_name(name) or (Level("surface") if _AT_SURFACE.search(name) else None)
     if message.get("edition") == 1:
         keys = ("topLevel", "bottomLevel") if spelled.endswith("Layer") else ("level",)
         scale = _SCALES_IN_GRIB_1.get(message.get("indicatorOfTypeOfLevel"), 1)

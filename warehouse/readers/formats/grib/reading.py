@@ -17,6 +17,10 @@ from warehouse.readers.table import Table, Workspace, stem_of
 from warehouse.request.loading import LoadRequest
 
 _LEVEL_IN_NAME = ("isobaricInhPa", "isobaricInPa", "hybrid", "theta")
+_VECTORS = {2: (2, 15, 17, 23, 27, 194, 222), 1: (33, 45)}
+"""By edition, the numbers of components along x: in GRIB 2's momentum, and in the WMO's table. Those along y follow."""
+_HARMONIE, _HARMONIE_GUST = 253, 162
+"""Its table in GRIB 1, which extends the WMO's."""
 _COMPONENT = re.compile(r"\b([uv])[- ](?:wind |\w+ )?component|\b([uv])[- ]wind\b", re.IGNORECASE)
 
 
@@ -38,8 +42,18 @@ def _survey(path: Path) -> tuple[list[Identity], set[Identity], dict[Identity, o
 
 def _component(message: Message) -> tuple[bool, str] | None:
     """For a component along a turned grid: whether it is along x, and a name that it shares with the other."""
-    name = message.get("name", str, "")
-    if not ((match := _COMPONENT.search(name)) and grids.has_turned_vectors(message)):
+    if not grids.has_turned_vectors(message):
+        return None
+    edition, name = message.get("edition"), message.get("name", str, "")
+    if edition == 2:
+        is_listed = (message.get("discipline"), message.get("parameterCategory")) == (0, 2)
+    else:
+        is_listed = message.get("table2Version") in (1, 2, 3, _HARMONIE)
+    number = message.get("parameterNumber" if edition == 2 else "indicatorOfParameter")
+    known = (*_VECTORS[edition], *([_HARMONIE_GUST] if message.get("table2Version") == _HARMONIE else []))
+    for first in (first for first in known if is_listed and number in (first, first + 1)):
+        return number == first, f"parameter {first}"
+    if not (match := _COMPONENT.search(name)):
         return None
     return (match[1] or match[2]).lower() == "u", re.sub(r"\b[uv]\b|\W", "", name.lower())
 

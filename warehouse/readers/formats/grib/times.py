@@ -20,6 +20,9 @@ _OF_MONTHS = {"fcmean": MEAN, "fcmax": MAXIMUM, "fcmin": MINIMUM, "fcstdev": "sd
 """ECMWF's types of data for seasonal forecasts, which GRIB 1 codes as instant at the end of their month."""
 _PROCESSES = {0: MEAN, 1: SUM, 2: MAXIMUM, 3: MINIMUM}
 _ERA5_LAND = "l5"
+_BETWEEN = 2
+"""GRIB 1's indicator for a value that is valid between two times. ecCodes guesses its statistic."""
+_BY_WMO_NUMBER = {15: MAXIMUM, 16: MINIMUM, 61: SUM, 62: SUM, 63: SUM}
 
 
 class Times(NamedTuple):
@@ -35,13 +38,28 @@ def times_of(message: Message, name: str) -> Times:
     lead = int((valid_time - issued).total_seconds())
     if step_type == INSTANT:
         return Times(valid_time, lead, *_coded_as_instant(message, lead))
-    statistic = statistic_name(step_type)
+    statistic = MEAN if step_type.startswith("avg") else statistic_name(step_type)
+    if message.get("edition") == 1 and message.get("timeRangeIndicator") == _BETWEEN:
+        statistic = _by_parameter(message)
     if message.get("numberOfTimeRanges", default=message.get("numberOfTimeRange", default=1)) > 1:
         codes = message.array("typeOfStatisticalProcessing", int)
         statistic = "_of_".join(dict.fromkeys(_PROCESSES.get(code, f"process{code}") for code in codes))
     if statistic == SUM and message.get("class", str) == _ERA5_LAND and message.get("stream", str) == "oper":
         length = lead  # Its totals start at 00 UTC, whatever their range says.
-    return Times(valid_time, lead, statistic, length if length or statistic == SUM or not lead else None)
+    is_empty = statistic == SUM or (not lead and step_type in ("avg", "min", "max"))
+    return Times(valid_time, lead, statistic, length if length or is_empty else None)
+
+
+def _by_parameter(message: Message) -> str:
+    name = message.get("name", str).lower()
+    if message.get("table2Version") in (1, 2, 3, 253) and message.get("indicatorOfParameter") in _BY_WMO_NUMBER:
+        return _BY_WMO_NUMBER[message.get("indicatorOfParameter")]
+    if "minimum" in name or "maximum" in name or "gust" in name:
+        return MINIMUM if "minimum" in name else MAXIMUM
+    meant = statistic_name(message.get("stepTypeForConversion", str, ""))
+    if meant in (SUM, MEAN, MINIMUM, MAXIMUM):
+        return meant
+    return SUM if may_be_rain(name, message.get("units", str)) else "unnamed"
 
 
 def _coded_as_instant(message: Message, lead: int) -> tuple[str | None, int | None]:
