@@ -8,6 +8,7 @@ SELECT
     slot,
     value,
     kept,
-    true AS carried
+    true AS carried,
+    $only_added AS only_added
 FROM stored
 WHERE start_time < valid_time;

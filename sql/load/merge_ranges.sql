@@ -16,4 +16,7 @@ LEFT JOIN stored AS old
     ON old.place_id = new.place_id AND old.valid_time = new.valid_time AND old.lead_seconds = new.lead_seconds
     AND old.start_time = new.start_time AND old.slot = new.slot
 WHERE (was_stored OR present)
-    AND (new.value IS DISTINCT FROM old.value OR formula.merged_kept(old.kept, new.kept) IS DISTINCT FROM old.kept);
+    AND (
+        new.value IS DISTINCT FROM old.value OR old.only_added
+        OR formula.merged_kept(old.kept, new.kept) IS DISTINCT FROM old.kept
+    );

@@ -11,7 +11,7 @@ WITH tried AS (
         w.valid_time,
         w.lead_seconds,
         w.way,
-        count(*) = any_value(w.steps) AS is_whole,
+        count(*) = any_value(w.steps) AND NOT bool_or(r.only_added AND w.sign < 0) AS is_whole,
         bool_or(r.carried) AS carried,
         bool_or(w.sign < 0) AND min(r.value) >= 0 AND $noise IS NOT NULL AS cannot_fall,
         greatest($noise, 0.01 * arg_max(r.value, r.valid_time)) AS noise,

@@ -11,5 +11,6 @@ CREATE TABLE _store.time_range (
     value DOUBLE NOT NULL,
     kept VARCHAR,
     carried BOOLEAN NOT NULL,  -- whether it was stored before its series came here. Such a row is used last
+    only_added BOOLEAN NOT NULL,  -- a total that outlived a drop. Taking it away would bring back what was dropped
     load_id INTEGER NOT NULL
 );

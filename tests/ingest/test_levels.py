@@ -298,7 +298,9 @@ def test_real_fields_score_by_level_as_xarray_does(w, real_data):
     assert scored.height == 6
     for row in scored.iter_rows(named=True):
         own = error.sel(name=row["parameter"], level=row["level"])
-        assert (row["n"], row["me"], row["rmse"]) == approx((own.count(), own.mean(), (own**2).mean() ** 0.5))
+        assert (row["n"], row["me"], row["rmse"]) == approx(
+            [float(x) for x in (own.count(), own.mean(), (own**2).mean() ** 0.5)]
+        )
     w.derive("wind", "wind", u="u", v="v")
     vector = (error.sel(name=["u", "v"]) ** 2).sum("name").mean(["time", "cell"]) ** 0.5
     assert w.score(variable="wind")["vector_rmse"].to_list() == approx(vector.sortby("level").values)

@@ -210,7 +210,7 @@ def bounded(name, units, hours, value=5, stamp=12, **attributes):
     [
         ("rr", "mm", {"cell_methods": "time: sum (interval: 1 hour)"}, "sum"),
         ("pr", "kg m-2", {"cell_methods": "area: mean", "standard_name": "precipitation_amount"}, "sum"),
-        ("x", "m", {"long_name": "Total precipitation"}, "sum"),
+        ("var228", "m", {"long_name": "Total precipitation"}, "sum"),
         ("tas", "K", {"cell_methods": "area: time: mean"}, "mean"),
         ("tasmin", "K", {"cell_methods": "time: minimum"}, "minimum"),
     ],

@@ -84,7 +84,7 @@ def _write(
         retire(db, "time_range", f"{stored} AND EXISTS (FROM changes AS c WHERE {same})", change.load_id)
     db.run(
         "INSERT INTO _store.time_range BY NAME SELECT * EXCLUDE (was_stored, present), false AS carried, "
-        f"{change.load_id} AS load_id FROM changes WHERE present"
+        f"false AS only_added, {change.load_id} AS load_id FROM changes WHERE present"
     )
     counts.add(Counts(added, replaced, removed, total - missing - added - replaced, missing))
 

@@ -79,7 +79,9 @@ class Namer:
         ]
         others = [variable for variable in fitting if variable is not holder]
         if holder in fitting and holder:
-            is_sure = holder.meaning.level or not claim.meaning.level or self._owners(holder) & set(owners)
+            own = self._owners(holder)
+            is_in_use = own & set(owners) and len({side for side, _ in own}) > 1
+            is_sure = holder.meaning.level or not claim.meaning.level or is_in_use
             return holder if is_sure or not others else others[0]
         if len(others) > 1 and not claim.meaning.period:
             others = [variable for variable in others if variable.meaning.statistic == INSTANT] or others

@@ -131,7 +131,7 @@ def _keep_surviving_totals(change: Change, what: DropOptions, dropped: str) -> N
         if period := everything[series_id].variable.meaning.period:
             margin = max(longest, timedelta(seconds=1.1 * period))
             near = between(what.start and what.start - margin, what.end and what.end + margin)
-            totals = as_ranges(everything[series_id], period)
+            totals = as_ranges(everything[series_id], period, only_added=True)
             db.run(
                 f"INSERT INTO _store.time_range SELECT *, {change.load_id} FROM {totals} AS totals "
                 f"ANTI JOIN _store.time_range USING (series_id, place_id, valid_time, lead_seconds, start_time, slot) "

@@ -12,6 +12,8 @@ def values_of(series: Series) -> str:
     return sql.relation("load/values", stored=stored, series=series.id, lead=lead, run=run, slot=slot, value=value)
 
 
-def as_ranges(series: Series, period: int) -> str:
+def as_ranges(series: Series, period: int, only_added: bool = False) -> str:
     """The same as rows of _store.time_range, each over this period."""
-    return sql.relation("load/as_ranges", stored=values_of(series), series=series.id, period=period)
+    return sql.relation(
+        "load/as_ranges", stored=values_of(series), series=series.id, period=period, only_added=only_added
+    )
