@@ -356,3 +356,25 @@ def test_a_30_day_mean_that_is_april_s_stays_with_the_others(w):
         rows = pd.DataFrame({"valid_time": [end], "accumulation_period": 720, "value": 1})
         w.load("observations", rows, statistic="mean")
     assert w.info()["period", "rows"].rows() == [("720h", 2)]
+
+
+def test_undo_takes_back_a_load_that_both_carried_and_revised_a_total(w, load, tmp_path):
+    load("forecasts", (0, 3))
+    before = snapshot(w)
+    chance = total(3, 6) | {"productDefinitionTemplateNumber": 9, "probabilityType": 1, "scaledValueOfUpperLimit": 1}
+    messages = [(total(0, 3), 2), (total(0, 6), 5), (chance | {"scaleFactorOfUpperLimit": 0}, 50)]
+    w.load("forecasts", gribs.write(tmp_path / "m.grib2", *messages))
+    assert (by_lead(w), problems(w)) == ({3: 2, 6: 3}, 0)
+    w.undo()
+    assert (snapshot(w), w.sql("FROM time_ranges").height) == (before, 0)
+
+
+def test_step_0_is_no_maximum_and_a_total_coded_without_its_length_takes_one(w, tmp_path):
+    keys = {"productDefinitionTemplateNumber": 8, "shortName": "t", "stepType": "max"}
+    w.load(
+        "forecasts",
+        gribs.write(tmp_path / "m.grib2", (keys | {"stepRange": "0-0"}, 0), (keys | {"stepRange": "0-3"}, 9)),
+    )
+    w.load("observations", gribs.write(tmp_path / "o.grib2", (total(0, 0), 4)), period="24h")
+    assert (by_lead(w), by_hour(w)) == ({3: 9}, {0: 4})
+    assert w.info()["period"].to_list() == ["3h", "24h"]

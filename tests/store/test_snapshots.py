@@ -23,6 +23,8 @@ for line in sys.stdin:
 """
 MODELS = "SELECT model, sum(n), round(sum(sum_abs_error), 6) FROM error_moments GROUP BY ALL ORDER BY ALL"
 PER_CASE = {
+    "time_ranges",
+    "vector_pairs",
     *("forecasts", "observations", "pairs", "forecast_parts"),
     *("reference_pairs", "probability_pairs", "quantile_pairs"),
 }

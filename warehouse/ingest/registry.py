@@ -115,7 +115,6 @@ def rename_variables(change: Change, renamed: Mapping[str, str]) -> None:
 
 def _store_variable(change: Change, variable: Variable, origins: tuple[object, ...]) -> None:
     db, own, (parameter, level, statistic, period) = change.db, f"variable_id = {variable.id}", variable.meaning
-    db.run(f"DELETE FROM _store.variable WHERE {own} AND load_id = {change.load_id}")
     retire(db, "variable", own, change.load_id)
     described = (variable.id, variable.name, variable.units, period, variable.direction, variable.scheme)
     db.insert("_store.variable", (*described, parameter, *(level or [None] * 3), statistic, *origins, change.load_id))
@@ -172,7 +171,6 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
         bool(feed.periods or (stored and stored.states_period)),
     )
     if series != stored:
-        db.run(f"DELETE FROM _store.series WHERE series_id = {series_id} AND load_id = {change.load_id}")
         retire(db, "series", f"series_id = {series_id}", change.load_id)
         event = str(series.event) if series.event else None
         db.insert(

@@ -81,8 +81,9 @@ class Namer:
         if holder in fitting and holder:
             own = self._owners(holder)
             is_in_use = own & set(owners) and len({side for side, _ in own}) > 1
-            is_sure = holder.meaning.level or not claim.meaning.level or is_in_use
-            return holder if is_sure or not others else others[0]
+            # Another that has all that the claim states is a better fit than one that would have to take it on.
+            exact = [variable for variable in others if _knows(variable.meaning, claim.meaning)]
+            return holder if _knows(holder.meaning, claim.meaning) or is_in_use or not exact else exact[0]
         if len(others) > 1 and not claim.meaning.period:
             others = [variable for variable in others if variable.meaning.statistic == INSTANT] or others
         if len(others) != 1:
@@ -153,6 +154,11 @@ class Namer:
                 )
             return
         self.assumed.add(variable.name)
+
+
+def _knows(known: Meaning, stated: Meaning) -> bool:
+    """Whether a variable has the level that is stated; and the period, where that tells variables apart."""
+    return bool(known.level or not stated.level) and bool(known.period or stated.adds_up or not stated.period)
 
 
 def _qualified(parameter: str, meaning: Meaning, others: Iterable[Meaning]) -> str:

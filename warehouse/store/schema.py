@@ -42,10 +42,11 @@ def create_table(db: DuckDB, table: str) -> None:
 
 
 def retire(db: DuckDB, table: str, condition: str, load_id: int) -> int:
-    """Move the rows of `old` that meet a condition to where `undo` finds them, and count them."""
-    moved: int = db.value(
-        f"INSERT INTO _store.{table}_replaced SELECT old.*, {load_id} FROM _store.{table} AS old WHERE {condition}"
-    )
-    if moved:
-        db.run(f"DELETE FROM _store.{table} AS old WHERE {condition}")
-    return moved
+    """Move the rows of `old` that meet a condition to where `undo` finds them, and count them.
+
+    Those that this very load wrote just go, since `undo` must not bring them back.
+    """
+    rows = f"FROM _store.{table} AS old WHERE ({condition})"
+    db.run(f"INSERT INTO _store.{table}_replaced SELECT old.*, {load_id} {rows} AND old.load_id <> {load_id}")
+    gone: int = db.value(f"DELETE {rows}")
+    return gone

@@ -1,6 +1,7 @@
 """This module turns gridded fields into tables, with a row per cell or, with --to-stations, a row per station."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 from warehouse.errors import WarehouseError, counted, listing
 from warehouse.fields import interpolation
 from warehouse.fields.grid import Grid
-from warehouse.notes import note
+from warehouse.model.meaning import SUM
+from warehouse.notes import note, note_about
 from warehouse.readers.formats import winds
 from warehouse.readers.formats.field import Field, Product
 from warehouse.readers.mapping import meanings
@@ -49,6 +51,11 @@ def tables(
     def frames() -> Iterator[pl.DataFrame]:
         waiting: list[pl.DataFrame] = []
         for field in winds.turned(fields, name, (options.model or stem) if kind == "forecasts" else None, workspace):
+            if field.period == 0 and field.quantity.statistic != SUM:
+                if kind == "forecasts":
+                    note_about(field.quantity.name, "Left out step 0 of ", ", where the range of time is empty.")
+                    continue
+                field = replace(field, period=None)
             values, places, prefix = _values_at_places(name, field, workspace, options)
             metadata.append((*_described(name, field, kind, options), prefix, field.grid.shape[1]))
             directions.update([metadata[-1][0]] if field.quantity.direction else [])

@@ -46,8 +46,11 @@ def times_of(message: Message, name: str) -> Times:
         statistic = "_of_".join(dict.fromkeys(_PROCESSES.get(code, f"process{code}") for code in codes))
     if statistic == SUM and message.get("class", str) == _ERA5_LAND and message.get("stream", str) == "oper":
         length = lead  # Its totals start at 00 UTC, whatever their range says.
-    is_empty = statistic == SUM or (not lead and step_type in ("avg", "min", "max"))
-    return Times(valid_time, lead, statistic, length if length or is_empty else None)
+    # A range of no length is empty, as at step 0. If it has rain all the same, its length has been left out.
+    is_empty = (
+        not message.get("maximum", float) if statistic == SUM and not length else step_type in ("avg", "min", "max")
+    )
+    return Times(valid_time, lead, statistic, length if length or (is_empty and not lead) else None)
 
 
 def _by_parameter(message: Message) -> str:
