@@ -17,6 +17,6 @@ LEFT JOIN stored AS old
     AND old.start_time = new.start_time AND old.slot = new.slot
 WHERE (was_stored OR present)
     AND (
-        new.value IS DISTINCT FROM old.value OR old.only_added
+        new.value IS DISTINCT FROM old.value OR old.carried
         OR formula.merged_kept(old.kept, new.kept) IS DISTINCT FROM old.kept
     );

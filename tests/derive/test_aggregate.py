@@ -49,7 +49,7 @@ def test_a_direction_has_a_mean_on_the_circle_and_no_maximum(w):
     load(w, pd.Series([350, 20], pd.date_range("2024-01-01", periods=2, freq="h")), direction=True)
     w.derive("aggregate", "t", statistic="mean", period="2h")
     assert list(observed(w, "t_mean_2h").values()) == [5]
-    with pytest.raises(WarehouseError, match="No aggregate"):
+    with pytest.raises(WarehouseError, match="have no maximum"):
         w.derive("aggregate", "t", statistic="max", period="2h")
 
 

@@ -154,3 +154,34 @@ def test_a_ragged_array_is_refused(w):
     rows = {"row_size": ("station", [2], {"sample_dimension": "obs"}), "rain": ("obs", [1.0, 2])}
     with pytest.raises(WarehouseError, match="ragged"):
         w.load("observations", xr.Dataset(rows, {"time": ("obs", [day(1), day(2)])}))
+
+
+@pytest.mark.parametrize("edition", [1, 2])
+def test_ecmwf_s_parameters_for_events(w, tmp_path, edition):
+    keys = {"paramId": 131060} | ({"timeRangeIndicator": 2, "P2": 24} if edition == 1 else {"stepRange": "0-24"})
+    w.load("forecasts", gribs.write(tmp_path / "m.grib", (keys, 60), edition=edition), variable="rain")
+    w.load("observations", grid(np.ones((2, 3)), gribs.LAT, gribs.LON), period="24h")
+    assert w.score(scores="brier")["threshold", "brier"].row(0) == (">=1", approx(0.16))
+
+
+def test_a_limit_is_converted_with_its_variable(w, load):
+    w.load("observations", grid(np.ones((2, 3)), gribs.LAT, gribs.LON, name="t2m", units="degC"))
+    frost = {"shortName": "2t", "step": 24, "productDefinitionTemplateNumber": 5, "probabilityType": 0}
+    load("forecasts", (frost | {"scaleFactorOfLowerLimit": 2, "scaledValueOfLowerLimit": 27315}, 30), variable="t2m")
+    assert w.score(scores="brier")["threshold", "brier"].row(0) == ("<0", approx(0.09))
+
+
+def test_the_units_that_a_file_states_are_converted_and_not_relabelled(w, load, caplog):
+    load("forecasts", ({"shortName": "2t"}, 283.25), units="degC")
+    load("forecasts", (gribs.at("isobaricInhPa", 500, "z"), 5000 * 9.80665), units="m")
+    w.load("forecasts", at_stations(grid(np.full((2, 2), 0.002), units="m")), units="mm")
+    w.load("forecasts", grid(np.full((2, 2), 3), name="daily", units="mm/day"), units="mm")
+    assert by_variable(w) == approx({"2t": 10.1, "z_500": 5000, "rain": 2, "daily": 3}, abs=1e-3)
+    assert w.info()["units"].to_list() == ["degC", "mm", "mm", "m"]
+    assert "gives daily in mm/day" in caplog.text
+
+
+def test_members_in_files_of_their_own_need_a_model(w, tmp_path, caplog):
+    files = [gribs.write(tmp_path / f"p{n}.grib2", (total(0, 6, template=11, perturbationNumber=n), n)) for n in (1, 2)]
+    w.load("forecasts", files)
+    assert "give --model" in caplog.text

@@ -378,3 +378,9 @@ def test_step_0_is_no_maximum_and_a_total_coded_without_its_length_takes_one(w, 
     w.load("observations", gribs.write(tmp_path / "o.grib2", (total(0, 0), 4)), period="24h")
     assert (by_lead(w), by_hour(w)) == ({3: 9}, {0: 4})
     assert w.info()["period"].to_list() == ["3h", "24h"]
+
+
+def test_loading_again_as_run_totals_corrects_what_was_loaded_as_totals(w):
+    for period in ("12h", "run"):
+        w.load("forecasts", plain(6, 12, 18), period=period)
+    assert by_lead(w) == {12: 6, 24: 6, 36: 6}

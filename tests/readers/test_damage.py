@@ -35,11 +35,10 @@ def outcome(monkeypatch):
 
 
 @pytest.mark.parametrize("edition", [1, 2])
-def test_any_byte_of_a_grib_message_s_times_level_and_product(outcome, tmp_path, edition):
+def test_any_byte_of_a_grib_message(outcome, tmp_path, edition):
     keys = gribs.total(0, 6, template=11) if edition == 2 else gribs.at("isobaricInhPa", 850, step=6)
     whole = gribs.write(tmp_path / "m.grib", (keys, 1), edition=edition).read_bytes()
-    product = whole.index(b"\x00\x00\x00\x3d\x04") if edition == 2 else None
-    places = [*range(21, 37), *range(product + 7, product + 61)] if product else range(11, 36)
+    places = range(8, len(whole)) if edition == 2 else range(11, 36)
     outcomes = set()
     for place in places:
         for byte in (3, 255):

@@ -6,7 +6,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.ingest import totals
 from warehouse.model import durations
-from warehouse.model.kinds import Gives
+from warehouse.model.kinds import Gives, Unsuited, where_suited
 from warehouse.model.meaning import ENSEMBLE_MEAN, MEAN, SUM
 from warehouse.model.series import Series
 from warehouse.notes import note
@@ -36,11 +36,15 @@ def aggregate(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
     into = _into(
         asked, f"{asked.variable}_{statistic[:3] if statistic != MEAN else MEAN}_{durations.text(asked.period)}"
     )
-    for series in series_of(read_inventory(db), asked.variable):
+
+    def suited(series: Series) -> Series:
+        if Gives.AMOUNT not in series.gives and not (Gives.ANGLE in series.gives and statistic == MEAN):
+            advice = " Aggregate their components, and derive the wind from those." * (Gives.VECTOR in series.gives)
+            raise Unsuited(f"{series} holds {series.kinds[0]}, which have no {statistic}.{advice}")
+        return series
+
+    for series in where_suited(suited, series_of(read_inventory(db), asked.variable)):
         is_direction = Gives.ANGLE in series.gives
-        if Gives.AMOUNT not in series.gives and not (is_direction and statistic == MEAN):
-            note(f"Left out {series}, which holds {series.kinds[0]}: those have no {statistic}.")
-            continue
         if series.variable.meaning.period == durations.RUN_TOTAL:
             raise WarehouseError(
                 f"{series} holds totals since the start of the run. First make totals of one length from them, "

@@ -15,6 +15,7 @@ from warehouse.model.thresholds import number_text
 from warehouse.notes import note, note_about
 from warehouse.quoting import literal, literals
 from warehouse.readers.arrival import Arrival
+from warehouse.readers.mapping.value_columns import SEPARATOR
 from warehouse.store.change import Change
 from warehouse.store.contents import kind_of
 from warehouse.store.inventory import read_inventory
@@ -53,6 +54,14 @@ def note_impossible_values(feeds: Sequence[Feed]) -> None:
             value = number_text(feed.low if feed.low < known.low else feed.high)
             advice = f"It was taken as a real value. If it means missing, load again with --missing={value}."
             note_about(feed, "", f" has {value}, which {known.quantity} cannot be. {advice}")
+
+
+def note_lone_members(feeds: Sequence[Feed]) -> None:
+    """Each file names a model of its own, which is seldom meant where each has one member."""
+    lone = [feed for feed in feeds if feed.form == "members" and len(feed.parts) == 1]
+    lone = [feed for feed in lone if SEPARATOR not in next(iter(feed.parts))]
+    if len(owners := sorted({feed.owner for feed in lone})) > 1 and len(set().union(*(f.parts for f in lone))) > 1:
+        note(f"{listing(owners, 3)} are models of one member each. If they are one ensemble, undo and give --model.")
 
 
 def describe(change: Change, targets: Sequence[Target]) -> list[str]:

@@ -12,6 +12,7 @@ from warehouse.model.thresholds import number_text
 from warehouse.notes import note
 from warehouse.quoting import literals
 from warehouse.readers.arrival import Arrival
+from warehouse.readers.mapping.meanings import looks_like_level
 from warehouse.store.keys import KEY
 
 _POSITION = "(CAST(origin AS BIGINT) << 40) + row"
@@ -88,6 +89,8 @@ def _conflict(
         if arrival.unused_columns
         else ""
     )
+    if level := next(filter(looks_like_level, arrival.unused_columns), None):
+        unused = f" If '{level}' is their level, give --map 'level={level}' instead."
     return WarehouseError(
         f"Duplicate key: {series} at station {station}, {when}, has different values: {both}.{more} Nothing was "
         f"loaded. Choose with --on-duplicate first, last or mean.{unused}"

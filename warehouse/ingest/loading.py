@@ -122,6 +122,7 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
         )
     diagnosis.note_outlying_codes(change.db, arrival, feeds)
     diagnosis.note_impossible_values(feeds)
+    diagnosis.note_lone_members(feeds)
     targets = registry.register(change, arrival, *prepared, options)
     attributes.register_kept(change, arrival)
     ranged = [feed for choice in prepared.periods.values() for feed in choice.ranged]

@@ -297,7 +297,10 @@ class _Chooser:
             return
         words = meaning._replace(period=choice.period).in_time
         if any(not self._stored(series) for series in self.series):
-            note_about(name, "The values of ", f" loaded before had no period, and are each taken to be the {words}.")
+            advice = "If they are not, undo, and load them again with their --period first."
+            note_about(
+                name, "The earlier values of ", f" had no period, and are each taken to be the {words}. {advice}"
+            )
         if choice.remade or choice.ranged:
             advice = " --period chooses another length." * (not choice.is_given and not self.sources)
             note_about(name, "From their time ranges, the values of ", f" were made into the {words}.{advice}")

@@ -23,7 +23,7 @@ from warehouse.store.windows import Window
 
 def write(change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest) -> Counts:
     """The targets are all of one side. Series with members, probabilities or quantiles go one at a time."""
-    with_parts = {target.series.id for target in targets if target.slots and target.series.holds is not Holds.SPEED}
+    with_parts = {target.series.id for target in targets if target.slots}
     vectors = [target for target in targets if target.series.holds is Holds.SPEED]
     batches: dict[int | None, list[Target]] = defaultdict(list)
     for target in (target for target in targets if target not in vectors):

@@ -129,6 +129,9 @@ class Namer:
         if holder and holder.id:
             told = holder.meaning._replace(parameter=None), claim.meaning._replace(parameter=None)
             note(f"The values that are {told[1] or 'otherwise'} are kept apart from {holder.name}, as {new.name}.")
+            if holder.meaning.period and meaning._replace(period=None).agrees(holder.meaning):
+                period = durations.text(holder.meaning.period)
+                note(f"To combine shorter periods into those of {holder.name}, undo and give --period {period}.")
             if displaced and holder.name == holder.parameter and holder.name not in {*self.assumed, *self.renamed}:
                 self.renamed[holder.name] = self._unused(_qualified(holder.name, holder.meaning, [meaning]), new.name)
                 note(

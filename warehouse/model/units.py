@@ -28,6 +28,9 @@ _SPELLINGS = {
     "ft**3/s": "cfs",
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+GRAVITY = 9.80665
+"""In m s-2: what makes a geopotential of a geopotential height."""
+_GEOPOTENTIAL = ("m**2 s**-2", "m**2/s**2")
 
 
 def is_other_depth(units: str | None) -> bool:
@@ -79,10 +82,22 @@ def is_unit(text: str) -> bool:
     return canonical(text) in _SPELLINGS or _parsed(text) is not None
 
 
+def _length(old: str, new: str) -> float | None:
+    """The scale between two units of height, if that is what both are."""
+    scales = {"m": 1, "dam": 10, "km": 1000}
+    return (
+        scales[canonical(old)] / scales[canonical(new)] if {canonical(old), canonical(new)} <= scales.keys() else None
+    )
+
+
 def conversion(old: str | None, new: str | None) -> Conversion | None:
     """How to turn `old` units into `new`, or None if that cannot be done. Unstated units are taken as they are."""
     if not old or not new or canonical(old) == canonical(new):
         return Conversion()
+    if canonical(old) in _GEOPOTENTIAL and (height := _length("m", new)):
+        return Conversion(height / GRAVITY)
+    if canonical(new) in _GEOPOTENTIAL and (height := _length(old, "m")):
+        return Conversion(height * GRAVITY)
     source, target = _parsed(old), _parsed(new)
     if (
         source is None

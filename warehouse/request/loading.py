@@ -95,7 +95,9 @@ class LoadRequest(Options):
         Form(_level), "The level, for every row, such as 850hPa, 2m or '0-10cm depth'.", "LEVEL", default=None)
     snap: Option[Length | None, int | None] = option(
         DURATION, "Move observations to the nearest such step, such as 1h.", "STEP", default=None)
-    units: Text = option(NAME, "The units that the values are in.", "UNITS", default=None)
+    units: Text = option(
+        NAME, "The units that the values are in. Those of GRIB and NetCDF are converted to them.", "UNITS",
+        default=None)
     direction: Flag = option(FLAG, "The variable is a direction in degrees.", default=False)
     categories: Option[Numbers | None, str | None] = option(
         JOINED, "The scheme that the labels or probabilities belong to.", "SCHEME", default=None)

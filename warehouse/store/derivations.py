@@ -95,7 +95,8 @@ def _changes_input(
         changed(side, f"series_id = {series_id}", *conditions)
         for series_id, side in db.rows(
             f"SELECT DISTINCT series_id, side FROM {with_retired('series')} JOIN {with_retired('variable')} "
-            f"USING (variable_id) WHERE variable IN ({inputs}) OR parameter IN ({inputs})"
+            f"USING (variable_id) WHERE variable IN ({inputs}) "
+            f"OR (parameter IN ({inputs}) AND parameter NOT IN (SELECT variable FROM _store.variable))"
         )
         if series_id in changed_series and (side == "observation" or kind not in _OF_OBSERVATIONS)
     )

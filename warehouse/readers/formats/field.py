@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from warehouse.fields.grid import Grid
 from warehouse.model import units
 from warehouse.model.levels import Level
+from warehouse.notes import note_about
 from warehouse.request.loading import LoadRequest
 
 _RAIN = re.compile(r"precip|(?<![a-z])rain|snowfall|qp[ef]|a?pcp|prec_acc|snow_acc|^(tp|cp|lsp|sf|rr)\b", re.IGNORECASE)
@@ -48,6 +49,15 @@ class Quantity(NamedTuple):
         """Its variable's name and parameter in this load."""
         name, parameter = options.renamed(self.name, self.parameter)
         return name + product.suffix, parameter + self.qualifier + product.suffix
+
+    def units_under(self, options: LoadRequest) -> str | None:
+        """The units that its values are in. --units says which only where the file's cannot be converted to them."""
+        if options.units and self.units and not units.conversion(self.units, options.units):
+            note_about(
+                self.name, "The file gives ", f" in {self.units}. As --units says, it was taken as {options.units}."
+            )
+            return options.units
+        return self.units or options.units
 
 
 class AlongGrid(NamedTuple):

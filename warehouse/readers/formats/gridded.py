@@ -99,7 +99,7 @@ def _described(name: str, field: Field, kind: str, options: LoadRequest) -> tupl
         product, lead = Product(), None
     of_forecast = lead, product.member, product.event, product.quantile
     meaning = parameter, quantity.level and str(quantity.level), quantity.statistic, product.single
-    return variable, field.valid_time, *of_forecast, quantity.units, field.period, *meaning
+    return variable, field.valid_time, *of_forecast, quantity.units_under(options), field.period, *meaning
 
 
 def _table(
@@ -126,7 +126,7 @@ def _table(
     header = [*columns, "probability (%)" if "event" in columns else "value", *stated]
     select = f"(SELECT {listed}, f.rowid AS position FROM {source})"
     table = workspace.table_over(name, select, "position", format, header, stem=stem, described=list(stated))
-    table.overrides = {"map": {}, "lead_unit": 1, "timezone": None, "variable": None}
+    table.overrides = {"map": {}, "lead_unit": 1, "timezone": None, "variable": None, "units": None}
     table.overrides |= {"event": None} if "event" in columns else {}
     if (
         options.lead is not None

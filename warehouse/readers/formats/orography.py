@@ -18,7 +18,6 @@ from warehouse.readers.formats.grib.quantities import identity_of
 from warehouse.readers.formats.registry import FileStart, is_grib
 from warehouse.request.loading import LoadRequest
 
-_GRAVITY = 9.80665
 _NAMES = (
     *("surface_altitude", "surface_geopotential", "orog", "orography", "hsurf", "hgt", "hgt_m", "hgt_surface", "topo"),
     *("topography", "terrain", "terrain_height", "elevation", "altitude", "z", "zs", "gh", "h"),
@@ -31,8 +30,6 @@ def read(path: Path) -> tuple[Grid, Any]:
     if not path.is_file():
         raise WarehouseError(f"--orography: there is no file {path}.")
     grid, heights, stated = _from_grib(path) if is_grib(FileStart(path, None)) else _from_netcdf(path)
-    if stated and (geopotential := units.conversion(stated, "m**2 s**-2")):
-        return grid, heights.astype(float) * geopotential.scale / _GRAVITY
     if not (metres := units.conversion(stated, "m")):
         raise WarehouseError(f"--orography: {path} is in {stated}, which is neither a height nor a geopotential.")
     return grid, heights.astype(float) * metres.scale

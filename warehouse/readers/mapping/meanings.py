@@ -32,9 +32,13 @@ def take_columns(columns: Columns, options: LoadRequest) -> dict[str, Column]:
     return {name: column for name in wanted if (column := columns.take_one(name))}
 
 
+def looks_like_level(header: str) -> bool:
+    return vocabulary.key(header) in _LIKE_LEVELS
+
+
 def note_unused_level(columns: Columns) -> None:
     for column in columns.unused():
-        if vocabulary.key(column.name) in _LIKE_LEVELS:
+        if looks_like_level(column.name):
             note(f"If '{column.name}' is the level of the values, load them with --map 'level={column.name}'.")
 
 

@@ -60,10 +60,9 @@ def table(
     frames = _frames(data, coordinates, dict(zip(headers, variables, strict=True)), constants)
     result = workspace.table(data.where, str(workspace.store_frames(frames)), "CF NetCDF time series", stem=stem)
     result.described = [name for name in meanings.FIELDS if name in constants or name in coordinates]
-    result.defaults = {
-        key: value for key, value in {"units": quantity.units, "direction": data.is_direction}.items() if value
-    }
-    result.overrides = {"map": {}, "timezone": None} | ({"variable": variable} if variable else {})
+    result.defaults = {"direction": True} if data.is_direction else {}
+    result.overrides = {"map": {}, "timezone": None, "units": quantity.units_under(options)}
+    result.overrides |= {"variable": variable} if variable else {}
     return result
 
 

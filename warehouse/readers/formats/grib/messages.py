@@ -9,6 +9,7 @@ import numpy as np
 
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
+from warehouse.readers.formats.grib import framing
 
 _ABSENT = 3.0e38
 _NCEP = 7
@@ -54,6 +55,7 @@ class Message:
 def opened(path: Path) -> Iterator[None]:
     """Within the block, what ecCodes cannot decode is refused by the file's name."""
     codes = require("eccodes", "grids", f"Reading {path}")
+    framing.check(path)
     try:
         yield
     except (codes.GribInternalError, UnicodeDecodeError) as error:

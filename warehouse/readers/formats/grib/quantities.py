@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from warehouse.errors import WarehouseError
-from warehouse.model import levels
+from warehouse.model import levels, units
 from warehouse.model.levels import Level
 from warehouse.model.meaning import ENSEMBLE_MEAN, VALUE
 from warehouse.model.thresholds import Threshold, number_text
@@ -47,6 +47,8 @@ _QUALIFYING_NUMBERS = (
 _UNITS_IN_GRIB_2 = {"pressure": "Pa", "pressure_above_ground": "Pa"}
 _SCALES_IN_GRIB_1 = {101: 10, 104: 100, 106: 100, 107: 1e-4, 108: 0.01, 111: 0.01, 112: 0.01, 125: 0.01, 210: 0.01}
 """By code table 3: from the numbers as they are coded to hPa, metres or sigma."""
+_AT_LEAST = re.compile(r" of at least (\d+) (mm|m/s)$")
+"""ECMWF has a parameter for each event. Its names include the limit, where GRIB 2's code table says above it."""
 _AT_SURFACE = re.compile(r"^(geopotential|temperature|orography)$|^surface|skin|precipitation|snowfall", re.IGNORECASE)
 
 
@@ -78,7 +80,7 @@ def identity_of(message: Message) -> Identity:
 def _refusal(message: Message) -> str | None:
     if message.get("edition") == 1:
         return None
-    template, derived = message.get("productDefinitionTemplateNumber"), message.get("derivedForecast")
+    template, derived = message.get("productDefinitionTemplateNumber", default=0), message.get("derivedForecast")
     reasons = [reason for key, reason in _REFUSED.items() if message.has(key)]
     if template > _LAST_TEMPLATE or not message.has("forecastTime"):
         reasons.append("no forecast or analysis at a step, but such as a radar's or a satellite's own product")
@@ -116,14 +118,14 @@ def _level(message: Message) -> Level | None:
         bounds = [
             scale * message.get(key, float) for key in keys if not message.codes.codes_is_missing(message.handle, key)
         ]
-        units = None
+        unit = None
     else:
         is_layer = message.get("typeOfFirstFixedSurface") == message.get("typeOfSecondFixedSurface")
         found = (message.scaled(f"{which}FixedSurface") for which in ("First", "Second")[: 1 + is_layer])
-        bounds, units = [bound for bound in found if bound is not None], _UNITS_IN_GRIB_2.get(type_ or "")
+        bounds, unit = [bound for bound in found if bound is not None], _UNITS_IN_GRIB_2.get(type_ or "")
     if not any(bounds) and not levels.units_of(type_):
         return Level(type_) if type_ else None
-    return Level.of(type_, *bounds, units=units)
+    return Level.of(type_, *bounds, units=unit)
 
 
 def product_of(message: Message, name: str, numbered: bool) -> Product:
@@ -142,6 +144,8 @@ def product_of(message: Message, name: str, numbered: bool) -> Product:
             return Product(ENSEMBLE_MEAN) if derived in _MEANS else Product(suffix=_OF_ALL_MEMBERS[derived])
         if template == _ERROR_TEMPLATE:
             return Product(suffix="_error")
+    if (limit := _AT_LEAST.search(message.get("name", str, ""))) and message.get("units", str) == "%":
+        return Product(event=str(Threshold(">=", float(limit[1]))))
     if data_type in ("em", "es"):
         return Product(ENSEMBLE_MEAN) if data_type == "em" else Product(suffix="_spread")
     # ECMWF numbers its deterministic runs too, as member 0 of 0.
@@ -151,8 +155,21 @@ def product_of(message: Message, name: str, numbered: bool) -> Product:
     return Product(VALUE)
 
 
+def units_of(message: Message, product: Product) -> str | None:
+    """For a probability, those of its limit."""
+    stated = message.get("units", str)
+    if product.event and stated == "%":
+        named = _AT_LEAST.search(message.get("name", str, ""))
+        stated = named[2] if named else message.get("parameterUnits", str)
+        stated = stated and (stated.removesuffix(" s-1") if message.get("stepType", str) == "accum" else stated)
+    if stated in (None, "unknown", "~"):
+        return None
+    return units.as_difference(stated) if product.suffix in ("_spread", "_iqr", "_error") else str(stated)
+
+
 def _event(message: Message) -> str | None:
     if (kind := message.get("probabilityType")) not in _EVENTS:
         return None
     operator, limit = _EVENTS[kind]
+    operator = ">=" if operator == ">" and "at least" in message.get("name", str, "") else operator
     return None if (value := message.scaled(f"{limit}Limit")) is None else str(Threshold(operator, value))

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from warehouse.errors import WarehouseError
-from warehouse.model import units
 from warehouse.readers.formats import gridded
 from warehouse.readers.formats.field import AlongGrid, Field, Quantity
 from warehouse.readers.formats.grib import grids
 from warehouse.readers.formats.grib.messages import Message, messages, opened, values_of
-from warehouse.readers.formats.grib.quantities import Identity, identity_of, product_of
+from warehouse.readers.formats.grib.quantities import Identity, identity_of, product_of, units_of
 from warehouse.readers.formats.grib.times import times_of
 from warehouse.readers.table import Table, Workspace, stem_of
 from warehouse.request.loading import LoadRequest
@@ -99,13 +98,12 @@ def _fields(path: Path, options: LoadRequest) -> Iterator[Field]:
             along = AlongGrid(*component, angles, identity in wanted)
         name = names[identity]
         times, product = times_of(message, name), product_of(message, name, identity in numbered)
-        stated = message.get("units", str) if message.get("units", str) not in ("unknown", "~") else None
         quantity = Quantity(
             name,
             identity.short_name,
             identity.level,
             times.statistic,
-            units.as_difference(stated) if product.suffix in ("_spread", "_iqr", "_error") else stated,
+            units_of(message, product),
             "wdir" in identity.short_name and not product.suffix,
             identity.qualifier,
         )

@@ -54,7 +54,7 @@ def times_of(message: Message, name: str) -> Times:
 
 
 def _by_parameter(message: Message) -> str:
-    name = message.get("name", str).lower()
+    name = message.get("name", str, "").lower()
     if message.get("table2Version") in (1, 2, 3, 253) and message.get("indicatorOfParameter") in _BY_WMO_NUMBER:
         return _BY_WMO_NUMBER[message.get("indicatorOfParameter")]
     if "minimum" in name or "maximum" in name or "gust" in name:
@@ -62,12 +62,13 @@ def _by_parameter(message: Message) -> str:
     meant = statistic_name(message.get("stepTypeForConversion", str, ""))
     if meant in (SUM, MEAN, MINIMUM, MAXIMUM):
         return meant
-    return SUM if may_be_rain(name, message.get("units", str)) else "unnamed"
+    units = message.get("units", str)
+    return SUM if may_be_rain(name, None if units == "%" else units) else "unnamed"
 
 
 def _coded_as_instant(message: Message, lead: int) -> tuple[str | None, int | None]:
     """The statistic and the period. GRIB 1 leaves it to ECMWF's parameters to say that they are no instants."""
-    name, units = message.get("name", str), message.get("units", str)
+    name, units = message.get("name", str, ""), message.get("units", str)
     meant = statistic_name(message.get("stepTypeForConversion", str, "")) if message.has_ecmwf_tables else None
     if message.has("verifyingMonth") and (monthly := _OF_MONTHS.get(message.get("dataType", str))):
         return monthly, durations.MONTH
