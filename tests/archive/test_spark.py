@@ -14,6 +14,7 @@ MOMENTS = "me,mae,rmse,error_sd,sd_forecast,sd_observed,corr,slope,rv"
 REQUESTS = {
     "constant": {"variable": "constant", "scores": MOMENTS},
     "offset": {"variable": "offset", "scores": MOMENTS, "group_by": "season, lead, issue_hour, lead_day"},
+    "months and levels": {"variable": "bearing", "group_by": "lead_month, parameter, level, level_type"},
     "directions": {"variable": "bearing", "group_by": "station, season_year"},
     "labels and kept columns": {"variable": ODD_VARIABLE, "group_by": "regime, shift, high", "where": "quality >= 2"},
     "expressions": {

@@ -147,8 +147,9 @@ def test_levels_of_a_table(w, header, entries, types):
 
 
 def test_a_bad_level_names_its_row_and_an_unmapped_one_is_pointed_out(w, caplog):
-    with pytest.raises(WarehouseError, match=r"row 2.*'8-5-0' is not a level"):
-        w.load("observations", table(p=["850", "8-5-0"], value=1), map={"level": "p"})
+    for entry in ("8-5-0", "about 850", "inf", "85000"):
+        with pytest.raises(WarehouseError, match=f"row 2.*'{entry}' is not a level"):
+            w.load("observations", table(p=["850", entry], value=1), map={"level": "p"})
     w.load("observations", table(level=[850], value=1))
     assert "--map 'level=level'" in caplog.text
 

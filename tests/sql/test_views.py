@@ -95,3 +95,14 @@ def test_sql_is_read_only(archive, statement):
     with pytest.raises(WarehouseError):
         archive.sql(statement)
     assert archive.sql("SELECT count(*) FROM pairs").item() == 1920
+
+
+def test_levels_months_and_vectors_in_any_client(archive, client, fixtures):
+    archive.load("pairs", fixtures / "winds.csv", level="10m")
+    archive.derive("wind", "wind", u="u10", v="v10")
+    (row,) = client("""
+        SELECT parameter, level, lead_month, vector_rmse(forecast_u, forecast_v, observed_u, observed_v) AS score,
+            (SELECT sum(n) FROM vector_moments) AS n, (SELECT count(*) FROM time_ranges) AS ranges
+        FROM vector_pairs GROUP BY parameter, level, lead_month
+    """).rows()
+    assert row == pytest.approx(("wind", 10, 1, archive.score(variable="wind")["vector_rmse"].item(), 6, 0))

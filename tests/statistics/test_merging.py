@@ -102,7 +102,7 @@ def everything(mixed, tmp_path_factory):
 @pytest.mark.parametrize("family", [family for family in Family if family != Family.FIELD])
 def test_every_score_is_the_same_through_any_partial_groups(everything, family):
     """A stratum with one value still has the pairs reduced by what it depends on, and then merged."""
-    names = [score.name for score in catalogue.SCORES if score.family == family]
+    names = [score.name for score in catalogue.SCORES if score.family == family and score.name != "vector_rmse"]
     by = {"categories": ">0.2,>3"} if family in (Family.CATEGORY, Family.MOMENTS) else {"threshold": ">1"}
     options = {"model": "gappy", "scores": names, "cost_loss": 0.2, "reference": "poor", **by}
     expected = everything.score(scan=True, **options)
@@ -142,3 +142,15 @@ def test_a_score_is_added_as_the_docs_say(tmp_path):
     done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": paths}, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout) == pytest.approx([100 * (1 + 0 + 0.25 + 0.25) / 4] * 4)
+
+
+def test_vector_rmse_is_the_same_through_any_partial_groups(w):
+    rng, days = np.random.default_rng(2), pl.date_range(pl.date(2024, 1, 1), pl.date(2024, 1, 9), eager=True)
+    cases = pl.DataFrame({"valid_time": days}).join(pl.DataFrame({"station": list("abcd")}), how="cross")
+    errors = np.where(rng.random((2, cases.height)) < 0.2, np.nan, rng.normal(size=(2, cases.height)))
+    for name, error in zip("uv", errors, strict=True):
+        w.load("pairs", cases.with_columns(forecast=error + 3, observed=3.0), variable=name)
+    w.derive("wind", "wind", u="u", v="v")
+    for stratum in ("lead < 0", "station = ''", "observed IS NULL"):
+        found = w.score(variable="wind", group_by=f"{stratum} AS nothing")["vector_rmse"].item()
+        assert found == pytest.approx(np.sqrt(np.nanmean((errors**2).sum(axis=0))))

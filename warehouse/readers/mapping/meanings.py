@@ -57,9 +57,13 @@ def read_level(table: Table, keys: Mapping[str, Column], workspace: Workspace) -
         first, own, second = ("" if e.strip().lower() in MISSING_WORDS else e for e in entries.rsplit("|", 2))
         bounds = " to ".join(filter(None, (first, second))).replace(",", ".")
         try:
-            return str(Level.parse(bounds or own, own or named, units)) if bounds or own else ""
+            found = Level.parse(bounds or own, own or named, units) if bounds or own else None
         except ValueError as error:
             raise LookupError(f"is not a level: {error}") from None
+        # A word can name a level of its own, such as the tropopause, but only a known one can stand among numbers.
+        if found and found.type and not (own or levels.known_type(found.type)) and (named or found.value is not None):
+            raise LookupError("is not a level. If it starts with a type of level, give that in a column level_type")
+        return str(found or "")
 
     spellings = spellings_of(table, text, workspace)
     return looked_up("level", [keys["level"]], text, spellings, read, pl.String(), workspace)

@@ -23,15 +23,21 @@ class Times(NamedTuple):
     statistic: str | None
 
 
+class _Bounds(NamedTuple):
+    start: Any
+    end: Any
+    of_valid_time: bool
+    """If not, they are those of an observed field that serves as a nowcast, and give only its period."""
+
+
 def times(data: DataVariable, options: LoadRequest, of_forecasts: bool) -> Times:
     issue, valid = _issue_and_valid(data, options)
     span = _bounds(data, issue, options)
     statistic, found = methods.statistic_of(data, span is not None), {"valid_time": valid}
-    if span is not None and statistic == MEAN and not ((span[1] - span[0]).values > _AN_INSTANT).any():
+    if span is not None and statistic == MEAN and not ((span.end - span.start).values > _AN_INSTANT).any():
         statistic = None
     if span is not None and statistic not in (None, INSTANT):
-        # The bounds of an observed field that serves as a nowcast give its period, and no more.
-        found = {"valid_time": span[1] if span[2] else valid, "period": span[1] - span[0]}
+        found = {"valid_time": span.end if span.of_valid_time else valid, "period": span.end - span.start}
         if statistic != SUM and (found["valid_time"] != valid).values.any():
             note_about(data.name, "The valid times of ", " are the ends of their periods, not the file's own stamps.")
     if issue is not None:
@@ -44,18 +50,17 @@ def times(data: DataVariable, options: LoadRequest, of_forecasts: bool) -> Times
 def _issue_and_valid(data: DataVariable, options: LoadRequest) -> tuple[Any, Any]:
     roles = data.roles
     issue, valid = (_time(data, roles[role]) if role in roles else None for role in ("issue_time", "valid_time"))
-    if valid is None and issue is None:
-        raise WarehouseError(f"{data.where}: {data.name} has no time coordinate. Name one with --map valid_time=NAME.")
     if valid is not None:
         has_lead = issue is None and "lead" in roles
         return _moved(data, valid, roles["lead"], options, -1) if has_lead else issue, valid
+    if issue is None:
+        raise WarehouseError(f"{data.where}: {data.name} has no time coordinate. Name one with --map valid_time=NAME.")
     if "lead" in roles:
         return issue, _moved(data, issue, roles["lead"], options)
     if options.lead is None:
         raise WarehouseError(f"{data.where}: {data.name} has an issue time but no lead. Give --lead.")
-    return issue, _by_calendar(issue, durations.months(options.lead)) + np.timedelta64(
-        0 if durations.months(options.lead) else options.lead, "s"
-    )
+    months = durations.months(options.lead)
+    return issue, _by_calendar(issue, months) if months else issue + np.timedelta64(options.lead, "s")
 
 
 def _time(data: DataVariable, variable: Any) -> Any:
@@ -94,12 +99,11 @@ def _by_calendar(time: Any, months: Any) -> Any:
     return xarray.apply_ufunc(each, time.to_base_variable(), months)
 
 
-def _bounds(data: DataVariable, issue: Any, options: LoadRequest) -> tuple[Any, Any, bool] | None:
-    """The start and the end of each time's cell, and whether they are those of the valid time."""
+def _bounds(data: DataVariable, issue: Any, options: LoadRequest) -> _Bounds | None:
     roles = data.roles
     time = roles.get("valid_time", roles.get("issue_time") if "issue_time" in options.map else None)
     if time is not None and "start" in roles:
-        return _time(data, roles["start"]), _time(data, time), "valid_time" in roles
+        return _Bounds(_time(data, roles["start"]), _time(data, time), "valid_time" in roles)
     for variable in (time, roles.get("lead") if issue is not None else None):
         if variable is None or (bounds := named_by(data.dataset, variable, "bounds")) is None:
             continue
@@ -111,7 +115,7 @@ def _bounds(data: DataVariable, issue: Any, options: LoadRequest) -> tuple[Any, 
         bounds.attrs = {**variable.attrs, **bounds.attrs}  # Bounds have the units and the calendar of their axis.
         bounds = _time(data, bounds) if variable is time else _moved(data, issue, bounds, options)
         first, last = (bounds.isel({ends[0]: index}) for index in (0, -1))
-        return (
+        return _Bounds(
             first.where(first <= last, last),
             last.where(first <= last, first),
             variable is not time or "valid_time" in roles,

@@ -44,6 +44,7 @@ _QUALIFYING_NUMBERS = (
     *("FirstSize", "SecondSize", "FirstWavelength", "SecondWavelength", "CentralWaveNumber"),
     *("LowerWavePeriodLimit", "UpperWavePeriodLimit"),
 )
+_TYPES_OF_LEVEL = {1: ("indicatorOfTypeOfLevel",), 2: ("typeOfFirstFixedSurface", "typeOfSecondFixedSurface")}
 _UNITS_IN_GRIB_2 = {"pressure": "Pa", "pressure_above_ground": "Pa"}
 _SCALES_IN_GRIB_1 = {101: 10, 104: 100, 106: 100, 107: 1e-4, 108: 0.01, 111: 0.01, 112: 0.01, 125: 0.01, 210: 0.01}
 """By code table 3: from the numbers as they are coded to hPa, metres or sigma."""
@@ -83,7 +84,7 @@ def _refusal(message: Message) -> str | None:
     template, derived = message.get("productDefinitionTemplateNumber", default=0), message.get("derivedForecast")
     reasons = [reason for key, reason in _REFUSED.items() if message.has(key)]
     if template > _LAST_TEMPLATE or not message.has("forecastTime"):
-        reasons.append("no forecast or analysis at a step, but such as a radar's or a satellite's own product")
+        reasons.append("a centre's, a radar's or a satellite's own kind of product")
     if derived is not None and derived not in (*_MEANS, *_OF_ALL_MEMBERS):
         reasons.append(f"derived from the members as code {derived} of table 4.7 says")
     if message.has("probabilityType") and not _event(message):
@@ -97,8 +98,7 @@ def _qualifier(message: Message) -> str:
     if message.has("numberOfPointsUsed") and message.get("statisticalProcess") not in (0, 255):
         words.append(f"area{message.get('statisticalProcess')}")  # Such as the maximum around each cell.
     if message.get("typeOfLevel", str) == "unknown":
-        keys = ("typeOfFirstFixedSurface", "typeOfSecondFixedSurface")
-        keys = keys if message.get("edition") == 2 else ("indicatorOfTypeOfLevel",)  # type: ignore[assignment]
+        keys = _TYPES_OF_LEVEL[message.get("edition")]
         words += [f"surface{code}" for key in keys if (code := message.get(key, default=255)) != 255]
     return "".join(f"_{word}" for word in words)
 

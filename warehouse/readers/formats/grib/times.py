@@ -121,11 +121,8 @@ def _in_seconds(message: Message, issued: datetime) -> tuple[datetime, int]:
 def _in_months(message: Message, issued: datetime) -> tuple[datetime, int] | None:
     """The valid time and the length, if the step or the range is in calendar months."""
     if message.get("edition") == 1:
-        if not (
-            unit := _MONTHS_IN_UNIT.get(
-                message.get("indicatorOfUnitOfTimeRange", default=message.get("unitOfTimeRange"))
-            )
-        ):
+        code = message.get("indicatorOfUnitOfTimeRange", default=message.get("unitOfTimeRange"))
+        if not (unit := _MONTHS_IN_UNIT.get(code)):
             return None
         first = message.get("P1")
         last = message.get("P2") if message.get("timeRangeIndicator") in (2, 3, 4, 5) else first
