@@ -171,14 +171,19 @@ def test_a_limit_is_converted_with_its_variable(w, load):
     assert w.score(scores="brier")["threshold", "brier"].row(0) == ("<0", approx(0.09))
 
 
-def test_the_units_that_a_file_states_are_converted_and_not_relabelled(w, load, caplog):
-    load("forecasts", ({"shortName": "2t"}, 283.25), units="degC")
-    load("forecasts", (gribs.at("isobaricInhPa", 500, "z"), 5000 * 9.80665), units="m")
-    w.load("forecasts", at_stations(grid(np.full((2, 2), 0.002), units="m")), units="mm")
+def test_units_overrides_those_that_a_file_misstates_and_says_so(w, load, caplog):
+    load("forecasts", ({"shortName": "2t"}, 10.25), units="degC")
+    w.load("forecasts", at_stations(grid(np.full((2, 2), 2), units="m")), units="mm")
     w.load("forecasts", grid(np.full((2, 2), 3), name="daily", units="mm/day"), units="mm")
-    assert by_variable(w) == approx({"2t": 10.1, "z_500": 5000, "rain": 2, "daily": 3}, abs=1e-3)
-    assert w.info()["units"].to_list() == ["degC", "mm", "mm", "m"]
-    assert "gives daily in mm/day" in caplog.text
+    assert by_variable(w) == approx({"2t": 10.25, "rain": 2, "daily": 3})
+    assert w.info()["units"].to_list() == ["degC", "mm", "mm"]
+    assert all(f"gives {stated}. As --units" in caplog.text for stated in ("2t in K", "rain in m", "daily in mm/day"))
+
+
+def test_geopotential_is_converted_to_a_variable_s_metres(w, load):
+    load("observations", (gribs.at("isobaricInhPa", 500, "gh"), 4990), variable="z")
+    load("forecasts", (gribs.at("isobaricInhPa", 500, "z"), 5000 * 9.80665))
+    assert list(by_variable(w).values()) == approx([5000], abs=1e-3)
 
 
 def test_members_in_files_of_their_own_need_a_model(w, tmp_path, caplog):

@@ -47,11 +47,10 @@ def register(
     db, variables = change.db, {}
     for name in dict.fromkeys(feed.variable for feed in feeds):
         own = [feed for feed in feeds if feed.variable == name]
-        first = next((text for feed in own for text in sorted(filter(None, feed.units))), None)
         stated = Variable(
             0,
             name,
-            options.units if first and options.units and units.conversion(first, options.units) else first,
+            next((text for feed in own for text in sorted(filter(None, feed.units))), None),
             sorted_.variables[name].meaning._replace(period=periods[name].period),
             options.direction or name in arrival.directions,
             next((feed.scheme.name for feed in own if feed.scheme), None),

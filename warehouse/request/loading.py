@@ -96,7 +96,7 @@ class LoadRequest(Options):
     snap: Option[Length | None, int | None] = option(
         DURATION, "Move observations to the nearest such step, such as 1h.", "STEP", default=None)
     units: Text = option(
-        NAME, "The units that the values are in. Those of GRIB and NetCDF are converted to them.", "UNITS",
+        NAME, "The units that the values are in, whatever the file says. It converts nothing.", "UNITS",
         default=None)
     direction: Flag = option(FLAG, "The variable is a direction in degrees.", default=False)
     categories: Option[Numbers | None, str | None] = option(

@@ -51,13 +51,12 @@ class Quantity(NamedTuple):
         return name + product.suffix, parameter + self.qualifier + product.suffix
 
     def units_under(self, options: LoadRequest) -> str | None:
-        """The units that its values are in. --units says which only where the file's cannot be converted to them."""
-        if options.units and self.units and not units.conversion(self.units, options.units):
-            note_about(
-                self.name, "The file gives ", f" in {self.units}. As --units says, it was taken as {options.units}."
-            )
-            return options.units
-        return self.units or options.units
+        """The units that its values are in. --units overrides the file's, which are sometimes misstated."""
+        if options.units and self.units and units.conversion(self.units, options.units) != units.Conversion():
+            taken = f" in {self.units}. As --units says, its numbers were taken to be {options.units}, NOT converted."
+            advice = " If the file is right, undo and leave out --units: loads are converted to the variable's units."
+            note_about(self.name, "The file gives ", taken + advice)
+        return options.units or self.units
 
 
 class AlongGrid(NamedTuple):
