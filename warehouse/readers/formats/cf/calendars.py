@@ -33,9 +33,9 @@ def real_times(variable: Any, what: str) -> Any:
     """Return an xarray variable as datetime64 in whole seconds, with NaT for missing. `what` is for messages."""
     values = np.asarray(variable.values)
     if getattr(variable.dtype, "tz", None):
-        values = (
-            np.array([time.asm8 for time in values.flat]).reshape(values.shape) if values.dtype == object else values
-        )
+        import pandas
+
+        values = pandas.to_datetime(values.ravel(), utc=True).tz_localize(None).to_numpy().reshape(values.shape)
         variable = type(variable)(variable.dims, values)
     if values.dtype.kind == "M":
         # Times stored as fractions of a day come out a few microseconds off.
