@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from warehouse.cli.options import with_warehouse
+from warehouse.cli.waiting import progress_bar
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
 
 @click.group()
 def define() -> None:
-    """Store thresholds, category schemes and strata in the warehouse."""
+    """Store thresholds, category schemes, strata and domains in the warehouse."""
 
 
 _remove = click.option("--remove", is_flag=True, help="Remove the definition instead.")
@@ -27,7 +28,8 @@ def threshold(warehouse: "Warehouse", variable: str, thresholds: tuple[str, ...]
     \b
     warehouse define threshold rain '>=1' '>=10'
     """
-    names = warehouse.define_threshold(variable, *thresholds, remove=remove)
+    with progress_bar():
+        names = warehouse.define_threshold(variable, *thresholds, remove=remove)
     print(f"{'Removed' if remove else 'Defined'} for {variable}: {', '.join(names)}")
 
 
@@ -53,7 +55,8 @@ def categories(
     \b
     warehouse define categories wetness '>=0.1,>10' --labels dry,light,heavy --variable rain
     """
-    scheme = warehouse.define_categories(name, edges, ",".join(labels) or None, variable, remove)
+    with progress_bar():
+        scheme = warehouse.define_categories(name, edges, ",".join(labels) or None, variable, remove)
     print(f"Defined {name}: {', '.join(scheme.labels)}" if scheme else f"Removed {name}")
 
 
@@ -72,3 +75,27 @@ def stratum(warehouse: "Warehouse", name: str, expression: str, remove: bool) ->
     """
     warehouse.define_stratum(name, expression, remove)
     print(f"Removed {name}" if remove else f"Defined {name}: {expression}")
+
+
+@define.command()
+@click.argument("name")
+@click.option("--box", metavar="SOUTH,NORTH,WEST,EAST", help="In degrees. Its edges belong to it.")
+@click.option("--geojson", metavar="FILE", help="All the polygons in this file.")
+@click.option("--where", metavar="EXPR", help="SQL over a station's or a cell's lat, lon and other columns.")
+@_remove
+@with_warehouse
+def domain(
+    warehouse: "Warehouse", name: str, box: str | None, geojson: str | None, where: str | None, remove: bool
+) -> None:
+    """Name a set of stations or cells, for --domain, and keep its sums ready.
+
+    The NAME wmo defines the WMO's nine.
+
+    \b
+    warehouse define domain wmo
+    warehouse define domain north --box 60,72,4,32
+    warehouse define domain upland --where 'elevation > 500'
+    """
+    with progress_bar():
+        names = warehouse.define_domain(name, box, geojson, where, remove)
+    print(f"{'Removed' if remove else 'Defined'} {', '.join(names)}")

@@ -27,8 +27,9 @@ def info(warehouse: "Warehouse", output: "Output") -> None:
     if series.is_empty():
         print("No forecasts or observations yet.")
     else:
-        plain = {"parameter": series["variable"], "product": VALUE}
+        plain = {"parameter": series["variable"], "product": VALUE, "storage": "rows"}
         hidden = [name for name, same in plain.items() if (series[name] == same).all()]
+        hidden += [name for name in ("rows", "stations") if not series[name].sum() and "storage" not in hidden]
         hidden += [column.name for column in series if column.null_count() == series.height]
         output.show(series.drop(set(hidden)), 3)
     defined = warehouse.definitions()

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 def load(warehouse: "Warehouse", kind: str, files: tuple[str, ...], **options: Any) -> None:
     """Load files, all or nothing. A key that is stored already is replaced.
 
-    KIND is forecasts, observations, pairs, stations, labels or climatology. FILES are files, globs or folders.
+    KIND is forecasts, observations, pairs, sums, stations, labels or climatology. FILES are files, globs or
+    folders.
 
     \b
     warehouse load forecasts fixtures/forecasts.csv

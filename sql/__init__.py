@@ -154,6 +154,11 @@ def tables_in(query: str) -> set[str]:
     return {table.name for table in parsed(query).find_all(exp.Table) if table.db == "_store"}
 
 
+def bare_tables_in(query: str) -> set[str]:
+    """Those that it names without a schema."""
+    return {table.name for table in parsed(query).find_all(exp.Table) if not table.db}
+
+
 def pretty(query: str) -> str:
     """The query laid out for a reader: step by step, and without the parentheses that filling in has added."""
     from sqlglot.optimizer.eliminate_subqueries import eliminate_subqueries

@@ -97,12 +97,27 @@ CREATE MACRO formula.box(place_id, first_place_id, height, width, size) AS
             + (place_id - first_place_id) % width // size * size + size // 2
     END;
 
+-- The place of the next cell. NULL for a cell of another grid, or at the edge, which is not joined around the globe.
+CREATE MACRO formula.cell_east(place_id, first_place_id, height, width) AS
+    CASE
+        WHEN place_id - first_place_id BETWEEN 0 AND height * width - 1 AND (place_id - first_place_id + 1) % width > 0
+        THEN place_id + 1
+    END;
+
+CREATE MACRO formula.cell_north(place_id, first_place_id, height, width) AS
+    CASE WHEN place_id - first_place_id BETWEEN 0 AND (height - 1) * width - 1 THEN place_id + width END;
+
+-- A boundary belongs to its box, even after rounding to single precision. `east` may lie beyond 180.
+CREATE MACRO formula.in_box(lat, lon, south, north, west, east) AS
+    lat BETWEEN south - 1e-5 AND north + 1e-5 AND (lon - west + 1e-5 + 1080) % 360 <= east - west + 2e-5;
+
 -- Climatologies. A climate is one station, part of the year and hour; 0, 0 and -1 stand for "any".
 
 CREATE MACRO formula.climate(place_id, year_part, hour) AS
     1000000 * CAST(place_id AS BIGINT) + 100 * year_part + hour + 1;
 
 CREATE MACRO formula.day_of_year(valid_time) AS 100 * month(valid_time) + day(valid_time);
+CREATE MACRO formula.ordinal_of_year(valid_time) AS dayofyear(valid_time);
 CREATE MACRO formula.month_of_year(valid_time) AS month(valid_time);
 CREATE MACRO formula.season_of_year(valid_time) AS month(valid_time) % 12 // 3 + 1;
 CREATE MACRO formula.quarter_of_year(valid_time) AS quarter(valid_time);

@@ -17,11 +17,12 @@ from warehouse import notes
 from warehouse.engine import DuckDB, plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
+from warehouse.model.domains import WMO, Domain, Shape
 from warehouse.model.thresholds import Scheme, Threshold
 from warehouse.output import save
 from warehouse.query.pairs import Pairs
 from warehouse.request.changing import DeriveOptions, DropOptions
-from warehouse.request.forms import many
+from warehouse.request.forms import many, numbers
 from warehouse.request.loading import LoadOptions
 from warehouse.request.options import FilePath, Names, Numbers, takes
 from warehouse.request.reading import (
@@ -63,7 +64,7 @@ class Warehouse:
 
     @takes(LoadOptions)
     def load(self, asked: LoadOptions) -> LoadReport:
-        """Load forecasts, observations, pairs, stations, labels or a climatology, all or nothing."""
+        """Load forecasts, observations, pairs, sums, stations, labels or a climatology, all or nothing."""
         from warehouse.ingest import loading
         from warehouse.readers import formats
 
@@ -163,6 +164,33 @@ class Warehouse:
             else:
                 definitions.define_stratum(db, name, expression)
 
+    def define_domain(
+        self,
+        name: str,
+        box: Numbers | None = None,
+        geojson: FilePath | None = None,
+        where: str | None = None,
+        remove: bool = False,
+    ) -> list[str]:
+        """Name a set of places: a box of south, north, west and east; polygons; or a condition. `wmo` needs none."""
+        from warehouse.store import definitions, polygons
+
+        given = [one for one in (box, geojson, where) if one is not None]
+        if len(given) != (0 if remove or name == "wmo" else 1):
+            raise WarehouseError("Give one of --box, --geojson and --where; with --remove or the name wmo, give none.")
+        with self._writing(create=not remove) as db:
+            if remove:
+                definitions.remove_domains(db, names := list(WMO) if name == "wmo" else [name])
+                return names
+            if box is not None:
+                defined = [Domain.box(name, numbers().convert(box, "--box"))]
+            elif geojson is not None:
+                defined = [polygons.read(name, Path(geojson).expanduser())]
+            else:
+                defined = list(WMO.values()) if where is None else [Domain(name, Shape.EXPRESSION, where)]
+            definitions.define_domains(db, defined)
+        return [domain.name for domain in defined]
+
     @takes(ScoreOptions)
     def score(self, asked: ScoreOptions) -> pl.DataFrame:
         """Scores by model, variable and the strata of `group_by`."""
@@ -235,6 +263,10 @@ class Warehouse:
 
         if asked.request.archive:
             raise WarehouseError("An archive keeps no grids, so spatial scores need the warehouse.")
+        if asked.store and asked.domain:
+            raise WarehouseError(
+                "--store keeps one result for each field. Choose its region with --where, not --domain."
+            )
         registry.find(asked.kind, Request(**asked.changed()))
         with self._writing() if asked.store else self._reading() as db:
             computed = spatial(opening.in_warehouse(db), asked.kind, asked.request)
@@ -271,7 +303,7 @@ class Warehouse:
             return contents.series(db)
 
     def definitions(self) -> pl.DataFrame:
-        """The thresholds, schemes and strata that requests can name."""
+        """The thresholds, schemes, strata and domains that requests can name."""
         from warehouse.store import contents
 
         with self._reading() as db:

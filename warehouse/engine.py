@@ -93,7 +93,7 @@ class DuckDB:
     def reading(self, frame: pl.DataFrame) -> Iterator[str]:
         """The name under which SQL can read a frame, for the length of the block."""
         name = f"frame_{uuid.uuid4().hex}"
-        self.connection.register(name, _ArrowStream(frame))
+        self.connection.register(name, _ArrowStream(frame.cast({pl.Null: pl.String})))
         yield name
         self.connection.unregister(name)
 

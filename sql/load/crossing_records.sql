@@ -4,7 +4,7 @@ WITH compared AS (
     SELECT
         *,
         value < max(value) OVER (
-            PARTITION BY owner, variable, station, valid_time, lead_seconds
+            PARTITION BY owner, variable, station, cell, valid_time, lead_seconds
             ORDER BY try_cast(split_part(part, ':', 2) AS DOUBLE) RANGE BETWEEN UNBOUNDED PRECEDING AND 1e-9 PRECEDING
         ) AS crosses
     FROM records
@@ -13,4 +13,4 @@ WITH compared AS (
 
 SELECT origin, "row", 'the quantiles of this forecast cross: a higher level has a lower value' AS problem
 FROM compared
-QUALIFY bool_or(crosses) OVER (PARTITION BY owner, variable, station, valid_time, lead_seconds);
+QUALIFY bool_or(crosses) OVER (PARTITION BY owner, variable, station, cell, valid_time, lead_seconds);

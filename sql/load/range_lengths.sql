@@ -1,8 +1,9 @@
 -- The lengths of one series' stored time ranges: whether each is whole months, and whether it starts with the run.
+-- Input `stored`: _store.time_range, or _store.field.
 WITH ranges AS (
     SELECT DISTINCT valid_time, lead_seconds, CAST(epoch(valid_time) - epoch(start_time) AS BIGINT) AS seconds
-    FROM _store.time_range
-    WHERE series_id = $series
+    FROM stored
+    WHERE series_id = $series AND start_time IS NOT NULL
 )
 
 SELECT

@@ -15,6 +15,7 @@ SELECT
     part,
     text,
     station,
+    cell IS NOT NULL AS is_cell,
     problem IS NOT NULL AS bad,
     count(*) AS records,
     count(value) AS valued,

@@ -1,7 +1,13 @@
 -- The rows of _store.origin. It is 0, so that sums are plain sums, unless the values lie far from 0 for their spread.
-WITH ranges AS (
+WITH moments AS (
+    SELECT series_id, mean_observed, var_observed FROM _store.moment_rollup
+    UNION ALL
+    SELECT series_id, mean_observed, var_observed FROM _store.sums WHERE family = 'errors'
+),
+
+ranges AS (
     SELECT variable_id, min(mean_observed) AS low, max(mean_observed) AS high, sqrt(max(var_observed)) AS sd
-    FROM _store.moment_rollup
+    FROM moments
     JOIN _store.series USING (series_id)
     GROUP BY variable_id
 )

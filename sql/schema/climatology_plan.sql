@@ -2,7 +2,7 @@
 CREATE TABLE _store.climatology_plan (
     variable_id INTEGER NOT NULL,
     by_station BOOLEAN NOT NULL,
-    year_part VARCHAR,  -- day, month, season or quarter; NULL for the whole year
+    year_part VARCHAR,  -- day, ordinal (day of the year), month, season or quarter; NULL for the whole year
     by_hour BOOLEAN NOT NULL,
     derived BOOLEAN NOT NULL,  -- from stored observations, per source; otherwise loaded, for all sources
     description VARCHAR NOT NULL,

@@ -10,5 +10,6 @@ CREATE TABLE _store.series (
     event VARCHAR,  -- for yes/no and probability: the threshold they refer to, where it was named
     product VARCHAR,  -- value or ensemble mean, where its files said which
     states_period BOOLEAN NOT NULL,  -- if not, its values are over whatever period the variable has
+    storage VARCHAR NOT NULL,  -- rows, fields (left in their files) or sums (another tool's)
     load_id INTEGER NOT NULL
 );

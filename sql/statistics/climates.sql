@@ -1,4 +1,4 @@
--- A source's observations, each with the climate that it belongs to.
+-- A source's observations, each with the climate that it belongs to. Input `observations`.
 SELECT $climate AS climate, p.value, 1 AS weight
-FROM _store.observation AS p
+FROM observations AS p
 WHERE p.series_id = $source AND $span;

@@ -17,6 +17,11 @@ SELECT
 
     avg(u_error * u_error + v_error * v_error) AS mean_squared_vector_error,
 
+    -- Over the cells that have both an eastern and a northern neighbour.
+    avg(abs(forecast_dx - observed_dx) + abs(forecast_dy - observed_dy)) AS mean_gradient_error,
+    avg(greatest(abs(forecast_dx), abs(observed_dx)) + greatest(abs(forecast_dy), abs(observed_dy)))
+        AS mean_larger_gradient,
+
     avg(abs(reference_error)) AS reference_abs_error,
     avg(reference_error * reference_error) AS reference_squared_error,
 

@@ -30,6 +30,7 @@ _TIMES = ("issue_time", "valid_time", "date")
 def check(request: Request, selected: Sequence[Cases], scores: Sequence[Score]) -> None:
     refused = [score.name for score in scores if not _is_covered(score)]
     refused += ["--reference"] * (request.reference not in (None, "sample")) + ["--common"] * request.common
+    refused += ["--domain"] * any(cases.domains for cases in selected)
     if refused:
         raise WarehouseError(
             f"--engine spark does not run {', '.join(dict.fromkeys(refused))}. It covers the continuous, yes/no, "

@@ -6,10 +6,10 @@ from pathlib import Path
 from warehouse import progress, sql
 from warehouse.archive import layout
 from warehouse.engine import DuckDB, work_path
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, listing
 from warehouse.model import durations
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Holds, Series, SlotKind
+from warehouse.model.series import Holds, Series, SlotKind, Storage
 from warehouse.notes import note
 from warehouse.query import categories
 from warehouse.quoting import literal
@@ -28,6 +28,10 @@ def export(db: DuckDB, target: Path) -> int:
     inventory, draft = read_inventory(db), target.with_name(work_path(target).name)
     if inventory.summary_only:
         raise WarehouseError("This snapshot was published with --summary, and has no pairs to export.")
+    if others := [series for series in inventory.series.values() if series.storage is not Storage.ROWS]:
+        if len(others) == len(inventory.series):
+            raise WarehouseError("An archive holds rows, and everything here was loaded in place or as sums.")
+        note(f"An archive holds rows, so it lacks what was loaded in place or as sums: {listing(others, 6)}.")
     draft.mkdir()
     try:
         rows = sum(
@@ -43,6 +47,8 @@ def export(db: DuckDB, target: Path) -> int:
         shutil.rmtree(draft, ignore_errors=True)
     if db.value("SELECT true FROM _store.time_range LIMIT 1"):
         note("An archive holds the totals that were made from run totals and buckets, but not those themselves.")
+    if inventory.domains:
+        note("An archive holds no domains, so those were left out. The WMO's nine need no definition.")
     if inventory.climatologies:
         note("An archive holds no climatology, so that was left out.")
     return rows

@@ -1,15 +1,16 @@
 """From the wind's components to its vector, speed and direction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from warehouse import sql
+from warehouse.derive import wind_in_place
 from warehouse.derive.storing import Derivation, series_of
 from warehouse.errors import WarehouseError
 from warehouse.model import units
 from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives
 from warehouse.model.meaning import ENSEMBLE_MEAN, MAXIMUM, MINIMUM, Meaning
-from warehouse.model.series import Series, SlotKind
+from warehouse.model.series import Series, SlotKind, Storage, named
 from warehouse.notes import note, note_about
 from warehouse.quoting import lookup
 from warehouse.readers.mapping.value_columns import SEPARATOR
@@ -28,13 +29,8 @@ def derive_wind(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
         raise WarehouseError("--u, --v and the name of the wind must all differ.")
     derivation.directions.add(direction)
     for u, v in _components(inventory, asked):
-        winds = derivation.workspace.store(_winds(u, v, asked.min_speed))
-        vectors = sql.statement("derive/vectors", winds=winds)
-        derivation.add(u, vectors, variable=name, form="vector", part=_COMPONENTS)
-        for variable, column, own in ((speed, "speed", u.variable.units), (direction, "direction", "degree")):
-            members = f", 'members' AS form, 'member:' || member AS part, [{column}] AS parts" * u.is_ensemble
-            rows = f"SELECT station, valid_time, lead_seconds, {column} AS value{members} FROM {winds}"
-            derivation.add(u, rows, variable=variable, units=own)
+        add = wind_in_place.add if u.storage is Storage.FIELDS else _add_rows
+        add(derivation, u, v, (name, speed, direction), *_scale_and_calm(u, v, asked.min_speed))
         if u.product == ENSEMBLE_MEAN:
             note_about(u.name, "", " is an ensemble's mean, whose speed is lower than the mean of its members' speeds.")
     calm = f" It has no observed direction under {asked.min_speed:g} m/s; --min-speed changes that." * bool(
@@ -46,7 +42,9 @@ def derive_wind(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
 
 def _components(inventory: Inventory, asked: DeriveOptions) -> Iterator[tuple[Series, Series]]:
     """Each model's and source's two components, level by level."""
-    eastward, northward = series_of(inventory, asked.u), series_of(inventory, asked.v)
+    ways = {s.storage for variable in named([asked.u], inventory.variables) for s in inventory.of_variable(variable)}
+    storage = Storage.FIELDS if Storage.FIELDS in ways and Storage.ROWS not in ways else Storage.ROWS
+    eastward, northward = series_of(inventory, asked.u, storage), series_of(inventory, asked.v, storage)
     pairs = [(u, v) for u in eastward for v in northward if _belong_together(u, v)]
     if not pairs:
         raise WarehouseError(f"No model or source has both {asked.u} and {asked.v} as amounts, at one level.")
@@ -64,17 +62,22 @@ def _belong_together(u: Series, v: Series) -> bool:
     return alike and Meaning.agrees(*meanings) and meanings[0].period == meanings[1].period
 
 
-def _winds(u: Series, v: Series, min_speed: float) -> str:
+def _scale_and_calm(u: Series, v: Series, min_speed: float) -> tuple[float, float]:
+    """What brings v to the units of u, and in those the speed under which there is no direction."""
     scale, calm = units.conversion(v.variable.units, u.variable.units), units.conversion("m/s", u.variable.units)
     if not (scale and calm):
         raise WarehouseError(f"{u} is in {u.variable.units} and {v} in {v.variable.units}, which are not both speeds.")
-    return sql.statement(
-        "derive/winds",
-        eastward=_with_members(u),
-        northward=_with_members(v),
-        scale=scale.scale,
-        min_speed=round(min_speed * calm.scale, 10) if u.side == "observation" else 0,
-    )
+    return scale.scale, round(min_speed * calm.scale, 10) if u.side == "observation" else 0
+
+
+def _add_rows(derivation: Derivation, u: Series, v: Series, names: Sequence[str], scale: float, calm: float) -> None:
+    sides = {"eastward": _with_members(u), "northward": _with_members(v)}
+    winds = derivation.workspace.store(sql.statement("derive/winds", **sides, scale=scale, min_speed=calm))
+    derivation.add(u, sql.statement("derive/vectors", winds=winds), variable=names[0], form="vector", part=_COMPONENTS)
+    for variable, column, own in ((names[1], "speed", u.variable.units), (names[2], "direction", "degree")):
+        members = f", 'members' AS form, 'member:' || member AS part, [{column}] AS parts" * u.is_ensemble
+        rows = f"SELECT station, valid_time, lead_seconds, {column} AS value{members} FROM {winds}"
+        derivation.add(u, rows, variable=variable, units=own)
 
 
 def _with_members(series: Series) -> str:

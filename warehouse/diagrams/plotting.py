@@ -40,6 +40,8 @@ def chart(pairs: Pairs, diagram: Diagram, request: Request) -> Chart:
     if not selected:
         raise WarehouseError("There is nothing to draw.")
     strata = [group.name for group in selection.strata_of(request) if group.name not in selection.ALWAYS_SPLIT]
+    if "domain" not in strata and any(cases.domains for cases in selected):
+        strata.insert(0 if diagram.name == "scorecard" else len(strata), "domain")
     of_systems = diagram.name == "cra"
     return Chart(
         table,
@@ -96,6 +98,7 @@ def _views(pairs: Pairs, selected: Sequence[Cases], request: Request, table: pl.
                 listed = whole_fields.listed(pairs, own).filter(
                     valid_time=row["valid_time"], lead_seconds=round(3600 * row["lead"])
                 )
+                listed = listed.filter(by_domain=row["domain"]) if own.domains else listed
                 pair = next(whole_fields.each(pairs, own, listed))
                 found = cra.outlined(
                     pair.forecast, pair.observed, Threshold.parse(row["threshold"]), request.max_shift, request.min_area

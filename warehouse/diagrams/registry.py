@@ -48,7 +48,10 @@ def _each(
     return numbers
 
 
-_CHOOSING = ("where", "model", "variable", "source", "common", "group_by", "upscale", "area_weights", "archive", "scan")
+_CHOOSING = (
+    *("where", "model", "variable", "source", "domain", "common", "group_by"),
+    *("upscale", "area_weights", "archive", "scan"),
+)
 _SCORING = tuple(Scoring.declared())
 _FIXED_SCORES = tuple(name for name in _SCORING if name != "scores")
 _TABLES = ("threshold", "categories", "per_category")

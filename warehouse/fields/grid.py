@@ -70,7 +70,7 @@ class Grid:
 
     def arrange(self, values: NDArray[Any]) -> NDArray[Any]:
         """A field as the file has it, flat in this grid's orientation."""
-        return values.ravel()[self.order.ravel()]
+        return values.ravel().take(self.order.ravel())
 
     def in_file_order(self, values: Array, size: int) -> Array:
         """The reverse of `arrange`, for a field of `size` values."""
@@ -95,9 +95,9 @@ class Grid:
         """Latitude and longitude (-180 to 180) of each cell; None if the file does not say where it lies."""
         if self.given:
             return self.given[0], wrapped(self.given[1])
-        x, y = np.meshgrid(self.x, self.y)
         if self.kind == "latlon":
-            return y, wrapped(x)
+            return np.broadcast_to(self.y[:, None], self.shape), np.broadcast_to(wrapped(self.x), self.shape)
+        x, y = np.meshgrid(self.x, self.y)
         if self.crs is None:
             return None
         lon, lat = self.transformer.transform(x, y, direction="INVERSE")
@@ -113,15 +113,21 @@ class Grid:
 
     def areas(self) -> Array | None:
         """Of the cells, relative to their mean. A projection's cells count as equal, and have none."""
+        return None if (area := self._areas()) is None else np.asarray(np.round(area / area.mean(), 10) + 1e-12)
+
+    @property
+    def mean_area(self) -> float:
+        """In units that two grids share, if they have cells in common."""
+        return 1.0 if (area := self._areas()) is None else float(area.mean())
+
+    def _areas(self) -> Array | None:
         if self.kind == "latlon":
             height, width = (np.gradient(axis) if len(axis) > 1 else np.ones(1) for axis in (self.y, self.x))
-            area = np.outer(np.cos(np.radians(self.y)) * height, width)
-        elif self.kind == "reduced" and self.given:
+            return np.outer(np.cos(np.radians(self.y)) * height, width)
+        if self.kind == "reduced" and self.given:
             _, row, length = np.unique(self.given[0], return_inverse=True, return_counts=True)
-            area = np.cos(np.radians(self.given[0])) / length[row].reshape(self.shape)
-        else:
-            return None
-        return np.asarray(np.round(area / area.mean(), 10) + 1e-12)
+            return np.asarray(np.cos(np.radians(self.given[0])) / length[row].reshape(self.shape))
+        return None
 
     def fingerprint(self) -> tuple[list[float], float]:
         """Where nine cells lie, in metres, and how far off another grid's may be for the two to be one."""
@@ -139,7 +145,7 @@ class Grid:
         size = f"{self.order.size:,} cells" if self.kind == "reduced" else f"{self.shape[0]} x {self.shape[1]} cells"
         if not self.coordinates:
             return f"{size}, x {self.x[0]:g} to {self.x[-1]:g}, y {self.y[0]:g} to {self.y[-1]:g}"
-        lat, lon = (values.ravel() for values in self.coordinates)
+        lat, lon = (values.flat for values in self.coordinates)
         kind = "latitude-longitude" if self.kind == "latlon" else self.kind
         return f"{size}, {kind}, from {lat[0]:.6g}N {lon[0]:.6g}E to {lat[-1]:.6g}N {lon[-1]:.6g}E"
 

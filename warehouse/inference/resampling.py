@@ -36,8 +36,8 @@ class Daily:
 class Resampler:
     def __init__(self, pairs: Pairs, cases: Cases, reduction: Reduction, request: Request) -> None:
         self.reduction, self.request = reduction, request
-        query = reduction.query(cases.grouped(day="CAST(p.valid_time AS DATE)"))
-        frame = additive(pairs.fetch(query, daily=True).cast({"day": pl.Int32}), cases.keys, reduction.moments)
+        frame = reduction.statistics(pairs, cases, daily=True).cast({"day": pl.Int32})
+        frame = additive(frame, cases.keys, reduction.moments)
         self.columns = [name for name in frame.columns if name not in (*cases.keys, "day", *reduction.bins)]
         self.groups: dict[Key, pl.DataFrame] = frame.partition_by(cases.keys, as_dict=True, include_key=False)
 

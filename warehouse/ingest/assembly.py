@@ -25,9 +25,8 @@ _PIECES_AT_ONCE = 3_000_000
 def assembled(db: DuckDB, rows: str, targets: Sequence[Target], arrival: Arrival, policy: str) -> str:
     """One row per key, with value, parts and kept. The targets are of one series."""
     size = len(targets[0].series.slots)
-    layouts = {part: slots for target in targets for part, slots in target.slots.items()}
-    if len(targets) == len(layouts) == 1 and not has_duplicates(db, rows):
-        (slots,) = layouts.values()
+    if len(targets) == len(targets[0].slots) == 1 and not has_duplicates(db, rows):
+        (slots,) = targets[0].slots.values()
         order = [slots.index(slot) + 1 if slot in slots else 0 for slot in range(1, size + 1)]
         return f"(SELECT * REPLACE (CAST(NULL AS DOUBLE) AS value, list_select(parts, {order}) AS parts) FROM {rows})"
 

@@ -21,20 +21,27 @@ _KEYS = {"climatology": ("source_id", "climate", "name"), "climatology_value": (
 _AMOUNTS = ("mean", "heavy_threshold")
 
 
+def store_plan(change: Change, variable_id: int, grain: Grain, description: str) -> bool:
+    """Returns whether the variable had this very one. If it had another, that climatology goes."""
+    db, own = change.db, f"variable_id = {variable_id}"
+    plan = (variable_id, grain.by_station, grain.year_part, grain.by_hour, grain.derived, description)
+    if (stored := db.rows(f"SELECT * EXCLUDE (load_id) FROM _store.climatology_plan WHERE {own}")) == [plan]:
+        return True
+    if stored:
+        note(f"This replaces the earlier climatology ({stored[0][-1]}). `warehouse undo` brings it back.")
+    for table in ("climatology_plan", "normal_field", *(_KEYS if grain.in_place else ())):
+        retire(db, table, own, change.load_id)
+    db.insert("_store.climatology_plan", (*plan, change.load_id))
+    change.meanings = True
+    return False
+
+
 def store(
     change: Change, variable_id: int, grain: Grain, description: str, figures: str, values: str | None, counts: Counts
 ) -> None:
     """Loaded normals add to earlier ones that are cut the same way. Anything else replaces what was there."""
     db, own = change.db, f"variable_id = {variable_id}"
-    plan = (variable_id, grain.by_station, grain.year_part, grain.by_hour, grain.derived, description)
-    stored = db.rows(f"SELECT * EXCLUDE (load_id) FROM _store.climatology_plan WHERE {own}")
-    adding = not grain.derived and stored == [plan]
-    if stored != [plan]:
-        if stored:
-            note(f"This replaces the earlier climatology ({stored[0][-1]}). `warehouse undo` brings it back.")
-        retire(db, "climatology_plan", own, change.load_id)
-        db.insert("_store.climatology_plan", (*plan, change.load_id))
-        change.meanings = True
+    adding = store_plan(change, variable_id, grain, description) and not grain.derived
     total, added = db.rows(sql.statement("load/count_climates", figures=figures, variable=variable_id))[0]
     for table, rows in (
         ("climatology", figures),

@@ -10,7 +10,7 @@ from warehouse.ingest.survey import Feed
 from warehouse.model import ranges
 from warehouse.model.inventory import Inventory
 from warehouse.model.meaning import ENSEMBLE_MEAN
-from warehouse.model.series import Holds, Variable
+from warehouse.model.series import Holds, Series, Storage, Variable
 from warehouse.model.thresholds import number_text
 from warehouse.notes import note, note_about
 from warehouse.quoting import literal, literals
@@ -102,6 +102,8 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
             continue
         if not others:
             _note_no_partner(inventory, variable, side)
+        elif any(series.storage is not Storage.ROWS for series in (own[0].series, *others)):
+            _note_unpaired_fields(change, inventory, variable, own, others)
         elif change.report.kind in ("forecasts", "observations"):
             models = [t.series for t in own] if side == "forecast" else others
             unpaired = [model for model in models if model not in {stream.model for stream in inventory.streams}]
@@ -115,6 +117,24 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
                 2 * change.report.paired < change.report.added + change.report.replaced or len(own) < len(targets)
             ):
                 _note_mismatch(change, variable.name, side, rows, span)
+
+
+def _note_unpaired_fields(
+    change: Change, inventory: Inventory, variable: Variable, own: Sequence[Target], others: Sequence[Series]
+) -> None:
+    """Fields in place are summed up later in the load, so their index has to tell."""
+    models = [target.series for target in own] if own[0].series.side == "forecast" else others
+    pairable = [
+        s for s in inventory.possible_streams(Storage.FIELDS) if s.model in models and inventory.shared_grids(*s)
+    ]
+    if not (pairable or change.report.paired) and (
+        reason := next(filter(None, map(inventory.why_unpaired, models)), None)
+    ):
+        note(f"Nothing pairs: {reason}")
+    theirs = f"SELECT valid_time FROM _store.field WHERE series_id IN ({literals(series.id for series in others)})"
+    ours = f"series_id IN ({literals(target.series.id for target in own)}) AND load_id = {change.load_id}"
+    if pairable and change.db.value(f"SELECT NOT bool_or(valid_time IN ({theirs})) FROM _store.field WHERE {ours}"):
+        note_about(variable.name, "Nothing pairs for ", f" yet: there are no {others[0].side}s at these valid times.")
 
 
 def _awaits_ranges(change: Change, variable: Variable) -> bool:

@@ -7,9 +7,12 @@ import polars as pl
 
 from warehouse import sql
 from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError
+from warehouse.model.inventory import Inventory
 from warehouse.quoting import literal, literals
 from warehouse.readers.table import KnownGrid
 from warehouse.store.change import Change
+from warehouse.store.inventory import read_inventory
 
 
 def known_grids(db: DuckDB) -> list[KnownGrid]:
@@ -17,6 +20,23 @@ def known_grids(db: DuckDB) -> list[KnownGrid]:
         replace(KnownGrid(*row), stored=True)
         for row in db.rows("SELECT grid_id, kind, height, width, description, points FROM _store.grid")
     ]
+
+
+def grid_named(db: DuckDB, inventory: Inventory, known: Sequence[KnownGrid], name: str) -> KnownGrid | None:
+    """That of a model or a source, for --to-grid."""
+    from warehouse.store.grids import geometry  # NumPy is slow to import.
+
+    named = [series for series in inventory.series.values() if series.name == name]
+    if not (found := {grid for series in named for grid in inventory.grids_of(series)}):
+        return None
+    if len(found) > 1:
+        raise WarehouseError(f"--to-grid {name}: it has fields on {len(found)} grids. Name another, or give degrees.")
+    info = found.pop()
+    own = next(grid for grid in known if grid.id == info.id)
+    own.geometry = own.geometry or geometry(db, info)
+    if own.geometry is None:
+        raise WarehouseError(f"--to-grid {name}: its grid has no latitudes and longitudes.")
+    return own
 
 
 def located_stations(db: DuckDB) -> pl.DataFrame:
@@ -44,6 +64,31 @@ def register_grids(change: Change, grids: Sequence[KnownGrid]) -> None:
             db.run(sql.statement("load/add_cells", cells=source, name=literal(grid.name), **numbers))
         described = literals([grid.id, grid.kind, grid.rows, grid.columns, grid.description])
         db.run(f"INSERT INTO _store.grid VALUES ({described}, [{literals(grid.points)}], {first}, {change.load_id})")
+        _share_cells(change, grid, first)
+
+
+def _share_cells(change: Change, grid: KnownGrid, first: int) -> None:
+    """Find the new grid's cells that earlier grids have, so that a part pairs with the whole."""
+    import numpy as np
+
+    from warehouse.fields.overlap import common_cells
+    from warehouse.store.grids import geometry, holders
+
+    db, held = change.db, np.zeros(grid.rows * grid.columns, np.int32)
+    for earlier in (one for one in read_inventory(db).grids.values() if one.id != grid.id):
+        if (earlier.kind == "latlon") != (grid.kind == "latlon") or not (theirs := geometry(db, earlier)):
+            continue
+        own, others = common_cells(grid.geometry, theirs)
+        if len(own):
+            held[own] = np.where(held[own] > 0, held[own], holders(db, earlier)[others])
+            areas = grid.geometry.mean_area, theirs.mean_area
+            db.insert("_store.grid_overlap", (grid.id, earlier.id, len(own), *areas, change.load_id))
+    if len(cells := np.flatnonzero(held)):
+        with db.reading(pl.DataFrame({"cell": cells, "holder": held[cells]})) as shared:
+            db.run(
+                f"INSERT INTO _store.shared_cell SELECT {grid.id}, {first} + cell, holder, {change.load_id} FROM "
+                f"{shared}"
+            )
 
 
 def register_series_grids(change: Change, series_id: int, condition: str) -> None:

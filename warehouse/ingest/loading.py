@@ -5,7 +5,7 @@ registers, merges and pairs. Leaving `changing` brings the rollups and views up 
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,21 +17,25 @@ from warehouse.ingest import (
     attributes,
     climatologies,
     diagnosis,
+    fields,
     grids,
     heights,
     meanings,
     periods,
     registry,
+    sums,
     survey,
     time_ranges,
     writing,
 )
+from warehouse.ingest.registry import Target
 from warehouse.ingest.rejects import Rejects
 from warehouse.ingest.survey import Feed
-from warehouse.model.series import SIDES
+from warehouse.model.series import SIDES, Storage
 from warehouse.notes import log, note
 from warehouse.readers.arrival import Arrival, read_values
 from warehouse.readers.attributes import read_attributes
+from warehouse.readers.formats import registry as formats
 from warehouse.readers.mapping.vocabulary import ALIASES
 from warehouse.readers.normals import read_normals
 from warehouse.readers.table import Workspace
@@ -63,12 +67,37 @@ def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: Loa
         raise WarehouseError("--orography needs --to-stations. For a table with model_elevation, give --lapse-rate.")
     workspace = Workspace(db, work_path(path))
     try:
-        workspace.schemes, workspace.grids = read_inventory(db).schemes, grids.known_grids(db)
+        inventory = read_inventory(db)
+        workspace.schemes, workspace.grids = inventory.schemes, grids.known_grids(db)
         workspace.stations = cache(lambda: grids.located_stations(db))
-        arrival = (_DESCRIPTIONS[kind][0] if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
-        return store(workspace, path, kind, arrival, options, options.changed())
+        workspace.grid_named = partial(grids.grid_named, db, inventory, workspace.grids)
+        if kind == "climatology" and (options.needing_grids or any(map(_may_hold_fields, sources))):
+            from warehouse.ingest import gridded_normals  # NumPy is slow to import, as below.
+
+            return gridded_normals.load(workspace, sources, options)
+        return store(workspace, path, kind, _read(kind, sources, workspace, options), options, options.changed())
     finally:
         workspace.close()
+
+
+def _may_hold_fields(source: Any) -> bool:
+    return bool(formats.format_of(source).gridded) if isinstance(source, Path) else hasattr(source, "coords")
+
+
+def _read(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadRequest) -> Arrival:
+    if kind == "sums":
+        from warehouse.readers.summaries import read_sums
+
+        workspace.sum_columns, workspace.methods = (
+            workspace.db.columns("_store.sums"),
+            partial(sums.stored_methods, workspace.db),
+        )
+        return read_sums(kind, sources, workspace, options)
+    if options.in_place:
+        from warehouse.readers.indexing import read_index
+
+        return read_index(kind, sources, workspace, options)
+    return (_DESCRIPTIONS[kind][0] if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
 
 
 def store(
@@ -94,12 +123,14 @@ def store(
 def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options: LoadRequest) -> Prepared:
     """Each stage may replace the records, which are then surveyed again."""
     db, inventory = workspace.db, read_inventory(workspace.db)
-    surveyed = lru_cache(maxsize=1)(lambda records: survey.survey(db, arrival))
-    sorted_ = meanings.sort(workspace, arrival, surveyed(arrival.relation)[0], inventory, options)
+    if arrival.storage is Storage.SUMS:
+        rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
+    surveyed = survey.Surveyed(db, arrival)
+    sorted_ = meanings.sort(workspace, arrival, surveyed.feeds, inventory, options)
     if options.corrects_height:
-        heights.correct(workspace, arrival, surveyed(arrival.relation)[0], sorted_.variables, options)
+        heights.correct(workspace, arrival, surveyed.feeds, sorted_.variables, options)
     while True:
-        feeds, flawed = surveyed(records := arrival.relation)
+        records, feeds, flawed = arrival.relation, surveyed.feeds, surveyed.is_flawed
         survey.choose_names(feeds, inventory)
         for feed in feeds:
             feed.product = sorted_.products.get((feed.owner, feed.variable)) if feed.form == "single" else None
@@ -120,22 +151,21 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
             f"This load has {rows:,} rows, in one transaction, which may stall at a memory limit of 1GB. "
             "If it does, stop it, and load about 100 million rows at a time."
         )
-    diagnosis.note_outlying_codes(change.db, arrival, feeds)
-    diagnosis.note_impossible_values(feeds)
-    diagnosis.note_lone_members(feeds)
-    targets = registry.register(change, arrival, *prepared, options)
+    if arrival.storage is Storage.ROWS:
+        diagnosis.note_outlying_codes(change.db, arrival, feeds)
+    if arrival.storage is not Storage.SUMS:
+        diagnosis.note_impossible_values(feeds)
+        diagnosis.note_lone_members(feeds)
+    targets, choices = registry.register(change, arrival, *prepared, options), prepared.periods.values()
     attributes.register_kept(change, arrival)
-    ranged = [feed for choice in prepared.periods.values() for feed in choice.ranged]
-    for side in SIDES:
-        if own := [target for target in targets if target.series.side == side]:
-            direct = [target for target in own if target.feed not in ranged]
-            counts = report.counts[f"{side}s"] = writing.write(change, arrival, direct, options)
-            if counts.removed:
-                note(
-                    f"Removed {counted(counts.removed, f'stored {side}')} that this load gives as missing. "
-                    "`warehouse undo` reverses it."
-                )
-    time_ranges.store(change, arrival, targets, prepared.periods.values(), options)
+    fields.give_periods(change, choices)
+    if arrival.storage is Storage.SUMS:
+        report.counts["sums"] = sums.write(change, arrival, targets, options)
+    elif arrival.storage is Storage.FIELDS:
+        report.counts["fields"] = fields.write(change, arrival, targets, choices, options)
+    else:
+        _write_rows(change, arrival, targets, [feed for choice in choices for feed in choice.ranged], options)
+    time_ranges.store(change, arrival, targets, choices, options)
     registry.rename_variables(change, prepared.sorted.renamed)
     report.meanings = diagnosis.describe(change, targets)
     if arrival.station_facts:
@@ -144,3 +174,17 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
         change.update_pairs()
         diagnosis.note_near_twins(change)
         diagnosis.note_pairing(change, targets)
+
+
+def _write_rows(
+    change: Change, arrival: Arrival, targets: Sequence[Target], ranged: Sequence[Feed], options: LoadRequest
+) -> None:
+    for side in SIDES:
+        if own := [target for target in targets if target.series.side == side]:
+            direct = [target for target in own if target.feed not in ranged]
+            counts = change.report.counts[f"{side}s"] = writing.write(change, arrival, direct, options)
+            if counts.removed:
+                note(
+                    f"Removed {counted(counts.removed, f'stored {side}')} that this load gives as missing. "
+                    "`warehouse undo` reverses it."
+                )

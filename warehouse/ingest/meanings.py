@@ -55,7 +55,7 @@ def sort(
     for row, claim in zip(rows, claimed, strict=True):
         claims[claim].add((row["side"], row["owner"]))
     _check(list(claims), options)
-    assumed = {name for (name,) in db.rows("SELECT variable FROM _store.variable WHERE level_assumed")}
+    assumed = {name for name, variable in stored.items() if variable.level_assumed}
     namer = Namer(stored, list(inventory.series.values()), assumed)
     names = namer.place(claims)
     for row, claim in zip(rows, claimed, strict=True):

@@ -18,11 +18,12 @@ from warehouse.model.durations import RUN_TOTAL
 from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives
 from warehouse.model.meaning import STATISTICS, SUM
-from warehouse.model.series import Series, Variable
+from warehouse.model.series import Series, Storage, Variable
 from warehouse.notes import note, note_about
 from warehouse.quoting import literals
 from warehouse.readers.arrival import Arrival
 from warehouse.request.loading import LoadRequest
+from warehouse.store.inventory import read_variables
 
 _DAY = 86400
 _NEVER_TOTALS = ("K", "degC", "degF", "m/s", "knot", "km/h", "hPa", "Pa", "percent", "degree", "m**3/s", "ft**3/s")
@@ -71,13 +72,14 @@ def choose(
     options: LoadRequest,
 ) -> dict[str, Choice]:
     """By variable. Probabilities and labels over other periods cannot be converted, and are taken out of `arrival`."""
-    stored = {
-        row[0]: row[1:] for row in db.rows("SELECT variable_id, period_seconds, period_given FROM _store.variable")
-    }
     with_ranges = {row[0] for row in db.rows("SELECT DISTINCT series_id FROM _store.time_range")}
+    with_ranges |= {
+        row[0] for row in db.rows("SELECT DISTINCT series_id FROM _store.field WHERE start_time IS NOT NULL")
+    }
+    stored = read_variables(db)
     choices = {}
     for variable in variables:
-        period, is_given = stored.get(variable.id, (None, False))
+        period, is_given = (old.meaning.period, old.period_given) if (old := stored.get(variable.id)) else (None, False)
         own = [feed for feed in feeds if feed.variable == variable.name]
         chooser = _Chooser(db, arrival, own, variable, inventory, with_ranges, period, is_given, options.period)
         choices[variable.name] = chooser.choice()
@@ -130,7 +132,9 @@ class _Chooser:
             return self.old
         if asked:
             return asked
-        if rigid := [length for feed, own in self.arriving.items() if not feed.has_amounts for length in own.seconds]:
+        if rigid := [
+            length for feed, own in self.arriving.items() if not self._converts(feed) for length in own.seconds
+        ]:
             return min(rigid)
         if observed := [own for feed, own in self.arriving.items() if feed.side == "observation"]:
             earlier = self._stored(self.sources[0]) if self._is_refined() else None
@@ -140,7 +144,9 @@ class _Chooser:
     def _is_settled(self) -> bool:
         if not self.old or self.was_given:
             return bool(self.old)
-        is_rigid = any(Gives.AMOUNT not in series.gives or series.may_lack_value for series in self.series)
+        is_rigid = any(
+            Gives.AMOUNT not in s.gives or s.may_lack_value or s.storage is Storage.SUMS for s in self.series
+        )
         return is_rigid or (bool(self.sources) and self.old != RUN_TOTAL and not self._is_refined())
 
     def _is_refined(self) -> bool:
@@ -150,7 +156,7 @@ class _Chooser:
         source = self.sources[0]
         if not any(own.seconds != {self.old} for own in self._arriving_for(source)):
             return False
-        table, time = ("time_range", "start_time") if source in self.kept else ("observation", "valid_time")
+        table, time = (_ranges_of(source), "start_time") if source in self.kept else ("observation", "valid_time")
         return bool(
             self.db.value(f"SELECT min({time}) = max({time}) FROM _store.{table} WHERE series_id = {source.id}")
         )
@@ -177,13 +183,19 @@ class _Chooser:
     def _lengths_of(self, feed: Feed) -> Lengths:
         return Lengths.of(feed.periods, feed.side == "forecast" and not feed.other_periods, (self.old, self.asked))
 
+    def _converts(self, feed: Feed) -> bool:
+        """Whether its values can be brought to another period."""
+        return feed.has_amounts and self.arrival.storage is not Storage.SUMS
+
     def _arriving_for(self, series: Series) -> list[Lengths]:
         return [own for feed, own in self.arriving.items() if feed.stored(self.inventory) == series]
 
     def _stored(self, series: Series) -> Lengths | None:
         """None if no period was ever stated for it."""
         if series in self.kept:
-            rows = self.db.rows(sql.statement("load/range_lengths", series=series.id))
+            rows = self.db.rows(
+                sql.statement("load/range_lengths", stored=f"_store.{_ranges_of(series)}", series=series.id)
+            )
             from_run_start = series.side == "forecast" and all(row[2] for row in rows)
             return Lengths.of({row[0]: row[1] for row in rows}, from_run_start, (self.old, self.asked))
         if not (period := self._stored_period(series)):
@@ -230,9 +242,9 @@ class _Chooser:
         is_empty = 0 in feed.periods and bool(period or own.seconds or self.variable.meaning.statistic == SUM)
         fits = (own.seconds <= {period} and not is_empty) or (period == RUN_TOTAL and own.from_run_start)
         is_ranged = series is not None and (series in self.kept or series.id in choice.carried)
-        if not (feed.has_amounts or fits):
+        if not (self._converts(feed) or fits):
             self._leave_out_others(feed, period)
-        if not feed.has_amounts or (fits and not is_ranged):
+        if not self._converts(feed) or (fits and not is_ranged):
             return
         earlier = self._stored(series) if series and is_ranged and not feed.periods else None
         is_running = series and not feed.periods and (earlier.from_run_start if earlier else is_ranged)
@@ -262,7 +274,7 @@ class _Chooser:
     def _leave_out_others(self, feed: Feed, period: int | None) -> None:
         own = {length: durations.in_months(length) if monthly else length for length, monthly in feed.periods.items()}
         others = [length for length in own if period not in (length, own[length])]
-        if len(others) == len(own):
+        if len(others) == len(own) or self.arrival.storage is Storage.SUMS:
             raise self._refusal(own[others[0]], period)
         left_out = f"{feed.condition} AND period_seconds IN ({literals(others)})"
         self.arrival.relation = f"(FROM {self.arrival.relation} WHERE NOT coalesce({left_out}, false))"
@@ -304,6 +316,11 @@ class _Chooser:
         if choice.remade or choice.ranged:
             advice = " --period chooses another length." * (not choice.is_given and not self.sources)
             note_about(name, "From their time ranges, the values of ", f" were made into the {words}.{advice}")
+
+
+def _ranges_of(series: Series) -> str:
+    """The table that has its time ranges."""
+    return "field" if series.storage is Storage.FIELDS else "time_range"
 
 
 def _shortest_of_all(found: Sequence[Lengths]) -> int | None:

@@ -11,7 +11,7 @@ from warehouse.ingest.periods import Choice
 from warehouse.ingest.survey import Feed
 from warehouse.model import units
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Holds, Series, Variable
+from warehouse.model.series import Holds, Series, Storage, Variable
 from warehouse.model.thresholds import label_key
 from warehouse.notes import note_about
 from warehouse.readers.arrival import Arrival
@@ -54,11 +54,13 @@ def register(
             sorted_.variables[name].meaning._replace(period=periods[name].period),
             options.direction or name in arrival.directions,
             next((feed.scheme.name for feed in own if feed.scheme), None),
+            name in sorted_.assumed,
+            periods[name].is_given,
         )
-        variables[name] = register_variable(change, stated, (name in sorted_.assumed, periods[name].is_given))
+        variables[name] = register_variable(change, stated, with_meaning=True)
     inventory = read_inventory(db)
     for feed in feeds:
-        series = _register_series(change, feed, variables[feed.variable], inventory)
+        series = _register_series(change, feed, variables[feed.variable], inventory, arrival.storage)
         if inventory.grids:
             grids.register_series_grids(change, series.id, feed.condition)
         slots.register_slots(change, feed, series, inventory)
@@ -67,7 +69,7 @@ def register(
             if feed.holds is not Holds.NUMBER or len(feeds) > len({(f.side, f.owner, f.variable) for f in feeds})
             else inventory
         )
-    register_stations(change, "SELECT station FROM survey WHERE NOT bad")
+    register_stations(change, "SELECT station FROM survey WHERE NOT bad AND NOT is_cell AND station IS NOT NULL")
     inventory = read_inventory(db)
     return [_target(feed, stored) for feed in feeds if (stored := feed.stored(inventory))]
 
@@ -77,15 +79,15 @@ def register_stations(change: Change, select: str) -> int:
     return added
 
 
-def register_variable(change: Change, stated: Variable, origins: tuple[bool, bool] | None = None) -> Variable:
-    """`origins` are its level_assumed and period_given. Without them, a stored variable keeps its meaning."""
+def register_variable(change: Change, stated: Variable, with_meaning: bool = False) -> Variable:
+    """Unless `with_meaning`, a stored variable keeps its own."""
     db, name = change.db, stated.name
     stored = read_variables(db)
     old = next((variable for variable in stored.values() if variable.name == name), None)
     new = old or Variable(max(stored, default=0) + 1, name)
-    new = new._replace(
+    new = (stated if with_meaning else new)._replace(
+        id=new.id,
         units=new.units or stated.units,
-        meaning=stated.meaning if origins else new.meaning,
         direction=new.direction or stated.direction,
         scheme=new.scheme or stated.scheme,
     )
@@ -95,28 +97,23 @@ def register_variable(change: Change, stated: Variable, origins: tuple[bool, boo
         note_about(
             name, "", " is in degrees. If it is a direction, load it with --direction, so that errors wrap around."
         )
-    before = db.rows(f"SELECT level_assumed, period_given FROM _store.variable WHERE variable_id = {new.id}")
-    origins = origins or next(iter(before), (False, False))
-    if new != old or [origins] != before:
-        _store_variable(change, new, origins)
-        change.meanings |= old is not None and (new != old or origins[1] != before[0][1])
+    if new != old:
+        _store_variable(change, new)
+        change.meanings |= old is not None and new != old._replace(level_assumed=new.level_assumed)
     return new
 
 
 def rename_variables(change: Change, renamed: Mapping[str, str]) -> None:
     """Each keeps its old name as that of its parameter."""
     for old in (variable for variable in read_variables(change.db).values() if renamed and variable.name in renamed):
-        (origins,) = change.db.rows(
-            f"SELECT level_assumed, period_given FROM _store.variable WHERE variable_id = {old.id}"
-        )
-        new = old._replace(name=renamed[old.name], meaning=old.meaning._replace(parameter=old.name))
-        _store_variable(change, new, origins)
+        _store_variable(change, old._replace(name=renamed[old.name], meaning=old.meaning._replace(parameter=old.name)))
 
 
-def _store_variable(change: Change, variable: Variable, origins: tuple[object, ...]) -> None:
+def _store_variable(change: Change, variable: Variable) -> None:
     db, own, (parameter, level, statistic, period) = change.db, f"variable_id = {variable.id}", variable.meaning
     retire(db, "variable", own, change.load_id)
     described = (variable.id, variable.name, variable.units, period, variable.direction, variable.scheme)
+    origins = (variable.level_assumed, variable.period_given)
     db.insert("_store.variable", (*described, parameter, *(level or [None] * 3), statistic, *origins, change.load_id))
 
 
@@ -135,7 +132,7 @@ def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Co
     return conversion
 
 
-def _register_series(change: Change, feed: Feed, variable: Variable, inventory: Inventory) -> Series:
+def _register_series(change: Change, feed: Feed, variable: Variable, inventory: Inventory, storage: Storage) -> Series:
     db, stored = change.db, feed.stored(inventory)
     option = "--model" if feed.side == "forecast" else "--source"
     events = {
@@ -169,25 +166,25 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
         stored.slots if stored else (),
         feed.product or (stored.product if stored else None),
         bool(feed.periods or (stored and stored.states_period)),
+        _storage(stored, storage, option),
     )
     if series != stored:
         retire(db, "series", f"series_id = {series_id}", change.load_id)
         event = str(series.event) if series.event else None
-        db.insert(
-            "_store.series",
-            (
-                series_id,
-                variable.id,
-                feed.side,
-                series.name,
-                series.holds,
-                event,
-                series.product,
-                series.states_period,
-                change.load_id,
-            ),
-        )
+        named, holding = (series_id, variable.id, feed.side, series.name), (series.holds, event, series.product)
+        db.insert("_store.series", (*named, *holding, series.states_period, series.storage, change.load_id))
     return series
+
+
+def _storage(stored: Series | None, arriving: Storage, option: str) -> Storage:
+    """A series is kept in one way. A source that sums only name can have values of its own too."""
+    ways = {arriving, stored.storage if stored else arriving}
+    if stored and len(ways) > 1 and not (stored.side == "observation" and Storage.SUMS in ways):
+        raise WarehouseError(
+            f"{stored} was loaded {stored.storage.in_words}, and these would be loaded {arriving.in_words}. Load them "
+            f"in the same way, or under another {option}."
+        )
+    return next(iter(ways - {Storage.SUMS}), arriving)
 
 
 def _target(feed: Feed, series: Series) -> Target:

@@ -20,9 +20,7 @@ def event_in_stored_units(text: str, feed: Feed, variable: Variable) -> Threshol
         raise WarehouseError(
             f"The event {event} of {feed} cannot be put in {variable.units}, the units of {variable.name}."
         )
-    if conversion == units.Conversion():
-        return event
-    return Threshold(event.operator, round(event.value * conversion.scale + conversion.offset, conversion.digits))
+    return conversion.of_threshold(event)
 
 
 def slot_names(feed: Feed, variable: Variable) -> dict[str, list[tuple[str, str]]]:

@@ -11,7 +11,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.model.durations import RUN_TOTAL
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Holds, Series
+from warehouse.model.series import Holds, Series, Storage
 from warehouse.model.thresholds import Scheme, find_scheme, label_key
 from warehouse.notes import note
 from warehouse.quoting import literal, literals, lookup
@@ -104,8 +104,28 @@ class Feed:
         return f"{self.owner} ({self.variable})"
 
 
-def survey(db: DuckDB, arrival: Arrival) -> tuple[list[Feed], bool]:
-    """The feeds, and whether any record has a problem. Leaves the temporary table `survey`, by station."""
+@dataclass
+class Surveyed:
+    """What a survey finds of a load's records. A stage that replaces those has them surveyed again."""
+
+    db: DuckDB
+    arrival: Arrival
+    _of: str | None = None
+
+    @property
+    def feeds(self) -> list[Feed]:
+        if self._of != self.arrival.relation:
+            self._of, self._feeds = self.arrival.relation, _survey(self.db, self.arrival)
+        return self._feeds
+
+    @property
+    def is_flawed(self) -> bool:
+        """Whether any record has a problem, as of the latest `feeds`."""
+        return bool(self.db.value("SELECT bool_or(bad) FROM survey"))
+
+
+def _survey(db: DuckDB, arrival: Arrival) -> list[Feed]:
+    """Leaves the temporary table `survey`, by station."""
     surveyed = sql.statement("load/survey", records=arrival.relation, run_total=RUN_TOTAL)
     db.run(f"CREATE OR REPLACE TEMP TABLE survey AS {surveyed}")
     summary = db.frame(sql.statement("load/feeds", most=10 * max(limits.CATEGORIES, limits.MEMBERS)))
@@ -113,7 +133,7 @@ def survey(db: DuckDB, arrival: Arrival) -> tuple[list[Feed], bool]:
     for row in summary.iter_rows(named=True):
         key = (row["side"], row["owner"], row["variable"], row["form"])
         feeds.setdefault(key, Feed(*key, row["first_time"], row["last_time"])).add(row)
-    return list(feeds.values()), bool(db.value("SELECT bool_or(bad) FROM survey"))
+    return list(feeds.values())
 
 
 def choose_names(feeds: list[Feed], inventory: Inventory) -> None:
@@ -158,7 +178,7 @@ def classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, opt
         answers = YES_NO | {"t": 1.0, "f": 0.0}
         feed.holds, feed.why_not = Holds.PROBABILITY if feed.fractions else Holds.YES_NO, "is neither yes nor no"
         feed.words = {text: "yes" if answers[text.lower()] else "no" for text in feed.texts if text.lower() in answers}
-    elif _holds_labels(feed, stored, scheme, inventory):
+    elif _holds_labels(feed, stored, scheme, inventory) or (feed.texts and arrival.storage is Storage.SUMS):
         feed.holds = Holds.LABEL
         _accept_labels(feed, scheme or _likely_scheme(feed, inventory), _numbers(db, arrival, feed))
     elif (

@@ -11,8 +11,8 @@ from warehouse.ingest.periods import Choice
 from warehouse.ingest.registry import Target
 from warehouse.ingest.writing import encoded
 from warehouse.model import durations
-from warehouse.model.series import Series
-from warehouse.model.time_ranges import Range
+from warehouse.model.series import Series, Storage
+from warehouse.model.time_ranges import EPOCH, Range, Run
 from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.readers.arrival import Arrival
@@ -34,14 +34,16 @@ def store(
 ) -> None:
     """Store the feeds that the choices send here, and make the values of every series that they bear on."""
     unstated = {feed: period for choice in choices for feed, period in choice.ranged.items()}
-    ranged = [target for target in targets if target.feed in unstated]
+    ranged = [target for target in targets if target.feed in unstated and target.series.storage is Storage.ROWS]
     remade = {series_id for choice in choices for series_id in choice.remade}
     if not (ranged or remade):
         return
     everything, counts = read_inventory(change.db).series, change.report.counts
+    remade = {series_id for series_id in remade if everything[series_id].storage is Storage.ROWS}
     for series_id, period in (item for choice in choices for item in choice.carried.items()):
-        carried = as_ranges(everything[series_id], period)
-        change.db.run(f"INSERT INTO _store.time_range SELECT *, {change.load_id} FROM {carried}")
+        if everything[series_id].storage is Storage.ROWS:
+            carried = as_ranges(everything[series_id], period)
+            change.db.run(f"INSERT INTO _store.time_range SELECT *, {change.load_id} FROM {carried}")
     for series_id in sorted(remade | {target.series.id for target in ranged}):
         series, own = everything[series_id], [target for target in ranged if target.series.id == series_id]
         if own:
@@ -140,7 +142,7 @@ def _note_unused(change: Change, series: Series, made: totals.Made, new: str) ->
         )
 
 
-def _text(run: totals.Run, one: Range) -> str:
+def _text(run: Run, one: Range) -> str:
     if run is not None:
         return f"{(one.start - run) / 3600:g} to {(one.end - run) / 3600:g} h"
-    return " to ".join(f"{totals.EPOCH + timedelta(seconds=time):%Y-%m-%d %H:%M}" for time in one)
+    return " to ".join(f"{EPOCH + timedelta(seconds=time):%Y-%m-%d %H:%M}" for time in one)

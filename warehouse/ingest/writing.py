@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from warehouse import sql
+from warehouse.engine import DuckDB
 from warehouse.errors import counted
 from warehouse.ingest import assembly, duplicates
 from warehouse.ingest.merging import Merge, merge
@@ -89,21 +90,26 @@ def _write_parts(
     return int(total)
 
 
+def store_targets(db: DuckDB, targets: Sequence[Target]) -> None:
+    """Fill the temporary table `targets` with each feed's series and, for each of its units, their conversion."""
+    db.run(
+        "CREATE OR REPLACE TEMP TABLE targets (side VARCHAR, form VARCHAR, owner VARCHAR, variable VARCHAR, "
+        "units VARCHAR, series_id INTEGER, scale DOUBLE, shift DOUBLE, digits INTEGER)"
+    )
+    rows = (
+        (t.feed.side, t.feed.form, t.feed.owner, t.feed.variable, units, t.series.id, *c, c.digits)
+        for t in targets
+        for units, c in t.conversions.items()
+    )
+    db.insert("targets", *rows)
+
+
 def encoded(change: Change, arrival: Arrival, targets: Sequence[Target]) -> str:
     """The targets' records with ids for names, codes for labels, and values in the stored units."""
-    db = change.db
-    db.run(
-        "CREATE OR REPLACE TEMP TABLE targets "
-        "(form VARCHAR, owner VARCHAR, variable VARCHAR, units VARCHAR, series_id INTEGER, scale DOUBLE, shift DOUBLE, "
-        "digits INTEGER)"
-    )
-    conversions = [(target, units, c) for target in targets for units, c in target.conversions.items()]
-    db.insert(
-        "targets",
-        *((t.feed.form, t.feed.owner, t.feed.variable, u, t.series.id, *c, c.digits) for t, u, c in conversions),
-    )
+    db, conversions = change.db, [own for target in targets for own in target.conversions.values()]
+    store_targets(db, targets)
     value, parts = "r.value", "r.parts"
-    if any(conversion != Conversion() for *_, conversion in conversions):
+    if any(conversion != Conversion() for conversion in conversions):
         value, each = (sql.formula("converted", name, "t.scale", "t.shift", "t.digits") for name in ("r.value", "x"))
         amounts = "split_part(r.part, ':', 1) IN ('member', 'quantile', 'component')"
         parts = f"CASE WHEN {amounts} THEN list_transform(r.parts, lambda x: {each}) ELSE r.parts END"
@@ -117,6 +123,16 @@ def encoded(change: Change, arrival: Arrival, targets: Sequence[Target]) -> str:
     value = f"CASE {' '.join(worded)} ELSE {value} END" if worded else value
     same_units = "t.units IS NOT DISTINCT FROM r.units" if len(conversions) > len(targets) else True
     side = literal(targets[0].series.side)
-    return sql.relation(
-        "load/encode", records=arrival.relation, value=value, parts=parts, same_units=same_units, side=side
-    )
+    is_shared = db.value("SELECT true FROM _store.grid_overlap LIMIT 1")
+    shared = "_store.shared_cell" if is_shared else "(FROM _store.shared_cell WHERE false)"
+    how = {"value": value, "parts": parts, "same_units": same_units, "side": side, **_places(db)}
+    return sql.relation("load/encode", records=arrival.relation, shared=shared, **how)
+
+
+def _places(db: DuckDB) -> dict[str, sql.Filling]:
+    """Cells are found by their numbers, which spares a join on the names of millions."""
+    stations = "SELECT station, place_id, false AS is_grid FROM _store.place"
+    grids = "SELECT 'grid' || grid_id AS station, first_place_id AS place_id, true AS is_grid FROM _store.grid"
+    kinds = [grids if is_cell else stations for (is_cell,) in db.rows("SELECT DISTINCT is_cell FROM survey")]
+    same_kind = "pl.is_grid = (r.cell IS NOT NULL)" if len(kinds) > 1 else True
+    return {"places": f"({' UNION ALL '.join(kinds or [stations])})", "same_kind": same_kind}

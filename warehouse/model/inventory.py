@@ -1,10 +1,13 @@
 """What a warehouse or an archive holds, as far as planning a query needs to know."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
-from warehouse.model.series import Series, SlotKind, Stream, Variable
+from warehouse.model.domains import Domain
+from warehouse.model.series import Series, SlotKind, Storage, Stream, Variable
+from warehouse.model.sums import Holdings, Of
 from warehouse.model.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
 
 
@@ -19,6 +22,8 @@ class Grain(NamedTuple):
     """What it gives for each climate, such as the mean or an event's probability."""
     sources: frozenset[int] = frozenset()
     """The ids of the sources that it was derived for."""
+    in_place: bool = False
+    """Whether it is of fields that stay in their files."""
 
 
 class GridInfo(NamedTuple):
@@ -28,6 +33,12 @@ class GridInfo(NamedTuple):
     width: int
     description: str
     first_place_id: int
+    mean_area: float = 1
+    """Of its cells, where it overlaps another grid."""
+
+    @property
+    def size(self) -> int:
+        return self.height * self.width
 
 
 @dataclass
@@ -49,6 +60,13 @@ class Inventory:
     """By variable id."""
     grids: dict[int, GridInfo] = field(default_factory=dict)
     series_grids: set[tuple[int, int]] = field(default_factory=set)
+    overlaps: dict[frozenset[int], int] = field(default_factory=dict)
+    """For two grids' ids, how many cells they share."""
+    domains: dict[str, Domain] = field(default_factory=dict)
+    attributes_digest: object = None
+    """Where there are domains: it changes when a station's attributes do, and so might its domains."""
+    sums: dict[tuple[int, int], Holdings] = field(default_factory=dict)
+    """By the ids of the model and the source."""
     rolled_up: set[tuple[int, int]] = field(default_factory=set)
     """The ids of the models and sources whose rollups can be used. An archive has none."""
     summary_only: bool = False
@@ -68,29 +86,55 @@ class Inventory:
     def of_variable(self, variable: Variable, side: str | None = None) -> list[Series]:
         return [s for s in self.series.values() if s.variable.id == variable.id and side in (None, s.side)]
 
-    def possible_streams(self) -> Iterator[Stream]:
-        """Every model with every source of its variable, whether or not they have pairs."""
+    def possible_streams(self, storage: Storage = Storage.ROWS) -> Iterator[Stream]:
+        """Every model with every source of its variable that is kept in this way, whether or not they have pairs."""
         for source in self.of_side("observation"):
-            yield from (Stream(model, source) for model in self.of_variable(source.variable, "forecast"))
+            models = self.of_variable(source.variable, "forecast")
+            yield from (Stream(model, source) for model in models if model.storage is source.storage is storage)
+
+    def sums_of(self, model: Series, source: Series) -> Holdings:
+        return self.sums.get((model.id, source.id)) or Holdings()
 
     def grids_of(self, series: Series) -> list[GridInfo]:
         return [grid for grid in self.grids.values() if (series.id, grid.id) in self.series_grids]
 
+    def cells_in_common(self, one: GridInfo, other: GridInfo) -> int:
+        return one.size if one == other else self.overlaps.get(frozenset((one.id, other.id)), 0)
+
+    def shared_grids(self, model: Series, source: Series) -> list[GridInfo]:
+        """Those that their pairs lie on. A part of a grid pairs with the whole, on the part."""
+        return self.grids_between(self.grids_of(model), self.grids_of(source))
+
+    def grids_between(self, ours: Iterable[GridInfo], theirs: Iterable[GridInfo]) -> list[GridInfo]:
+        both = product(set(ours), set(theirs))
+        found = {min(two, key=lambda grid: (grid.size, grid.id)) for two in both if self.cells_in_common(*two)}
+        kept: list[GridInfo] = []
+        for grid in sorted(found, key=lambda grid: (-grid.size, grid.id)):
+            kept += [grid] if all(self.cells_in_common(grid, larger) < grid.size for larger in kept) else []
+        return kept
+
     def why_unpaired(self, model: Series) -> str | None:
-        """For a model without pairs: how its places differ from the observations', where grids are the cause."""
+        """For a model without pairs: how its places, or the way it is kept, differ from the observations'."""
         own = self.grids_of(model)
         for source in self.of_variable(model.variable, "observation"):
             theirs = self.grids_of(source)
-            if own and theirs and not set(own) & set(theirs):
+            if Storage.SUMS in (model.storage, source.storage):
+                continue
+            if own and theirs and not self.shared_grids(model, source):
                 return (
                     f"{model} is on a grid of {own[0].description}, and the observations ({source.name}) are on "
-                    "another, "
-                    f"of {theirs[0].description}. Regrid one onto the other, or load both with --to-stations."
+                    f"another, of {theirs[0].description}. Regrid one onto the other with --to-grid, or load both "
+                    "with --to-stations."
                 )
             if bool(own) != bool(theirs):
                 gridded, other = (model, "observations") if own else (source, "forecasts")
                 boxes = ", or average the gauges into its boxes with `warehouse derive grid-mean`" if own else ""
                 return f"{gridded} is on a grid, and the {other} are at stations. Load it with --to-stations{boxes}."
+            if model.storage is not source.storage:
+                return (
+                    f"{model} was loaded {model.storage.in_words}, and the observations ({source.name}) "
+                    f"{source.storage.in_words}. Load both with --in-place, or both without."
+                )
         return None
 
     def scheme_of(self, variable: Variable) -> Scheme | None:
@@ -134,3 +178,14 @@ class Inventory:
         names = sorted(name for name, only in self.defined_schemes if only in (None, *variable.handles))
         names += [variable.scheme] if variable.scheme else []
         return [find_scheme(name, self.schemes) for name in dict.fromkeys(names)]
+
+    def summed_schemes(self, variable: Variable) -> list[Scheme]:
+        """The schemes that another tool's tables of it are in."""
+        found = []
+        for model, source in (
+            s for s in self.streams if (s.model.variable, s.model.storage) == (variable, Storage.SUMS)
+        ):
+            held = self.sums_of(model, source)
+            for item in held.of(Of.CATEGORIES):
+                found.append(find_scheme(item.edges, {}) if item.edges else self.label_scheme(model))
+        return list(dict.fromkeys(found))

@@ -78,6 +78,10 @@ class Unsuited(WarehouseError):
     """These series cannot give what was asked. Other models, sources or variables in the request may."""
 
 
+class NeedsPairs(Unsuited):
+    """A model was loaded as sums, and the request needs more than those."""
+
+
 class HasKinds(Protocol):
     @property
     def kinds(self) -> tuple[Kind, ...]: ...

@@ -25,6 +25,10 @@ class Variable(NamedTuple):
     direction: bool = False
     scheme: str | None = None
     """The categories that its labels or probabilities were loaded with."""
+    level_assumed: bool = False
+    """Whether some of its values came without that level."""
+    period_given: bool = False
+    """Whether a load gave its period with --period, after which it stays."""
 
     @property
     def parameter(self) -> str:
@@ -49,6 +53,20 @@ class Holds(StrEnum):
     """The length of a vector, whose components are its parts."""
     NOTHING = "distribution"
     """The forecasts are only probabilities or quantiles."""
+
+
+class Storage(StrEnum):
+    """How a series is kept. A stream is kept as its model is."""
+
+    ROWS = "rows"
+    FIELDS = "fields"
+    """They stay in their files, and the warehouse has their sums."""
+    SUMS = "sums"
+    """Another tool's, with no cases behind them."""
+
+    @property
+    def in_words(self) -> str:
+        return {"rows": "as rows", "fields": "in place", "sums": "as sums"}[self.value]
 
 
 class SlotKind(StrEnum):
@@ -100,6 +118,7 @@ class Series:
     """Whether its single values are a run's own or an ensemble's mean, if its files said."""
     states_period: bool = False
     """Whether a load has said what period its values are over."""
+    storage: Storage = Storage.ROWS
 
     @cached_property
     def kinds(self) -> tuple[Kind, ...]:

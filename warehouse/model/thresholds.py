@@ -58,6 +58,16 @@ def edges_of(thresholds: Iterable[Threshold]) -> tuple[Threshold, ...]:
     return tuple(sorted({threshold.edge for threshold in thresholds}, key=lambda edge: edge.position))
 
 
+def representatives(edges: Sequence[Threshold]) -> list[float]:
+    """A value from each of the categories that some edges make: the highest of the first, and the others' lowest.
+
+    >>> representatives([Threshold(">", 0), Threshold(">=", 5)])
+    [0, 5e-324, 5]
+    """
+    first = [e.value if e.operator == ">" else math.nextafter(e.value, -math.inf) for e in edges[:1]]
+    return first + [e.value if e.operator == ">=" else math.nextafter(e.value, math.inf) for e in edges]
+
+
 def label_key(label: str) -> str:
     """What two spellings of one label share: case, blanks, the kind of dash and a closing `mm` aside."""
     key = re.sub(r"\s+", "", label.casefold()).replace("\N{EN DASH}", "-").replace("\N{EM DASH}", "-")

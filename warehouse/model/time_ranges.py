@@ -1,11 +1,24 @@
 """How the value over one range of time follows from those over others: 3 to 6 h is 0 to 6 h less 0 to 3 h."""
 
-from collections.abc import Collection, Iterator
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from warehouse.model import durations, units
+from warehouse.model.meaning import MAXIMUM, MINIMUM
+from warehouse.model.series import Variable
+
+EPOCH = datetime(1970, 1, 1)
 _MOST_WAYS = 8
+_NOISE_MM = 0.1
+"""How far a run total of rain may fall through rounding."""
+
+Run = int | None
+"""An issue time in seconds since `EPOCH`, as the ranges' times are. Observations have none."""
 
 
 class Range(NamedTuple):
@@ -17,6 +30,39 @@ class Range(NamedTuple):
 
 Way = tuple[tuple[Range, int], ...]
 """Ranges that together give another, each with 1 if it is added and -1 if it is taken away."""
+
+
+def ways_by_end(
+    ranges: Sequence[Range],
+    run: Run,
+    period: int,
+    statistic: str | None,
+    within: tuple[datetime, datetime] | None = None,
+) -> Iterator[tuple[int, list[Way]]]:
+    """The end of each value over a period that one run's ranges, sorted by end, can give; and the ways to it."""
+    ends, longest = [one.end for one in ranges], max(end - start for start, end in ranges)
+    for end in sorted({time for one in ranges for time in one}):
+        time = EPOCH + timedelta(seconds=end)
+        if (within and not within[0] <= time <= within[1]) or (durations.months(period) and time.day != 1):
+            continue
+        start = run if period == durations.RUN_TOTAL else in_seconds(durations.after(time, period, -1))
+        if start is None or start >= end or (run is not None and end < run):
+            continue
+        near = ranges[bisect_left(ends, start) : bisect_right(ends, end + longest)]
+        if found := ways(Range(start, end), near, subtracting=statistic not in (MINIMUM, MAXIMUM)):
+            yield end, found
+
+
+def in_seconds(time: datetime) -> int:
+    return int((time - EPOCH).total_seconds())
+
+
+def noise(variable: Variable) -> float | None:
+    """How far its run totals may fall. None for what can fall in earnest, such as a flux, or evaporation in dew."""
+    if not variable.meaning.adds_up or re.search(r"evap|^p?ev?$", variable.parameter, re.IGNORECASE):
+        return None
+    depth = units.conversion("mm", variable.units)
+    return _NOISE_MM * depth.scale if depth else None
 
 
 def ways(wanted: Range, ranges: Collection[Range], subtracting: bool) -> list[Way]:

@@ -5,6 +5,8 @@ import re
 from functools import cache
 from typing import Any, NamedTuple
 
+from warehouse.model.thresholds import Threshold
+
 # Spellings that pint would refuse or misread: to it, C is a coulomb and kt a kilotonne.
 _SPELLINGS = {
     "degC": "c °c ºc ℃ oc ^oc degc deg_c degreec degreesc degree_c degrees_c celsius degree_celsius degrees_celsius "
@@ -46,6 +48,11 @@ class Conversion(NamedTuple):
     def digits(self) -> int:
         """Decimals to round to, so that 283.25 K becomes 10.1 and meets a threshold of 10.1 as it should."""
         return 10 - min(0, math.floor(math.log10(self.scale)))
+
+    def of_threshold(self, threshold: Threshold) -> Threshold:
+        if self == Conversion():
+            return threshold
+        return Threshold(threshold.operator, round(threshold.value * self.scale + self.offset, self.digits))
 
 
 def canonical(text: str) -> str:

@@ -5,16 +5,21 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from warehouse import sql
+from warehouse.errors import listing
 from warehouse.model.inventory import Inventory
-from warehouse.model.kinds import Gives, Needs
-from warehouse.model.series import Holds, Series, Variable
+from warehouse.model.kinds import Gives, Needs, NeedsPairs
+from warehouse.model.series import Holds, Series, Storage, Variable
+from warehouse.model.sums import Holdings
 from warehouse.model.thresholds import Scheme
 from warehouse.query import categories, strata
 from warehouse.query.expressions import Column
+from warehouse.query.reading import Reading
 from warehouse.quoting import literal, literals, lookup, quote
 
 NULL = "CAST(NULL AS DOUBLE)"
 HAS_FORECAST = "p.forecast IS NOT NULL"
+TIME_KEYS = ("series_id", "source_id", "valid_time", "lead_seconds", "valid_month")
+"""The keys of every rollup."""
 
 
 class Forecast(NamedTuple):
@@ -63,6 +68,8 @@ class Cases:
     """The quantities of a case that statistics are defined over."""
     reference: Forecast | None = None
     """Another model's forecast, or the persisted observation, once it has been joined."""
+    domains: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Those that the cases are grouped by, through the join `dm`, each with the names of its parts."""
     table: str = "_store.pair"
     upscale: int | None = None
     """The width of the boxes that `table` has, or will have, in place of grid cells."""
@@ -80,6 +87,14 @@ class Cases:
     @property
     def variable(self) -> Variable:
         return self.source.variable
+
+    @property
+    def storage(self) -> Storage:
+        return self.model.storage
+
+    @property
+    def sums(self) -> Holdings:
+        return self.inventory.sums_of(self.model, self.source)
 
     @property
     def keys(self) -> list[str]:
@@ -108,6 +123,7 @@ class Cases:
             "observed": Column(NULL if self.source.holds is Holds.LABEL else "p.observed"),
             "error": Column(self.error() if Needs.ERRORS.is_met(self.model, self.source) else NULL),
             **self.category_columns(scheme),
+            **(strata.domain_stratum(self.inventory) if self.domains else {}),
             **strata.loaded_strata(self.inventory),
         }
 
@@ -145,8 +161,8 @@ class Cases:
     def ungrouped(self) -> "Cases":
         return replace(self, groups={})
 
-    def joined(self, alias: str, table: str, on: str) -> "Cases":
-        return replace(self, joins={**self.joins, alias: Join(table, on)})
+    def joined(self, alias: str, table: str, on: str, keyword: str = "JOIN") -> "Cases":
+        return replace(self, joins={**self.joins, alias: Join(table, on, keyword)})
 
     def with_subquery(self, name: str, relation: str) -> "Cases":
         return replace(self, subqueries={**self.subqueries, name: relation})
@@ -158,16 +174,20 @@ class Cases:
         """The columns of `p` that some SQL depends on, directly or through a join."""
         return {name for alias, name in self._dependencies(expressions) if alias == "p"}
 
+    def aliases(self, expressions: Iterable[str]) -> set[str]:
+        """The tables that some SQL reads, in the same way."""
+        return {alias for alias, _ in self._dependencies(expressions)}
+
     def select(self, columns: Mapping[str, str], table: str | None = None, filtered: bool = True) -> str:
         """A relation with these columns and one row per pair, or per row of `table`."""
         streams = f"p.series_id IN ({literals(m.id for m in self.models)}) AND p.source_id = {self.source.id}"
         return self.select_where(columns, [streams, *self.filters] if filtered else [], table)
 
     def select_where(self, columns: Mapping[str, str], conditions: list[str], table: str | None = None) -> str:
-        aliases = {alias for alias, _ in self._dependencies([*columns.values(), *conditions])}
+        aliases = self.aliases([*columns.values(), *conditions])
         clauses = [
             "SELECT " + ", ".join(f"{text} AS {quote(name)}" for name, text in columns.items()),
-            f"FROM {table or self.table} AS p",
+            f"FROM {table or self._pairs(columns.values(), conditions)} AS p",
             *(f"{j.keyword} {j.table} AS {alias} ON {j.on}" for alias, j in self.joins.items() if alias in aliases),
             *(["WHERE " + " AND ".join(f"({condition})" for condition in conditions)] if conditions else []),
         ]
@@ -176,6 +196,30 @@ class Cases:
     def rows(self, **columns: str) -> str:
         """A relation with one row per pair: its keys and these columns."""
         return self.select({"series_id": "p.series_id", **self.groups, **columns})
+
+    def needs_pairs(self, what: str = "this") -> NeedsPairs:
+        """The refusal of a model that was loaded as sums."""
+        by = "station" if self.sums.by_station else "domain"
+        return NeedsPairs(
+            f"{self.model} was loaded as sums, which cannot give {what}. They are of "
+            f"{listing(sorted(self.sums.items), 8)}, by time, lead and {by}."
+        )
+
+    def _pairs(self, columns: Iterable[str], conditions: list[str]) -> str:
+        """The table of pairs. Of fields in place, only those are read that the conditions on times leave."""
+        if self.storage is Storage.ROWS or self.table != Cases.table:
+            return self.table
+        if self.storage is Storage.SUMS:
+            raise self.needs_pairs("what needs single cases")
+        on_times = [
+            text
+            for text in conditions
+            if self.aliases([text]) <= {"p", "lb", ""} and self.stored_columns([text]).issubset(TIME_KEYS)
+        ]
+        on_times += [f"p.series_id IN ({literals(model.id for model in self.models)})", "p.n > 0"]
+        fields = self.select_where({key: f"p.{key}" for key in TIME_KEYS[:4]}, on_times, "_store.sums")
+        read = tuple(sorted(self.stored_columns([*columns, *conditions]) | {"series_id"}))
+        return Reading(fields, read, self.reference.series.id if self.reference else None).table
 
     def _dependencies(self, expressions: Iterable[str]) -> set[tuple[str, str]]:
         found = {column for text in expressions for column in sql.columns_in(text)}

@@ -2,7 +2,8 @@
 
 from warehouse.errors import listing
 from warehouse.model.kinds import Gives, Kind, Needs, Unsuited
-from warehouse.model.series import Holds, SlotKind
+from warehouse.model.series import Holds, SlotKind, Storage
+from warehouse.model.sums import MOMENTS, Of
 from warehouse.model.thresholds import Event, Scheme, Threshold, find_scheme
 from warehouse.notes import note_about
 from warehouse.query.cases import Cases
@@ -19,7 +20,13 @@ _ENSEMBLE_LEVELS = (0.1, 0.5, 0.9)
 def is_categorical(cases: Cases, request: Request) -> bool:
     """Whether tables are K x K. Labels are scored in their own categories unless a threshold is given."""
     labelled = Kind.LABEL in (*cases.model.kinds, *cases.source.kinds)
+    labelled |= bool(_summed(cases, Of.CATEGORIES)) and not cases.sums.of(*MOMENTS, Of.EVENTS)
     return bool(request.categories or request.per_category or (labelled and not request.threshold))
+
+
+def _summed(cases: Cases, family: Of) -> list[Threshold]:
+    """The thresholds that another tool's sums were taken at."""
+    return cases.sums.thresholds(family) if cases.storage is Storage.SUMS else []
 
 
 def decides(cases: Cases, request: Request) -> bool:
@@ -36,6 +43,8 @@ def thresholds(cases: Cases, request: Request, purpose: str) -> tuple[Threshold,
     answered = cases.source.holds in (Holds.YES_NO, Holds.PROBABILITY)
     if answered and (Gives.ANSWER in cases.model.gives or _has_unnamed_event(cases)):
         return (_YES,)
+    if held := _summed(cases, Of.PROBABILITIES) or _summed(cases, Of.EVENTS) or _summed(cases, Of.CATEGORIES):
+        return tuple(held)
     # A model without events of its own is scored on the defined ones, or else on those of its rivals.
     inventory = cases.inventory
     rivals = inventory.of_variable(cases.variable, "forecast")
@@ -95,6 +104,8 @@ def scheme(cases: Cases, request: Request, purpose: str) -> Scheme:
         if guessed and Gives.AMOUNT in model.gives | cases.source.gives:
             advice = "If they mean other amounts, give their edges with `warehouse define categories`."
             note_about(labelled, "The labels of ", f" are taken to be those of the built-in '{found.name}'. {advice}")
+    elif _summed(cases, Of.CATEGORIES):
+        found = Scheme.at(cases.sums.of(Of.CATEGORIES)[0].thresholds)
     else:
         found = Scheme.at(loaded) if loaded else inventory.scheme_of(cases.variable)
     if found is None:

@@ -6,10 +6,10 @@ from warehouse import sql
 from warehouse.model import units
 from warehouse.model.inventory import Grain
 from warehouse.model.kinds import Gives, Unsuited
-from warehouse.model.series import Holds, Series, Variable
+from warehouse.model.series import Holds, Series, Storage, Variable
 from warehouse.model.thresholds import Event, Threshold
 from warehouse.notes import note, note_about
-from warehouse.query import events
+from warehouse.query import events, reading
 from warehouse.query.cases import Cases
 from warehouse.quoting import literal
 
@@ -43,7 +43,10 @@ def typical(series: Series, column: str, weight: str) -> str:
 
 def distribution(source: Series, grain: Grain, span: str = "true") -> str:
     """The distribution of a source's observations in each climate."""
-    observed = sql.relation("statistics/climates", climate=climate(grain), source=source.id, span=span)
+    stored = reading.observations(source)
+    observed = sql.relation(
+        "statistics/climates", observations=stored, climate=climate(grain), source=source.id, span=span
+    )
     return sql.relation("statistics/distribution", observed=observed, keys=["climate"])
 
 
@@ -55,6 +58,8 @@ def dry_limit(variable: Variable) -> float | None:
 
 def check_exists(cases: Cases, purpose: str) -> None:
     _check_not_upscaled(cases)
+    if cases.storage is Storage.SUMS:
+        raise cases.needs_pairs(purpose)
     if cases.variable.id not in cases.inventory.climatologies:
         raise Unsuited(
             f"{purpose} needs a climatology of {cases.variable.name}. Build one with `warehouse derive climatology "
@@ -81,6 +86,13 @@ def grain_of(cases: Cases, purpose: str) -> Grain:
 def with_normal(cases: Cases, purpose: str) -> tuple[Cases, str]:
     """The cases, and SQL for their climatological mean."""
     grain = grain_of(cases, purpose)
+    if grain.in_place and cases.storage is not Storage.FIELDS:
+        raise Unsuited(
+            f"{purpose} needs the climatology of {cases.variable.name}, which was loaded in place, and {cases.model} "
+            "was not. Load the climatology again without --in-place."
+        )
+    if grain.in_place:
+        return cases.covered_by("p.normal IS NOT NULL"), "p.normal"
     return _look_up(cases, "normal", grain, _figure(cases, grain, "mean")), "normal.value"
 
 

@@ -4,6 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from warehouse import sql
+from warehouse.errors import listing
+from warehouse.model.kinds import Unsuited
+from warehouse.model.series import Series, Storage
+from warehouse.notes import note_about
+from warehouse.query import sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 
@@ -16,16 +21,54 @@ def in_common(pairs: Pairs, rivals: Sequence[Cases]) -> list[Cases]:
 
     Where the rollup shows that all have the same places at every time they share, no pair needs to be looked at.
     """
-    ids, own = [model.id for cases in rivals for model in cases.models], distinguishing(rivals)
+    models, own = [model for cases in rivals for model in cases.models], distinguishing(rivals)
+    if Storage.SUMS in {model.storage for model in models}:
+        return [among_sums(pairs, cases, models) for cases in rivals]
     name = "common" if rivals[0].table == Cases.table else "common_boxes"
-    if not any(
+    if len({model.storage for model in models}) == 1 and not any(
         cases.scan or cases.lookups & set(cases.filters) or depends_on_model(cases, cases.filters) for cases in own
     ):
-        times = sql.relation("statistics/common_times", models=ids, count=len(ids), source=rivals[0].source.id)
-        if not pairs.ask(f"SELECT 1 FROM {times} AS times WHERE NOT same_places LIMIT 1"):
+        times = shared_times(rivals[0], models)
+        if have_same_places(pairs, times):
             return [_joined(cases, name, _CASE_KEYS[1:], {name: times}).where(_is_in(name)) for cases in rivals]
     shared = _shared(name, own)
     return [_joined(cases, name, _CASE_KEYS, shared).where(_is_in(name)) for cases in rivals]
+
+
+def shared_times(cases: Cases, models: Sequence[Series]) -> str:
+    """A relation of the times at which all the models have cases, and whether those are at the same places."""
+    counted = "_store.moment_rollup" if cases.storage is Storage.ROWS else sums.cases_behind(models, cases.source)
+    counted = f"(SELECT * FROM {counted} AS own WHERE domain = '')" if cases.storage is Storage.FIELDS else counted
+    ids = [model.id for model in models]
+    return sql.relation(
+        "statistics/common_times",
+        counted=counted,
+        keys=sums.keys(cases),
+        models=ids,
+        count=len(ids),
+        source=cases.source.id,
+    )
+
+
+def have_same_places(pairs: Pairs, times: str) -> bool:
+    return not pairs.ask(f"SELECT 1 FROM {times} AS times WHERE NOT same_places LIMIT 1")
+
+
+def among_sums(pairs: Pairs, cases: Cases, models: Sequence[Series], name: str = "common") -> Cases:
+    """Another tool's sums cannot be narrowed. They are taken to be of the same cases where their counts agree."""
+    if other := next((model for model in models if model.storage is not Storage.SUMS), None):
+        summed = next(model for model in (cases.model, *models) if model.storage is Storage.SUMS)
+        raise Unsuited(f"{summed} was loaded as sums, so which cases it shares with {other} cannot be told.")
+    times = shared_times(cases, list(dict.fromkeys(models)))
+    if not have_same_places(pairs, times):
+        if not pairs.ask(f"SELECT 1 FROM {times} AS times WHERE same_places LIMIT 1"):
+            raise Unsuited(
+                f"The sums of {listing(models)} never have the same number of cases, and sums cannot be narrowed "
+                "to common ones. `warehouse score` without --common gives each its own."
+            )
+        why = " have different numbers of cases at some times, which are left out: sums cannot be narrowed."
+        note_about(cases.variable.name, "The models' sums of ", why)
+    return sums.only_at(cases, name, f"(SELECT * FROM {times} AS times WHERE same_places)")
 
 
 def row_in_common(rivals: Sequence[Cases], row: object, having: Sequence[Cases]) -> list[Cases]:

@@ -48,6 +48,10 @@ class Expression:
         with sql.room_to_recurse():
             return _name(self.tree)
 
+    @property
+    def names(self) -> set[str]:
+        return {column.name.lower() for column in self.tree.find_all(exp.Column)}
+
     def bind(self, columns: Mapping[str, Column], strata: Mapping[str, str], within: tuple[str, ...] = ()) -> str:
         """SQL over the stored tables. `strata` are the defined ones, which are written out."""
 
@@ -82,7 +86,7 @@ class Expression:
         found = {self.meaning: self}
         waiting = [self]
         while waiting:
-            for name in {column.name.lower() for column in waiting.pop().tree.find_all(exp.Column)} & strata.keys():
+            for name in waiting.pop().names & strata.keys():
                 stratum = parse_one(strata[name], f"the stratum '{name}'")
                 if found.setdefault(stratum.meaning, stratum) is stratum:
                     waiting.append(stratum)

@@ -1,5 +1,7 @@
 """The pairs to verify, wherever they lie: in a warehouse, a snapshot or an archive."""
 
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +11,10 @@ from warehouse import limits, sql
 from warehouse.engine import Engine
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
+from warehouse.query.reading import Reading, readings_in
 from warehouse.query.routes import Query
 
-PER_CASE_TABLES = frozenset(("forecast", "observation", "time_range", "pair"))
+PER_CASE_TABLES = frozenset(("forecast", "observation", "time_range", "pair", "field", "normal_field"))
 """What a summary snapshot leaves empty."""
 
 
@@ -21,12 +24,14 @@ class Pairs:
 
     engine: Engine
     inventory: Inventory
+    reading: Callable[[Mapping[str, Reading]], AbstractContextManager[object]] = nullcontext
+    """Makes the cells of fields in place into tables of these names, for the length of a block."""
     _answers: dict[str, list[tuple[Any, ...]]] = field(default_factory=dict)
 
     def fetch(self, query: Query, daily: bool = False) -> pl.DataFrame:
         """A query's statistics, unless they are so many that they are all but the pairs."""
         most = limits.DAILY_ROWS if daily else limits.RESULT_ROWS
-        frame = self.engine.frame(f"{self._answerable(query)} LIMIT {most + 1}")
+        frame = self.frame(f"{query} LIMIT {most + 1}")
         if frame.height > most:
             what = "days of statistics to resample" if daily else "groups"
             raise WarehouseError(
@@ -36,14 +41,20 @@ class Pairs:
 
     def ask(self, query: Query | str) -> list[tuple[Any, ...]]:
         """The few rows that answer a question put while planning. Asking again costs nothing."""
-        if (text := self._answerable(query)) not in self._answers:
-            self._answers[text] = self.engine.rows(text)
+        if (text := str(query)) not in self._answers:
+            with self._answering(text):
+                self._answers[text] = self.engine.rows(text)
         return self._answers[text]
 
-    def _answerable(self, query: Query | str) -> str:
-        if self.inventory.summary_only and sql.tables_in(str(query)) & PER_CASE_TABLES:
+    def frame(self, query: Query | str) -> pl.DataFrame:
+        with self._answering(str(query)):
+            return self.engine.frame(str(query))
+
+    def _answering(self, query: str) -> AbstractContextManager[object]:
+        readings = readings_in(query)
+        if self.inventory.summary_only and (readings or sql.tables_in(query) & PER_CASE_TABLES):
             self.require_cases()
-        return str(query)
+        return self.reading(readings) if readings else nullcontext()
 
     def require_cases(self) -> None:
         """A summary's empty tables must not pass for an empty sample."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 from warehouse import sql
 from warehouse.errors import unknown
 from warehouse.model.kinds import NUMBER, Need, Needs, Unsuited
-from warehouse.model.series import Holds, Series
+from warehouse.model.series import Holds, Series, Storage
 from warehouse.model.thresholds import Event
 from warehouse.query import climatology, events
 from warehouse.query.cases import Cases, Forecast
@@ -31,7 +31,7 @@ def model_named(cases: Cases, name: str) -> Series | None:
 
 def check_exists(cases: Cases, name: str) -> None:
     """A reference that is not there at all is a mistake in the request, not only a score to leave out."""
-    if not model_named(cases, name) and name == "climatology":
+    if not model_named(cases, name) and name == "climatology" and cases.storage is not Storage.SUMS:
         climatology.check_exists(cases, "--reference climatology")
 
 
@@ -112,6 +112,15 @@ def _with_forecast(cases: Cases, name: str, need: Need) -> tuple[Cases, Forecast
     need.check(model or cases.source, cases.source, f"skill against {name}")
     if cases.reference:
         return cases, cases.reference
+    if cases.storage is Storage.SUMS:
+        raise cases.needs_pairs(f"skill against {name}")
+    if model and model.storage is not cases.storage:
+        raise Unsuited(
+            f"The reference {model} was loaded {model.storage.in_words}, and {cases.model} {cases.storage.in_words}."
+        )
+    if cases.storage is Storage.FIELDS:
+        reference = Forecast(model or cases.source, "p.reference", "p.reference_parts")
+        return replace(cases.covered_by("p.has_reference"), reference=reference), reference
     if model:
         series, when = model, "p.valid_time AND r.lead_seconds = p.lead_seconds"
     else:

@@ -2,7 +2,7 @@
 
 There are three routes, and a final merge makes them give the same numbers:
 
-- read a rollup, when strata and filters depend on times alone;
+- read a rollup, when strata and filters depend on times alone; query/sums.py does the same by domain;
 - reduce the pairs by a few stored keys and derive the strata afterwards, once per key instead of once per pair;
 - reduce the pairs by the strata themselves.
 """
@@ -11,12 +11,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from warehouse import sql
-from warehouse.query.cases import Cases
+from warehouse.model.series import Storage
+from warehouse.model.sums import Item
+from warehouse.query.cases import TIME_KEYS, Cases
 from warehouse.quoting import quote
 
-TIME_KEYS = ("series_id", "source_id", "valid_time", "lead_seconds", "valid_month")
-"""The keys of every rollup."""
-PLACE_KEYS = ("series_id", "source_id", "place_id", "valid_month")
+PLACE_KEYS = ("series_id", "source_id", "place_id", "patch", "valid_month")
+"""A patch is the cells of a field that have one area, and lie in the same domains."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Query:
     relation: str
     subqueries: Mapping[str, str] = field(default_factory=dict)
     route: str = "scan"
+    items: tuple[Item, ...] = ()
+    """The sums that it reads."""
 
     @classmethod
     def of(cls, cases: Cases, relation: str) -> "Query":
@@ -45,7 +48,7 @@ def depends_on_times(cases: Cases, expressions: Iterable[str]) -> bool:
 
 def rollup_serves(cases: Cases, implied: Collection[str] = ()) -> bool:
     """Whether a rollup holds these cases in whole rows. `implied` are the filters that it has applied already."""
-    if cases.scan or cases.weight:
+    if cases.scan or cases.weight or cases.storage is not Storage.ROWS:
         return False
     return depends_on_times(cases, [*cases.groups.values(), *cases.without(implied).filters])
 
@@ -64,14 +67,21 @@ def from_pairs(
 
     The cases in a row all have one weight. So `means` stand as they are, and `sums` are multiplied by it.
     """
+    aggregates = {**means, **sums}
+    terms = {name: cases.terms[name] for name in sql.names_in(*aggregates.values())}
     stored = cases.stored_columns(cases.groups.values()) - {"series_id"}
-    deferred = stored.issubset(TIME_KEYS) or stored.issubset(PLACE_KEYS)
+    # A case is in several domains, so it must meet them only once: before it is reduced, or after.
+    meets_domains = "dm" in cases.aliases([*cases.filters, *bins.values(), *terms.values()])
+    deferred = (stored.issubset(TIME_KEYS) or stored.issubset(PLACE_KEYS)) and not meets_domains
     keys = {name: f"p.{name}" for name in sorted(stored)} if deferred else dict(cases.groups)
-    keys = {"series_id": "p.series_id", **keys, **bins} | ({"weight": cases.weight} if cases.weight else {})
-    aggregates, weighted = {**means, **sums}, " * p.weight" if cases.weight else ""
+    keys, weighted = {"series_id": "p.series_id", **keys, **bins}, ""
+    if cases.weight and deferred and cases.stored_columns([cases.weight]) <= stored:
+        weighted = f" * ({cases.weight})"
+    elif cases.weight:
+        keys, weighted = keys | {"weight": cases.weight}, " * p.weight"
     reduced = sql.relation(
         "statistics/reduce",
-        cases=cases.select(keys | {name: cases.terms[name] for name in sql.names_in(*aggregates.values())}),
+        cases=cases.select(keys | terms),
         keys=[quote(key) for key in keys],
         each_statistic={name: {"aggregate": text} for name, text in aggregates.items()},
     )
@@ -94,4 +104,7 @@ def summed(partial: Query, keys: Sequence[str], columns: Sequence[str] = ()) -> 
 def stacked(queries: Iterable[Query]) -> Query:
     """The rows of several queries with the same columns."""
     parts = list(queries)
-    return parts[0] if len(parts) == 1 else Query(sql.union(f"({part})" for part in parts))
+    if len(parts) == 1:
+        return parts[0]
+    items = tuple(item for part in parts for item in part.items)
+    return Query(sql.union(f"({part})" for part in parts), route=parts[0].route, items=items)

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Series, Stream, Variable
+from warehouse.model.series import Series, Storage, Stream, Variable
 from warehouse.model.thresholds import find_scheme
 from warehouse.notes import note, note_about
-from warehouse.query import expressions, routes
+from warehouse.query import domains, expressions, routes, strata
 from warehouse.query.cases import Cases
 from warehouse.request.reading import Request
 
@@ -22,29 +22,52 @@ def select(inventory: Inventory, request: Request) -> list[Cases]:
     groups = [group for group in strata_of(request) if group.name not in ALWAYS_SPLIT]
     conditions = [expressions.parse_one(text, "--where") for text in request.where]
     scheme = find_scheme(request.categories, inventory.schemes) if request.categories else None
-    selected = []
+    asked, selected = domains.chosen(inventory, request.domain), []
     for cases in alike(inventory, chosen_streams):
+        cases = _by_domain(cases, asked, groups, conditions)
         columns = cases.columns(scheme)
         cases = cases.grouped(**{f"by_{group.name}": group.bind(columns, inventory.strata) for group in groups})
+        if cases.domains and domains.GROUP not in cases.groups:
+            cases = replace(cases, groups={domains.GROUP: "dm.domain", **cases.groups})
         filters = [condition.bind(columns, inventory.strata) for condition in conditions]
         of_boxes = tuple(text for text in filters if request.upscale and not routes.depends_on_times(cases, [text]))
-        scan = request.scan or not _has_rollups(cases)
+        scan = cases.storage is not Storage.SUMS and (request.scan or not _has_rollups(cases))
         selected.append(
             replace(cases.where(*filters).without(of_boxes), scan=scan, upscale=request.upscale, box_filters=of_boxes)
         )
     return selected
 
 
+def _by_domain(
+    cases: Cases,
+    asked: domains.Chosen,
+    groups: Sequence[expressions.Expression],
+    conditions: Sequence[expressions.Expression],
+) -> Cases:
+    """`domain` is a stratum too, unless the user has one of that name."""
+    built_in = bool(strata.domain_stratum(cases.inventory))
+    grouping, filtering = (built_in and any("domain" in one.names for one in some) for some in (groups, conditions))
+    if filtering and cases.storage is not Storage.SUMS:
+        raise WarehouseError("Domains overlap, so --where cannot choose among them. Give --domain NAME.")
+    cases = domains.by_domain(cases, asked, grouping or filtering)
+    if cases.domains and any(g.name == "domain" and not (built_in and g.meaning == g.name) for g in groups):
+        raise WarehouseError("Two columns of the result would be called 'domain'. Rename the stratum with AS.")
+    return cases
+
+
 def alike(inventory: Inventory, streams: Iterable[Stream]) -> list[Cases]:
-    """Streams in sets that have one source, and models that are stored in the same way."""
+    """Streams in sets that have one source, and models that are stored in the same way. Sums differ by model."""
     sets: dict[tuple[Series, object], list[Series]] = defaultdict(list)
     for model, source in streams:
-        sets[source, (model.holds, model.event, model.slots, tuple(inventory.grids_of(model)))].append(model)
+        way = (model.holds, model.event, model.slots, tuple(inventory.grids_of(model)))
+        sets[source, way if model.storage is Storage.ROWS else model].append(model)
     return [Cases(inventory, tuple(models), source) for (source, _), models in sets.items()]
 
 
 def _has_rollups(cases: Cases) -> bool:
     """An older file may have rollups that this release would compute otherwise. A summary has nothing else."""
+    if cases.storage is not Storage.ROWS:
+        return True
     outdated = [model for model in cases.models if (model.id, cases.source.id) not in cases.inventory.rolled_up]
     for model in outdated if cases.inventory.summary_only else ():
         note_about(model, "An earlier release summed up ", ", and may have got it wrong. Publish the summary again.")
@@ -88,7 +111,9 @@ def streams(inventory: Inventory, request: Request) -> list[Stream]:
 
 def nothing_matches(request: Request) -> WarehouseError:
     given = [f'--where "{text}"' for text in request.where]
-    given += [f"--{option} {listing(names)}" for option in ALWAYS_SPLIT if (names := getattr(request, option))]
+    given += [
+        f"--{option} {listing(names)}" for option in (*ALWAYS_SPLIT, "domain") if (names := getattr(request, option))
+    ]
     given += ["--common: the models share no case"] * request.common
     given += [f"--reference {request.reference}: it must have a value for the case"] * bool(request.reference)
     return WarehouseError(

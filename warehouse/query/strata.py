@@ -20,7 +20,7 @@ SEASONS = ("DJF", "MAM", "JJA", "SON")
 
 
 OF_VARIABLE = {"parameter": "VARCHAR", "level": "DOUBLE", "level_type": "VARCHAR", "level_end": "DOUBLE"}
-_YIELDING = {*OF_VARIABLE, "lead_month"}
+_YIELDING = {*OF_VARIABLE, "lead_month", "domain"}
 """Built-in strata that a user's own column or stratum of the same name takes the place of."""
 
 
@@ -43,6 +43,10 @@ def variable_strata(inventory: Inventory, variable: Variable | None = None) -> d
         name: Column(text, OF_VARIABLE[name] == "VARCHAR") for name, text in zip(OF_VARIABLE, texts, strict=True)
     }
     return _unless_taken(columns, inventory)
+
+
+def domain_stratum(inventory: Inventory) -> dict[str, Column]:
+    return _unless_taken({"domain": Column("dm.domain", True)}, inventory)
 
 
 def of_variable(variable: Variable) -> tuple[object, ...]:

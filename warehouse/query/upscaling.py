@@ -1,31 +1,12 @@
-"""--upscale and --area-weights: changing what a case on a grid is, and how much it counts."""
+"""--upscale: boxes of grid cells as the cases."""
 
 from dataclasses import replace
 
 from warehouse import sql
-from warehouse.model.inventory import GridInfo
 from warehouse.model.kinds import AVERAGED_OVER_PLACES, Unsuited
 from warehouse.model.series import Series
-from warehouse.query.cases import Cases, Forecast
-from warehouse.query.routes import TIME_KEYS
-
-
-def grids_of(cases: Cases, purpose: str) -> list[GridInfo]:
-    inventory = cases.inventory
-    if found := [grid for grid in inventory.grids_of(cases.source) if grid in inventory.grids_of(cases.model)]:
-        return found
-    raise Unsuited(
-        f"{purpose} needs fields on a grid, and the pairs of {cases.model} with {cases.source.name} are at stations."
-    )
-
-
-def check_weights(cases: Cases) -> None:
-    if any(grid.kind not in ("latlon", "reduced") for grid in grids_of(cases, "--area-weights")):
-        raise Unsuited(f"--area-weights is for latitude-longitude grids, and {cases.model} is on a projection.")
-
-
-def area_weighted(cases: Cases) -> Cases:
-    return replace(cases, weight="pl.area").where("pl.area IS NOT NULL")
+from warehouse.query import grids, reading
+from warehouse.query.cases import TIME_KEYS, Cases, Forecast
 
 
 def check_boxes(cases: Cases) -> None:
@@ -42,7 +23,8 @@ def upscaled(cases: Cases) -> Cases:
         values["reference"] = reference.value
         lists["reference_parts"] = reference
         reference = Forecast(reference.series, "p.reference", "p.reference_parts")
-    columns = {key: f"p.{key}" for key in (*TIME_KEYS, "place_id", "kept")} | values
+    cases, cell = grids.with_own_cells(cases)
+    columns = {key: f"p.{key}" for key in (*TIME_KEYS, "kept")} | {"place_id": cell} | values
     columns |= {name: forecast.parts for name, forecast in lists.items() if forecast.series.slots}
     boxes = sql.relation(
         "statistics/boxes",
@@ -65,7 +47,9 @@ def upscaled(cases: Cases) -> Cases:
 
 def observations(cases: Cases) -> str:
     """A relation with the `value` of every box that the source has observed, paired or not."""
-    cells = f"(SELECT * FROM _store.observation WHERE series_id = {cases.source.id})"
+    cases, cell = grids.with_own_cells(cases)
+    columns = {"place_id": cell, "valid_time": "p.valid_time", "value": "p.value", "kept": "NULL"}
+    cells = cases.select_where(columns, [f"p.series_id = {cases.source.id}"], reading.observations(cases.source))
     each = {"value": {"value": "value"}}
     return sql.relation(
         "statistics/boxes", cells=cells, box=_box(cases), keys=["valid_time"], each_mean=each, each_list={}
@@ -80,8 +64,8 @@ def _means(column: str, series: Series) -> str:
 
 def _box(cases: Cases) -> str:
     """SQL for the box of the grid cell `place_id`."""
-    grids, size = grids_of(cases, "--upscale"), cases.upscale or 1
-    if not (usable := [grid for grid in grids if min(grid.height, grid.width) >= size]):
-        raise Unsuited(f"The grid of {cases.model} ({grids[0].description}) has no {size} x {size} boxes.")
+    found, size = grids.grids_of(cases, "--upscale"), cases.upscale or 1
+    if not (usable := [grid for grid in found if min(grid.height, grid.width) >= size]):
+        raise Unsuited(f"The grid of {cases.model} ({found[0].description}) has no {size} x {size} boxes.")
     numbers = ((grid.first_place_id, grid.height, grid.width, size) for grid in usable)
     return f"coalesce({', '.join(sql.formula('box', 'place_id', *map(str, four)) for four in numbers)})"

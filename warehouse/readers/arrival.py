@@ -1,11 +1,15 @@
 """This module reads the files of one load into an `Arrival`: their records, and where each came from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import polars as pl
+
 from warehouse import progress
 from warehouse.errors import WarehouseError, listing
+from warehouse.model.recipes import Recipe
+from warehouse.model.series import Storage
 from warehouse.notes import note
 from warehouse.readers import formats
 from warehouse.readers.mapping.columns import Columns
@@ -52,11 +56,14 @@ class Arrival:
     """Variables that their files mark as directions."""
     states_meanings: bool = False
     """Whether any record has a parameter, level, statistic or product."""
-
-    @property
-    def comes_in_pieces(self) -> bool:
-        """Whether other files may have the rest of its time ranges, since models write a GRIB file for each step."""
-        return any(table.format == "GRIB" for table in self.summaries)
+    comes_in_pieces: bool = False
+    """Whether other files may have the rest of its time ranges, since models write a GRIB file for each step."""
+    storage: Storage = Storage.ROWS
+    """Of fields in place and of sums, a record only says what they mean."""
+    recipes: list[Recipe] = field(default_factory=list)
+    """Those of fields in place. A record's `row` is an index into this list."""
+    sums: str | None = None
+    """A scratch table of sums, each with the `piece` that its two records have."""
 
     @property
     def unused_columns(self) -> list[str]:
@@ -98,10 +105,19 @@ def summary_of(columns: Columns, remark: str = "") -> TableSummary:
     return TableSummary(table.name, table.format + remark, table.rows, roles)
 
 
+def new_records(workspace: Workspace, records: Iterable[Mapping[str, Any]] = ()) -> str:
+    """A scratch table with the columns of `RECORD`. Those that the records lack are NULL."""
+    table = workspace.store("SELECT " + ", ".join(f"NULL::{t} AS {name}" for name, t in RECORD.items()) + " LIMIT 0")
+    if listed := list(records):
+        with workspace.db.reading(pl.DataFrame(listed, infer_schema_length=None)) as frame:
+            workspace.db.run(f"INSERT INTO {table} BY NAME FROM {frame}")
+    return table
+
+
 def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadRequest) -> Arrival:
     """Read forecasts, observations or pairs into records with the columns of `RECORD`."""
     db = workspace.db
-    copied = workspace.store("SELECT " + ", ".join(f"NULL::{t} AS {name}" for name, t in RECORD.items()) + " LIMIT 0")
+    copied = new_records(workspace)
     facts = workspace.store("SELECT '' AS station, '' AS name, '' AS value LIMIT 0")
     arrival, selects, assumed = Arrival(copied, station_facts=facts), [], []
     for table, own_options in tables_with_rows(kind, sources, workspace, options, arrival):
@@ -117,14 +133,14 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
             else:
                 db.run(f"INSERT INTO {copied} {select}")
         arrival.directions |= table.directions
+        arrival.comes_in_pieces |= table.comes_in_pieces
         arrival.states_meanings |= records.state_meanings
         if own_options.direction and own_options.variable:
             arrival.directions.add(own_options.variable)
         arrival.kept |= set(records.kept_columns())
         arrival.summaries.append(summary_of(layout.columns, ", decimal commas" * records.numbers.decimal_comma))
         assumed += layout.assumed
-    for lone in (lone for lone in workspace.lone_components.values() if lone.field.along.wanted):
-        raise lone.refusal
+    workspace.refuse_lone_components()
     if assumed:
         note(f"Assumed, since no column or option says: {listing(dict.fromkeys(assumed), 8)}.")
     if arrival.unused_columns and not options.dry_run:

@@ -85,6 +85,10 @@ class Table:
     """Columns that the format says are probabilities, each with its event."""
     directions: set[str] = field(default_factory=set)
     """The variables in it that are directions."""
+    comes_in_pieces: bool = False
+    """Whether its format has a file for each step."""
+    cell: str | None = None
+    """For a grid, which its station then names: SQL for the number of a row's cell."""
     empty_because: str | None = None
     """Why it has no rows, when that is likely to be a mistake."""
 
@@ -118,6 +122,8 @@ class KnownGrid:
     """The `Grid` itself, once this load has met it."""
     as_read: Any = None
     """The same as the latest file has it, which may start at the other side of the seam."""
+    alignment: int = 0
+    """Which of that one's `alignments` it is."""
     weights: Any = None
     """The weights that interpolate its cells to the stations. They are computed once for all fields."""
     stored: bool = False
@@ -139,6 +145,14 @@ class Workspace:
         self.schemes: Mapping[str, Scheme] = BUILT_IN_SCHEMES
         self.grids: list[KnownGrid] = []
         self.stations: Callable[[], pl.DataFrame] = pl.DataFrame
+        self.grid_named: Callable[[str], Any] = lambda name: None
+        """The `KnownGrid` of a model or a source, with its geometry."""
+        self.sum_columns: Mapping[str, str] = {}
+        """The names and types of the columns that sums can have."""
+        self.methods: Callable[[], Mapping[tuple[str, str], set[str]]] = dict
+        """By model and variable, the methods of MET's that its stored sums came from."""
+        self.regridders: dict[Any, Any] = {}
+        """With --to-grid: for each grid met, the one that its fields go to, and how."""
         self.lone_components: dict[Any, Any] = {}
         """Wind components along a grid's axes, which wait on disk for the other component."""
         self.model_heights: Any = None
@@ -149,6 +163,11 @@ class Workspace:
 
     def close(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
+
+    def refuse_lone_components(self) -> None:
+        """For when all the files have been read."""
+        for lone in (lone for lone in self.lone_components.values() if lone.field.along.wanted):
+            raise lone.refusal
 
     def new_name(self) -> str:
         return f"scratch.main.t{next(self._numbers)}"

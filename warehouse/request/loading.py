@@ -15,7 +15,7 @@ from warehouse.request import forms
 from warehouse.request.forms import ANYTHING, DURATION, FLAG, JOINED, NAME, TEXT, THRESHOLD, WORDS, Form, many
 from warehouse.request.options import FilePath, Names, Numbers, Option, Options, option, options
 
-KINDS = ("forecasts", "observations", "pairs", "stations", "labels", "climatology")
+KINDS = ("forecasts", "observations", "pairs", "sums", "stations", "labels", "climatology")
 Length = str | float | timedelta
 Text = Option[str | None, str | None]
 Flag = Option[bool, bool]
@@ -63,6 +63,7 @@ def _lapse_rate(value: Any, flag: str) -> float:
     return float(value)
 
 
+_OF_ROWS = ("station", "snap", "categories", "event", "members", "interval", "lapse_rate", "keep", "skip_bad_rows")
 _PERIOD = Form(lambda value, flag: durations.RUN_TOTAL if value == "run" else durations.parse(value, flag))
 _CODES = Form(lambda value, flag: tuple(str(code).strip() for code in many(value)), repeats=True)
 
@@ -122,6 +123,13 @@ class LoadRequest(Options):
     to_stations: Text = option(
         forms.choice("nearest", "bilinear"), "Take a grid's values at the stations: nearest or bilinear.", "METHOD",
         default=None)
+    to_grid: Option[str | float | None, str | None] = option(
+        NAME, "Regrid fields: to a grid of so many degrees, or to that of a model or a source.", "DEGREES|NAME",
+        default=None)
+    regrid: Text = option(
+        forms.choice("conservative", "bilinear", "nearest"), "With --to-grid: conservative (default between "
+        "latitude-longitude grids), bilinear (default for others) or nearest.", "METHOD", default=None)
+    in_place: Flag = option(FLAG, "Leave fields in their files: index them, and keep their sums.", default=False)
     orography: Option[FilePath | None, str | None] = option(
         NAME, "With --to-stations: the model's surface height, from which temperatures are corrected to the "
         "stations'.", "FILE", default=None)
@@ -153,6 +161,21 @@ class LoadRequest(Options):
     def __post_init__(self) -> None:
         if durations.months(self.snap):
             raise WarehouseError("--snap takes a fixed length of time, such as 1h or 10min, and months have none.")
+        if self.regrid and not self.to_grid:
+            raise WarehouseError("--regrid goes with --to-grid.")
+        if self.to_stations and (self.to_grid or self.in_place):
+            raise WarehouseError(f"Give --to-stations or {self.needing_grids[1]}, not both.")
+        if self.in_place and (
+            strays := [self.declared()[name].flags[0] for name in self.changed() if name in _OF_ROWS]
+        ):
+            raise WarehouseError(f"--in-place copies no rows, so it cannot take {listing(strays)}.")
+
+    @property
+    def needing_grids(self) -> list[str]:
+        """The flags that were given, and apply to fields alone."""
+        return [
+            self.declared()[name].flags[0] for name in ("to_stations", "to_grid", "in_place") if getattr(self, name)
+        ]
 
     @property
     def corrects_height(self) -> bool:

@@ -48,6 +48,9 @@ class Selection(Options):
     model: Texts = option(TEXTS, "Only this model. Repeats.", "NAME", default=())
     variable: Texts = option(TEXTS, "Only this variable. Repeats.", "NAME", default=())
     source: Texts = option(TEXTS, "Only this source of observations. Repeats.", "NAME", default=())
+    domain: Texts = option(
+        TEXTS, "A row for this domain. Repeats; wmo stands for the WMO's nine, and A+B for two together.", "NAME",
+        default=())
     common: Flag = option(FLAG, "Only the cases that all the models have.", default=False)
     threshold: Option[Numbers | Threshold | tuple[Threshold, ...] | None, tuple[Threshold, ...]] = option(
         THRESHOLDS, "An event, such as '>=1'. Repeats.", "EVENT", default=())
@@ -94,6 +97,9 @@ class Scoring(Categories, Selection, Grouping):
     upscale: Option[int | None, int | None] = option(
         forms.whole(1, 10**4), "On a grid: first average both sides over N x N boxes.", "N", default=None)
     area_weights: Flag = option(FLAG, "On a latitude-longitude grid: weight each cell by its area.", default=False)
+    average: Option[str | None, str] = option(
+        forms.choice("pooled", "fields", "wmo"), "How valid times and leads combine: pooled (default), fields for the "
+        "mean of their scores, or wmo.", "HOW", default="pooled")
     ci: Option[float | None, float | None] = option(
         forms.share(0.95), "Give intervals at this level, such as 0.95.", "LEVEL", default=None)
     seed: Option[int | None, int] = option(

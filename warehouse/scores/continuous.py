@@ -2,9 +2,10 @@
 
 import math
 
-from warehouse.scores.score import NURMI, STANDARD, Family, Score
+from warehouse.scores.score import NURMI, STANDARD, Averaged, Family, Score
 
 M = Family.MOMENTS
+_SQUARE, _FISHER = Averaged.AS_SQUARE, Averaged.AS_CORRELATION
 
 # A variance at the level of rounding noise belongs to a constant series, whose correlation is undefined.
 SHORTHAND = {
@@ -22,28 +23,28 @@ SCORES = (
     Score("mse", M, "mean_squared_error",
           "Mean squared error, which weighs large errors most.", "0 to inf", 0, NURMI, units=2),
     Score("rmse", M, "sqrt(mse)",
-          "Root mean squared error.", "0 to inf", 0, NURMI, units=1),
+          "Root mean squared error.", "0 to inf", 0, NURMI, units=1, averaged=_SQUARE),
     Score("vector_rmse", M, "sqrt(mean_squared_vector_error)",
           "Root mean squared length of the error of a vector, such as the wind.", "0 to inf", 0, STANDARD,
-          ("rmsve",), units=1),
+          ("rmsve",), units=1, averaged=_SQUARE),
     Score("error_sd", M, "sqrt(variance_error)",
           "Standard deviation of the error: the RMSE left once the bias is removed.", "0 to inf", 0, STANDARD,
-          ("stde", "bcrmse"), units=1),
+          ("stde", "bcrmse"), units=1, averaged=_SQUARE),
     Score("mean_forecast", M, "mean_forecast",
           "Mean of the forecasts.", "-inf to inf", None, STANDARD, ("fbar",), units=1),
     Score("mean_observed", M, "mean_observed",
           "Mean of the observations.", "-inf to inf", None, STANDARD, ("obar",), units=1),
     Score("sd_forecast", M, "sqrt(variance_forecast)",
-          "Standard deviation of the forecasts.", "0 to inf", None, STANDARD, units=1),
+          "Standard deviation of the forecasts.", "0 to inf", None, STANDARD, units=1, averaged=_SQUARE),
     Score("sd_observed", M, "sqrt(variance_observed)",
-          "Standard deviation of the observations.", "0 to inf", None, STANDARD, units=1),
+          "Standard deviation of the observations.", "0 to inf", None, STANDARD, units=1, averaged=_SQUARE),
     Score("multiplicative_bias", M, "mean_forecast / nullif(mean_observed, 0)",
           "Mean forecast over mean observation.", "-inf to inf", 1, STANDARD, ("mbias",), guide=1),
     Score("covariance", M, "covariance",
           "Covariance of forecast and observation.", "-inf to inf", None, STANDARD, ("cov",), units=2),
     Score("corr", M, "CASE WHEN abs(pearson) > 1 THEN sign(covariance) ELSE pearson END",
           "Pearson correlation: do forecast and observation rise and fall together?", "-1 to 1", 1, STANDARD,
-          ("correlation", "pearson", "r")),
+          ("correlation", "pearson", "r"), averaged=_FISHER),
     Score("slope", M, "covariance / nullif(variance_forecast, 0)",
           "Slope of the observation regressed on the forecast.", "-inf to inf", 1, STANDARD, guide=1),
     Score("rv", M, "1 - mse / nullif(variance_observed, 0)",
@@ -60,13 +61,22 @@ SCORES = (
     Score("mse_ss", M, "1 - mse / nullif(reference_squared_error, 0)",
           "Skill in mse over the reference.", "-inf to 1", 1, NURMI, ("msess",), guide=0),
     Score("acc", M, "anomaly_covariance / nullif(sqrt(variance_forecast_anomaly * variance_observed_anomaly), 0)",
-          "Anomaly correlation: corr of the departures from climatology.", "-1 to 1", 1, STANDARD),
+          "Anomaly correlation: corr of the departures from climatology.", "-1 to 1", 1, STANDARD, averaged=_FISHER),
     Score("acc_uncentred", M,
           "(anomaly_covariance + mean_forecast_anomaly * mean_observed_anomaly) / nullif(sqrt("
           "(variance_forecast_anomaly + power(mean_forecast_anomaly, 2)) "
           "* (variance_observed_anomaly + power(mean_observed_anomaly, 2))), 0)",
           "Anomaly correlation with the mean departures left in, so a bias counts.", "-1 to 1", 1, STANDARD,
-          ("acc_uncentered",)),
+          ("acc_uncentered",), averaged=_FISHER),
+    Score("rms_anomaly_forecast", M, "sqrt(variance_forecast_anomaly + power(mean_forecast_anomaly, 2))",
+          "Root mean squared departure of the forecasts from climatology: how active are they?", "0 to inf", None,
+          STANDARD, ("rmsfa",), units=1, averaged=_SQUARE),
+    Score("rms_anomaly_observed", M, "sqrt(variance_observed_anomaly + power(mean_observed_anomaly, 2))",
+          "Root mean squared departure of the observations from climatology.", "0 to inf", None, STANDARD,
+          ("rmsoa",), units=1, averaged=_SQUARE),
+    Score("s1", M, "100 * mean_gradient_error / nullif(mean_larger_gradient, 0)",
+          "The error of the differences between neighbouring grid cells, in percent of those differences.", "0 to 200",
+          0, "Teweles and Wobus (1954)"),
     Score("leps", M, "rank_error",
           "Linear error in probability space: the error, measured in climatological rank.", "0 to 1", 0, NURMI),
     Score("leps_rev", M, "2 - 3 * (rank_error + rank_centrality)",

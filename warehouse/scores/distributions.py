@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from warehouse.scores.score import NURMI, STANDARD, Family, Score
+from warehouse.scores.score import NURMI, STANDARD, Averaged, Family, Score
 
 M, V = Family.MOMENTS, Family.INTERVAL
 _GNEITING = "Gneiting and Raftery (2007)"
@@ -23,7 +23,8 @@ SCORES = (
     Score("crpss", M, "1 - crps / nullif(reference_mean_crps, 0)",
           "Skill in crps over the reference.", "-inf to 1", 1, _GNEITING, guide=0),
     Score("spread", M, "sqrt(mean_variance)",
-          "The root of the mean variance between members.", "0 to inf", None, STANDARD, units=1),
+          "The root of the mean variance between members.", "0 to inf", None, STANDARD, units=1,
+          averaged=Averaged.AS_SQUARE),
     Score("spread_skill", M, "spread / nullif(rmse, 0)",
           "spread over the rmse of the ensemble mean: under 1, the ensemble is overconfident.", "0 to inf", 1,
           STANDARD, ("spread_skill_ratio", "ssr"), guide=1),

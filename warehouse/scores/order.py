@@ -1,6 +1,6 @@
 """Scores from ranks and medians. They need all of a group's pairs at once, so they have no interval."""
 
-from warehouse.scores.score import STANDARD, Family, Score
+from warehouse.scores.score import STANDARD, Averaged, Family, Score
 
 R = Family.ORDER
 QUANTILES = {
@@ -17,7 +17,7 @@ SCORES = (
     Score("mae_debiased", R, "error_deviation",
           "The mean absolute error left once the bias is removed.", "0 to inf", 0, STANDARD, units=1),
     Score("spearman", R, "rank_products / nullif(sqrt(forecast_rank_squares * observed_rank_squares), 0)",
-          "Rank correlation; ties share their mean rank.", "-1 to 1", 1, STANDARD),
+          "Rank correlation; ties share their mean rank.", "-1 to 1", 1, STANDARD, averaged=Averaged.AS_CORRELATION),
     Score("median_forecast", R, "median_forecast",
           "Median of the forecasts.", "-inf to inf", None, STANDARD, units=1),
     Score("median_observed", R, "median_observed",

@@ -17,6 +17,14 @@ class Family(StrEnum):
     CATEGORY = "category"  # the counts of a K x K table
 
 
+class Averaged(StrEnum):
+    """How the WMO averages a score over fields."""
+
+    PLAINLY = "plainly"
+    AS_SQUARE = "through its square"
+    AS_CORRELATION = "through Fisher's z"
+
+
 @dataclass(frozen=True)
 class Score:
     name: str
@@ -34,6 +42,7 @@ class Score:
 
     guide: float | None = None
     """The value that figures mark with a line: that of no skill, or of no bias."""
+    averaged: Averaged = Averaged.PLAINLY
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from warehouse import sql
 from warehouse.errors import WarehouseError
 from warehouse.model.kinds import Needs, Unsuited
 from warehouse.model.thresholds import Threshold, edges_of
-from warehouse.query import categories, choices, references, routes
+from warehouse.query import categories, choices, references, routes, sums
 from warehouse.query.cases import HAS_FORECAST, Cases, Forecast
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
@@ -31,15 +31,21 @@ def counts(cases: Cases, thresholds: Sequence[Threshold], with_reference: bool =
         partials = routes.from_rollup(cases, "threshold_rollup", columns, wanted, [HAS_FORECAST])
         return routes.summed(partials, [*cases.keys, "threshold"], COUNTS)
     bins = bins_of(cases, thresholds) | ({"reference_bin": cases.terms["reference_bin"]} if with_reference else {})
+    items = {threshold: sums.table_at(cases, [threshold]) for threshold in thresholds}
+    if not with_reference and all(sums.serve(cases, item) for item in items.values()):
+        return routes.stacked(
+            _from_bins(cases, sums.rows(cases, item, bins_of(cases, [threshold])), [threshold])
+            for threshold, item in items.items()
+            if item
+        )
+    return _from_bins(cases, routes.from_pairs(cases, bins), thresholds, with_reference)
+
+
+def _from_bins(cases: Cases, bins: Query, thresholds: Sequence[Threshold], with_reference: bool = False) -> Query:
     edges = edges_of(thresholds)
     listed = sql.values(("threshold", "edge", "upward"), ((str(t), edges.index(t.edge), t.upward) for t in thresholds))
-    return routes.from_pairs(cases, bins).then(
-        "statistics/counts",
-        "bins",
-        keys=cases.quoted_keys,
-        thresholds=listed,
-        reference_bin="reference_bin" if with_reference else None,
-    )
+    reference = "reference_bin" if with_reference else None
+    return bins.then("statistics/counts", "bins", keys=cases.quoted_keys, thresholds=listed, reference_bin=reference)
 
 
 def _bin(cases: Cases, side: Forecast, thresholds: Sequence[Threshold]) -> str:

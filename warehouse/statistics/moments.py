@@ -4,8 +4,7 @@ How a statistic merges is read from its SQL, so a new one in sql/statistics/mome
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 from sqlglot import exp
 
@@ -14,14 +13,10 @@ from warehouse.model.kinds import Gives
 from warehouse.model.series import Series
 from warehouse.query import routes
 from warehouse.query.cases import HAS_FORECAST, Cases
-from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
 from warehouse.quoting import quote
-from warehouse.request.reading import Request
-from warehouse.scores import catalogue
-from warehouse.scores.score import Score
 from warehouse.statistics import terms
-from warehouse.statistics.reduction import Moment, Reduction, evaluating, named
+from warehouse.statistics.reduction import Moment
 
 _ARGUMENTS = {"avg": 1, "favg": 1, "var_pop": 1, "covar_pop": 2}
 _FUNCTIONS: dict[type, str] = {exp.Avg: "avg", exp.VariancePop: "var_pop", exp.CovarPop: "covar_pop"}
@@ -80,6 +75,15 @@ def _defined_mean(term: str) -> Moment | None:
     return None
 
 
+@cache
+def of_every_case(name: str) -> Moment:
+    """The same statistic, for cases that are known to have its terms."""
+    function, arguments = _call(name)
+    texts = [sql.Definition(argument).sql for argument in arguments]
+    means = [] if function in ("avg", "favg") else [_defined_mean(text) for text in (texts[0], texts[-1])]
+    return Moment(name, moment(name).aggregate, None, tuple(of_every_case(mean.name) for mean in means if mean))
+
+
 def with_centres(names: Iterable[str]) -> list[Moment]:
     """The named statistics, and the means that their covariances merge through."""
     wanted = [moment(name) for name in names]
@@ -107,7 +111,7 @@ def in_rollup(kept: Gives) -> tuple[Moment, ...]:
 
 
 def _is_of(one: Moment) -> Gives:
-    provided = {term for provider in terms.providers(terms_of([one])) for term in provider.terms}
+    provided = terms.provided(terms_of([one]))
     return Gives.MEMBERS if "members" in provided else Gives.VECTOR if "forecast_u" in provided else Gives.AMOUNT
 
 
@@ -150,14 +154,3 @@ def merged(partials: Query, keys: Sequence[str], moments: Sequence[Moment]) -> Q
             if one.centres
         },
     )
-
-
-def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) -> list[Reduction]:
-    moments = with_centres(catalogue.statistics(scores))
-    if not scores:
-        # Only n was asked for. Every pair counts, and the rollup's n is of those with a single value.
-        return [
-            Reduction(scores, lambda c: reduced(replace(c, scan=c.scan or c.model.may_lack_value), []), evaluating([]))
-        ]
-    provide = partial(terms.provide, request=request, terms=terms_of(moments), purpose=named(scores))
-    return [Reduction(scores, partial(reduced, moments=moments), evaluating(scores), provide, moments=moments)]

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from warehouse.errors import WarehouseError
-from warehouse.query import references, routes
+from warehouse.model.sums import Item, Of
+from warehouse.query import references, routes, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
@@ -64,4 +65,8 @@ def among_members(cases: Cases) -> Query:
     """One row per group and way that an observation lies among its members: how many are below, equal, and in all."""
     below, equal = (f"len(list_filter(p.parts, lambda x: x {sign} p.observed))" for sign in "<=")
     bins = {"below": below, "equal": equal, "members": "list_count(p.parts)"}
+    if sums.serve(cases, Item(Of.RANKS)):
+        return routes.summed(
+            sums.rows(cases, Item(Of.RANKS), {name: f"p.{name}" for name in bins}), [*cases.keys, *bins]
+        )
     return routes.summed(routes.from_pairs(cases, bins), [*cases.keys, *bins])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,9 +10,12 @@ import polars as pl
 
 from warehouse import sql
 from warehouse.model.kinds import Needs, Unsuited
+from warehouse.model.series import Storage
+from warehouse.model.sums import Of
 from warehouse.model.thresholds import Event, Threshold
 from warehouse.notes import note, note_about
 from warehouse.query import choices, events, references, routes
+from warehouse.query import sums as stored_sums
 from warehouse.query.cases import Cases, Forecast
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
@@ -38,7 +42,8 @@ def exactly(probability: str) -> str:
 def for_event(cases: Cases, event: Event, reference: str | None = None) -> Cases:
     """The cases that have a probability of the event, with the terms of sql/statistics/probabilities.sql."""
     forecast, inventory = Forecast(cases.model), cases.inventory
-    cases = cases.of_row(event.key).where(*events.has_probability(forecast, event, inventory))
+    present = events.has_probability(forecast, event, inventory)
+    cases = cases.of_row(event.key).where(*present if cases.storage is not Storage.SUMS else ())
     cases = cases.with_terms(
         probability=events.probability(forecast, event, inventory),
         outcome=f"CAST({events.outcome(cases.source, 'p.observed', event, inventory)} AS DOUBLE)",
@@ -76,9 +81,9 @@ def sums(cases: Cases, wanted: Sequence[Event], binning: Binning | None, referen
     def scanned(event: Event) -> Query:
         own = for_event(cases, event, reference)
         bins = {"bin": binning(own.terms["probability"])} if binning else {}
-        partials = routes.from_pairs(own, bins, sums=aggregates)
+        partials = (not reference and _from_sums(own, event, binning)) or routes.from_pairs(own, bins, sums=aggregates)
         labelled = f"{literal(event.key)} AS {row}" + ", bin AS probability" * bool(bins)
-        return Query.of(own, f"(SELECT *, {labelled} FROM {partials.relation} AS partials)")
+        return replace(partials, relation=f"(SELECT *, {labelled} FROM {partials.relation} AS partials)")
 
     if reference or not _rollup_serves(cases, wanted):
         partials = routes.stacked(map(scanned, wanted))
@@ -89,6 +94,27 @@ def sums(cases: Cases, wanted: Sequence[Event], binning: Binning | None, referen
         stored["squared_errors"] = sql.formula("squared_errors", "p.probability", "p.n", "p.events", "p.event_squares")
         partials = _from_rollup(cases, wanted, stored)
     return routes.summed(partials, [*cases.keys, row, *(["probability"] if binning else [])], list(aggregates))
+
+
+def _from_sums(cases: Cases, event: Event, binning: Binning | None) -> Query | None:
+    """From the sums of the event or of its opposite; for single values, from a table of counts."""
+    implied = events.has_probability(Forecast(cases.model), event, cases.inventory)
+    if cases.model.is_probabilistic:
+        edge = event.threshold and event.threshold.edge
+        item = next((own for own in cases.sums.of(Of.PROBABILITIES) if own.thresholds[0].edge == edge), None)
+        probability, happened, squares = "p.probability", "p.events", "p.event_squares"
+        if item and item.thresholds[0] != event.threshold:
+            probability, happened = "round(1 - p.probability, 10)", "p.total - p.events"
+            squares = "p.total - 2 * p.events + p.event_squares"
+    else:
+        item = stored_sums.table_at(cases, event.scheme.edges if event.scheme else filter(None, [event.threshold]))
+        probability = cases.terms["probability"]
+        happened = squares = f"p.total * {cases.terms['outcome']}"
+    if not (item and stored_sums.serve(cases, item, implied)):
+        return None
+    columns = {"events": happened, "event_squares": squares, "probabilities": f"p.total * {probability}"}
+    columns["squared_errors"] = sql.formula("squared_errors", probability, "p.total", happened, squares)
+    return stored_sums.rows(cases, item, columns | ({"bin": binning(probability)} if binning else {}), implied)
 
 
 def _rollup_serves(cases: Cases, wanted: Sequence[Event]) -> bool:
@@ -109,15 +135,14 @@ def _from_rollup(cases: Cases, wanted: Sequence[Event], columns: dict[str, str])
 def fine_binning(pairs: Pairs, cases: Cases, wanted: Sequence[Event], daily: bool) -> Binning:
     """Keeps every probability apart, unless there are so many that this would bring the pairs into Python."""
     most, decimals = _EXACT_PER_DAY if daily else _EXACT
-    if cases.model.is_ensemble or not cases.model.is_probabilistic:
+    if cases.model.is_ensemble or not cases.model.is_probabilistic or cases.storage is Storage.SUMS:
         return exactly
     if _rollup_serves(cases, wanted):
         given = _from_rollup(cases, wanted, {"event": "p.threshold", "probability": "p.probability"})
     else:
         each = (for_event(cases, event) for event in wanted)
         given = routes.stacked(
-            Query.of(own, own.select({"event": str(index), "probability": own.terms["probability"]}))
-            for index, own in enumerate(each)
+            _given(own, event, index) for index, (own, event) in enumerate(zip(each, wanted, strict=True))
         )
     if pairs.ask(given.then("statistics/distinct_probabilities", "given"))[0][0] <= most:
         return exactly
@@ -128,6 +153,12 @@ def fine_binning(pairs: Pairs, cases: Cases, wanted: Sequence[Event], daily: boo
         "The Brier score itself is exact.",
     )
     return lambda probability: f"round({probability}, {decimals})"
+
+
+def _given(cases: Cases, event: Event, number: int) -> Query:
+    """Rows of `event` and `probability`."""
+    rows = _from_sums(cases, event, exactly) or Query.of(cases, cases.select({"bin": cases.terms["probability"]}))
+    return replace(rows, relation=f"(SELECT {number} AS event, bin AS probability FROM {rows.relation} AS given)")
 
 
 def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) -> list[Reduction]:

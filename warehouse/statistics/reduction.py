@@ -8,12 +8,15 @@ import polars as pl
 
 from warehouse.errors import listing
 from warehouse.query.cases import Cases
+from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
 from warehouse.query.rows import Narrow, Rows
 from warehouse.scores import catalogue
 from warehouse.scores.score import Score
 
 Finish = Callable[[pl.DataFrame, list[str]], pl.DataFrame]
+DAY = "day"
+"""The key by which a group's statistics are kept apart for resampling."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,13 @@ class Reduction:
     """The statistics of the query that are means or covariances. All others add up."""
     merges: bool = True
     """Whether the statistics of days add up to those of the whole, so that they can be resampled."""
+    gather: Finish | None = None
+    """For a query whose rows are finer than the groups: from those rows to the statistics."""
+
+    def statistics(self, pairs: Pairs, cases: Cases, daily: bool = False) -> pl.DataFrame:
+        cases = cases.grouped(**{DAY: "CAST(p.valid_time AS DATE)"}) if daily else cases
+        frame = pairs.fetch(self.query(cases), daily or bool(self.gather))
+        return self.gather(frame, cases.keys) if self.gather else frame
 
 
 def evaluating(scores: Sequence[Score], *rows: str) -> Finish:

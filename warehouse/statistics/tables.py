@@ -9,10 +9,10 @@ import polars as pl
 from warehouse import sql
 from warehouse.errors import WarehouseError, listing
 from warehouse.model.kinds import Gives, Needs, Unsuited
-from warehouse.model.series import Series
+from warehouse.model.series import Series, Storage
 from warehouse.model.thresholds import Scheme
 from warehouse.notes import note
-from warehouse.query import categories, choices, references, routes, upscaling
+from warehouse.query import categories, choices, reading, references, routes, sums, upscaling
 from warehouse.query.cases import HAS_FORECAST, Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
@@ -38,6 +38,8 @@ def table(cases: Cases, scheme: Scheme, with_reference: bool = False) -> Query:
         columns = {**{name: f"p.{name}" for name in SIDES}, "n": "p.n", "total": "p.n"}
         wanted = f"p.scheme = {literal(scheme.name)}"
         return routes.summed(routes.from_rollup(cases, "category_rollup", columns, wanted, [HAS_FORECAST]), keys)
+    if (item := sums.table_at(cases, scheme.edges)) and sums.serve(cases, item):
+        return routes.summed(sums.rows(cases, item, bins), keys)
     return routes.summed(routes.from_pairs(cases, bins), keys)
 
 
@@ -102,31 +104,61 @@ def frequencies(pairs: Pairs, cases: Cases, request: Request, scheme: Scheme) ->
         return shares
     if shares == "sample":
         return None
-    if pairs.inventory.summary_only and shares == "archive":
+    if pairs.inventory.summary_only and shares == "archive" and cases.storage is Storage.ROWS:
         raise WarehouseError(
             "This snapshot was published with --summary and has no observations to weight the categories by. "
             "Give --frequencies sample, climatology or a list of shares."
         )
     # A source that nothing is verified against, such as the gauges behind basin means, has another climate.
-    paired = dict.fromkeys(source for _, source in pairs.inventory.streams if source.variable == cases.variable)
+    alike = (
+        s for s in pairs.inventory.streams if (s.model.variable, s.model.storage) == (cases.variable, cases.storage)
+    )
+    paired = dict.fromkeys(stream.source for stream in alike)
     each = []
     for source in [cases.source] if cases.upscale else (s for s in paired if Gives.CATEGORY in s.gives):
         with suppress(Unsuited):
             category = categories.category(source, "value", scheme, pairs.inventory)
-            each.append(f"(SELECT {category} AS category, n FROM {_observed(cases, source, shares)} AS observed)")
+            each.append(
+                f"(SELECT {category} AS category, n FROM {_observed(cases, source, scheme, shares)} AS observed)"
+            )
+    if not each:
+        raise cases.needs_pairs(f"a table of '{scheme.name}'")
     counts = dict(pairs.ask(sql.statement("statistics/frequencies", observed=sql.union(each))))
     if not counts:
         raise Unsuited(f"--frequencies climatology needs `warehouse derive climatology {cases.variable.name}` first.")
     return [counts.get(index, 0) for index in range(len(scheme.labels))]
 
 
-def _observed(cases: Cases, source: Series, which: str) -> str:
+def _observed(cases: Cases, source: Series, scheme: Scheme, which: str) -> str:
     """Values, and how often each was observed: in the climatology, or in all that is stored, paired or not."""
     if which == "climatology":
         return f"(SELECT value, n FROM _store.climatology_value WHERE source_id = {source.id})"
     if cases.upscale:
         return f"(SELECT value, 1 AS n FROM {upscaling.observations(cases)} AS boxes)"
-    return f"(SELECT value, 1 AS n FROM _store.observation WHERE series_id = {source.id})"
+    if cases.storage is not Storage.ROWS and (summed := _summed_observations(cases, source, scheme)):
+        return summed
+    if cases.storage is Storage.SUMS:
+        raise cases.needs_pairs()
+    return f"(SELECT value, 1 AS n FROM {reading.observations(source)} AS own WHERE series_id = {source.id})"
+
+
+def _summed_observations(cases: Cases, source: Series, scheme: Scheme) -> str | None:
+    """Analyses in place have counts of their own. Another tool's are in its tables, of which the widest count."""
+    inventory = cases.inventory
+    models = [source] if cases.storage is Storage.FIELDS else [m for m, own in inventory.streams if own == source]
+    each = [Cases(inventory, (model,), source) for model in models if model.storage is cases.storage]
+    found = [(own, item) for own in each if (item := sums.table_at(own, scheme.edges))]
+    if not found:
+        return None
+    widest, item = max(found, key=lambda pair: pair[0].sums.sizes[pair[0].sums.widest])
+    return sql.relation(
+        "statistics/summed_observations",
+        models=[own.model.id for own, _ in found],
+        source=source.id,
+        family=literal(item.family),
+        edges=literal(item.edges),
+        domain=literal(widest.sums.widest),
+    )
 
 
 def note_zero_shares(counted: pl.DataFrame, shares: Sequence[float] | None, scheme: Scheme) -> None:

@@ -7,12 +7,13 @@ from warehouse import sql
 from warehouse.model.kinds import Gives, Need, Needs, Unsuited
 from warehouse.model.thresholds import Event
 from warehouse.notes import note
-from warehouse.query import choices, climatology, events, references
+from warehouse.query import choices, climatology, events, grids, references
 from warehouse.query.cases import NULL, Cases, Forecast
 from warehouse.quoting import literal
 from warehouse.request.reading import Request
 
 _COMPONENTS = ("forecast_u", "forecast_v", "observed_u", "observed_v")
+_GRADIENTS = ("forecast_dx", "observed_dx", "forecast_dy", "observed_dy")
 
 
 class Provider(NamedTuple):
@@ -48,6 +49,13 @@ def _member_terms(cases: Cases, forecast: Forecast) -> dict[str, str]:
 
 def _vectors(cases: Cases, request: Request, purpose: str) -> Cases:
     return cases.with_terms(**{name: f"p.parts[{index}]" for index, name in enumerate(_COMPONENTS, 1)})
+
+
+def _gradients(cases: Cases, request: Request, purpose: str) -> Cases:
+    cases, beside = grids.with_neighbours(cases.single_valued(), purpose)
+    whole = f"{' + '.join(beside.values())} IS NOT NULL"
+    steps = (f"{text} - p.{name.partition('_')[2]}" for name, text in beside.items())
+    return cases.with_terms(**{n: f"CASE WHEN {whole} THEN {s} END" for n, s in zip(_GRADIENTS, steps, strict=True)})
 
 
 def _climatology(cases: Cases, request: Request, purpose: str) -> Cases:
@@ -140,6 +148,7 @@ PROVIDERS = (
     Provider(("forecast", "observed", "error"), Needs.ERRORS, _errors),
     Provider(("members", "member_target"), Needs.ERRORS, _members),
     Provider(_COMPONENTS, Needs.VECTORS, _vectors),
+    Provider(_GRADIENTS, Needs.AMOUNTS, _gradients),
     Provider(("climatology",), Needs.ANOMALIES, _climatology),
     Provider(("seeps_penalty",), Needs.AMOUNTS, _seeps),
     Provider(("forecast_rank", "observed_rank"), Needs.ANOMALIES, _ranks),
@@ -163,11 +172,20 @@ def providers(terms: Iterable[str]) -> tuple[Provider, ...]:
     return tuple(provider for provider in PROVIDERS if wanted.intersection(provider.terms))
 
 
+def provided(terms: Iterable[str]) -> set[str]:
+    """All the terms that the providers of these give."""
+    return {term for provider in providers(terms) for term in provider.terms}
+
+
+def check_needs(cases: Cases, terms: Iterable[str], purpose: str) -> None:
+    for provider in providers(terms):
+        provider.need.check(cases.model, cases.source, purpose)
+
+
 def provide(cases: Cases, request: Request, terms: Iterable[str], purpose: str) -> Cases:
     """The cases that have these terms, with SQL for each."""
     terms = list(terms)
-    for provider in providers(terms):
-        provider.need.check(cases.model, cases.source, purpose)
+    check_needs(cases, terms, purpose)
     for provider in providers(terms):
         cases = provider.add(cases, request, purpose)
     return cases.with_terms(**{term: written_out(term, dict(cases.terms)) for term in terms if term not in cases.terms})

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from warehouse import progress
+from warehouse import progress, sql
 from warehouse.engine import DuckDB
 from warehouse.quoting import literals
 from warehouse.store import definitions, derivations, pairing
 from warehouse.store.database import transaction
+from warehouse.store.in_place import scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS
 from warehouse.store.outcome import LoadReport
@@ -31,6 +32,10 @@ class Change:
 
     def fresh(self, side: str) -> str:
         return f"(SELECT * FROM _store.{side} WHERE load_id = {self.load_id})"
+
+    def newly_summed(self) -> int:
+        """The pairs of cells in the fields that this change brought in place."""
+        return int(self.db.value(sql.statement("load/count_summed", load_id=self.load_id)))
 
     def update_pairs(self) -> None:
         """Unpair what this change retired, and pair what it wrote."""
@@ -58,7 +63,8 @@ def changing(db: DuckDB, report: LoadReport, options: Mapping[str, object]) -> I
         if report.dry_run or not (report.changed or change.attributes or change.meanings):
             raise _Discard
         progress.report("Summing up", 0.95)
-        definitions.refresh_checking_strata(db, change.touched, change.attributes)
+        definitions.refresh_checking_strata(db, change.touched, change.attributes, scope.of_load(db, change.load_id))
+        report.paired += change.newly_summed()
         derivations.note_outdated(db, change.load_id, report, change.touched, change.attributes, options)
         names = dict.fromkeys(str(Path(f.name).resolve()) if Path(f.name).exists() else f.name for f in report.files)
         when = datetime.now(UTC).replace(tzinfo=None, microsecond=0)

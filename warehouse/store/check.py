@@ -9,7 +9,9 @@ from warehouse import progress, sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
-from warehouse.store import pairing, rollups, upkeep
+from warehouse.model.series import Storage
+from warehouse.store import holdings, pairing, rollups, upkeep
+from warehouse.store.in_place.scope import Scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS, has_duplicates
 from warehouse.store.windows import ROWS, Touched, touched_by
@@ -23,6 +25,11 @@ def check(db: DuckDB) -> pl.DataFrame:
     problems = {f"{side} keys": _keys(db, side) for side in KEYS}
     problems["pairs"] = _pairs(db, inventory)
     problems |= _rollups(db, inventory)
+    if any(series.storage is Storage.FIELDS for series in inventory.series.values()):
+        from warehouse.store.in_place import summing  # NumPy and the readers are slow to import.
+
+        problems["sums of fields"] = summing.problems(db, inventory, _comparison(db.columns("_store.sums")))
+    problems["list of sums"] = _different(db, "FROM _store.holding", holdings.expected())
     for table in upkeep.DETAILS:
         problems[table.replace("_", " ") + "s"] = _different(db, f"FROM _store.{table}", upkeep.details(db, table))
     problems["views"] = sum(not _binds(db, name) for name in sql.names("views"))
@@ -33,10 +40,10 @@ def rebuild(db: DuckDB) -> None:
     """Build everything derived again from the loaded rows. Runs inside a transaction."""
     for table in ("pair", "rollup_state", *rollups.TABLES):
         db.run(f"DELETE FROM _store.{table}")
-    db.run("DELETE FROM _store.meta WHERE key IN ('views', 'macros')")
+    db.run("DELETE FROM _store.meta WHERE key IN ('views', 'macros', 'polygons')")
     upkeep.refresh_details(db)
     pairing.pair(db, read_inventory(db), "forecast", "_store.forecast", "_store.observation")
-    upkeep.refresh(db)
+    upkeep.refresh(db, fields=Scope(again=True))
 
 
 def _keys(db: DuckDB, side: str) -> int:

@@ -36,7 +36,7 @@ def kind_of(series: Series) -> str:
 
 
 def definitions(db: DuckDB) -> pl.DataFrame:
-    """The thresholds, schemes and strata that were defined or loaded."""
+    """The thresholds, schemes, strata and domains that were defined or loaded."""
     inventory = read_inventory(db)
     rows: list[tuple[str, str, str | None, str | None]] = [
         ("threshold", str(t), variable, None) for variable, defined in inventory.thresholds.items() for t in defined
@@ -52,6 +52,9 @@ def definitions(db: DuckDB) -> pl.DataFrame:
             )
         )
     rows += [("stratum", name, None, text) for name, text in inventory.strata.items()]
+    rows += [("domain", name, None, str(domain)) for name, domain in inventory.domains.items()]
+    masks = {name for held in inventory.sums.values() for name in held.domains} - inventory.domains.keys()
+    rows += [("domain", name, None, "of loaded sums") for name in sorted(masks)]
     origins = {
         "stations": inventory.station_columns,
         "labels": inventory.date_columns,

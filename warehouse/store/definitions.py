@@ -1,4 +1,4 @@
-"""`warehouse define`: thresholds, schemes and strata stored in the file."""
+"""`warehouse define`: thresholds, schemes, strata and domains stored in the file."""
 
 import re
 from collections.abc import Sequence
@@ -8,14 +8,16 @@ import duckdb
 
 from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError, unknown
+from warehouse.model.domains import Domain, Shape
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Series, Stream, Variable
+from warehouse.model.series import Series, Storage, Stream, Variable
 from warehouse.model.thresholds import BUILT_IN_SCHEMES, Scheme, Threshold, find_scheme
 from warehouse.notes import note, note_about
-from warehouse.query import expressions, strata
+from warehouse.query import domains, expressions, strata
 from warehouse.query.cases import Cases
 from warehouse.quoting import literal, literals
 from warehouse.store import upkeep
+from warehouse.store.in_place.scope import EVERYTHING, Scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.windows import Touched
 
@@ -68,6 +70,33 @@ def define_stratum(db: DuckDB, name: str, text: str) -> None:
     refresh_checking_strata(db)
 
 
+def define_domains(db: DuckDB, defined: Sequence[Domain]) -> None:
+    inventory = read_inventory(db)
+    for domain in defined:
+        if not re.fullmatch(r"\w[\w.-]*", domain.name) or domain.name == "wmo":
+            raise WarehouseError(
+                f"'{domain.name}' cannot name a domain. Use letters, digits, dots and dashes, but not wmo."
+            )
+        if domain.shape is Shape.EXPRESSION:
+            domains.expression(inventory, domain)
+            _count_places(db, inventory, domain)
+        _delete(db, "domain", domain.name)
+        _insert(db, "domain", domain.name, None, domain.body, [domain.shape])
+    upkeep.refresh(db)
+    if (
+        len(defined) == 1
+        and db.value("SELECT true FROM _store.place LIMIT 1")
+        and not _count_places(db, inventory, defined[0])
+    ):
+        note(f"No station or cell lies in '{defined[0].name}' yet. Stations need their lat and lon.")
+
+
+def remove_domains(db: DuckDB, names: Sequence[str]) -> None:
+    for name in names:
+        _delete(db, "domain", name, must_exist=True)
+    upkeep.refresh(db)
+
+
 def remove(db: DuckDB, kind: str, name: str) -> None:
     inventory = read_inventory(db)
     if kind == "categories" and name not in BUILT_IN_SCHEMES and (users := _loaded_with(inventory, name)):
@@ -105,7 +134,9 @@ def _loaded_with(inventory: Inventory, scheme: str) -> list[Series]:
     return [series for series in inventory.series.values() if series.variable.scheme == scheme]
 
 
-def refresh_checking_strata(db: DuckDB, touched: Sequence[Touched] = (), attributes: bool = False) -> None:
+def refresh_checking_strata(
+    db: DuckDB, touched: Sequence[Touched] = (), attributes: bool = False, fields: Scope = EVERYTHING
+) -> None:
     """Bring the rest up to date, unless a column has changed its type under a defined stratum.
 
     The check comes first: a view that fails aborts the transaction, and one whose text is the same breaks unnoticed.
@@ -113,8 +144,8 @@ def refresh_checking_strata(db: DuckDB, touched: Sequence[Touched] = (), attribu
     if db.value("SELECT true FROM _store.definition WHERE kind = 'stratum' LIMIT 1"):
         if attributes:
             upkeep.refresh_details(db)
-        attributes, inventory = False, read_inventory(db)
-        inventory.streams = inventory.streams[:1]  # The types of the columns are the same for all.
+        inventory = read_inventory(db)
+        inventory.streams = _of_rows(inventory)[:1]  # The types of the columns are the same for all.
         for name, text in inventory.strata.items():
             reason = None
             with suppress(WarehouseError):  # A stratum whose column is absent is in no view.
@@ -125,7 +156,31 @@ def refresh_checking_strata(db: DuckDB, touched: Sequence[Touched] = (), attribu
                     "that it uses would have another type; one value that is not a number makes a column text. "
                     f"Correct the values, or first run `warehouse define stratum {name} --remove`. ({reason})"
                 )
-    upkeep.refresh(db, touched, attributes)
+    if attributes:
+        _check_domains(db)
+    upkeep.refresh(db, touched, attributes, fields)
+
+
+def _of_rows(inventory: Inventory) -> list[Stream]:
+    return [stream for stream in inventory.streams if stream.model.storage is Storage.ROWS]
+
+
+def _check_domains(db: DuckDB) -> None:
+    """The same for the attributes that a domain's expression reads."""
+    if db.value(f"SELECT true FROM _store.definition WHERE kind = 'domain' AND labels[1] = '{Shape.EXPRESSION}'"):
+        upkeep.refresh_details(db)
+        inventory = read_inventory(db)
+        for domain in inventory.domains.values():
+            _count_places(
+                db, inventory, domain, " Nothing was changed. Correct the values, or first remove the domain."
+            )
+
+
+def _count_places(db: DuckDB, inventory: Inventory, domain: Domain, advice: str = "") -> int:
+    try:
+        return int(db.value(f"SELECT count(*) FROM {domains.places(inventory, domain.name, [domain])}"))
+    except duckdb.Error as error:
+        raise WarehouseError(f"The domain '{domain.name}' cannot be computed: {first_lines(error)}{advice}") from None
 
 
 def _try_out(db: DuckDB, inventory: Inventory, name: str) -> None:
@@ -137,7 +192,7 @@ def _try_out(db: DuckDB, inventory: Inventory, name: str) -> None:
 def _failure(db: DuckDB, inventory: Inventory, name: str, rows: int) -> str | None:
     variable = Variable(0, "")
     nobody = Stream(Series(0, variable, "forecast", ""), Series(0, variable, "observation", ""))
-    for model, source in inventory.streams or [nobody]:
+    for model, source in _of_rows(inventory) or [nobody]:
         cases = Cases(inventory, (model,), source)
         sql = expressions.parse_one(inventory.strata[name], f"the stratum '{name}'").bind(
             cases.columns(), inventory.strata, (name,)

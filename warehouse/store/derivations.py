@@ -58,7 +58,7 @@ def _derivations(db: DuckDB) -> list[tuple[str, dict[str, Any], list[int]]]:
 
 
 def _is_stored(db: DuckDB, kind: str, load_ids: list[int]) -> bool:
-    tables = ("climatology_plan",) if kind == "climatology" else ("observation", "forecast")
+    tables = ("climatology_plan",) if kind == "climatology" else ("observation", "forecast", "field")
     return any(
         db.value(f"SELECT true FROM _store.{table} WHERE load_id = {load_id} LIMIT 1")
         for table in tables
@@ -92,13 +92,15 @@ def _changes_input(
     inputs = literals([asked["u"], asked["v"]] if kind == "wind" else [asked["variable"]])
     changed_series = {series_id for some in touched for series_id in some.series}
     return any(
-        changed(side, f"series_id = {series_id}", *conditions)
-        for series_id, side in db.rows(
-            f"SELECT DISTINCT series_id, side FROM {with_retired('series')} JOIN {with_retired('variable')} "
+        changed("field" if in_place else side, f"series_id = {series_id}", *conditions)
+        for series_id, side, in_place in db.rows(
+            f"SELECT DISTINCT series_id, side, storage = 'fields' FROM {with_retired('series')} JOIN "
+            f"{with_retired('variable')} "
             f"USING (variable_id) WHERE variable IN ({inputs}) "
             f"OR (parameter IN ({inputs}) AND parameter NOT IN (SELECT variable FROM _store.variable))"
         )
-        if series_id in changed_series and (side == "observation" or kind not in _OF_OBSERVATIONS)
+        if (kind == "wind" if in_place else series_id in changed_series)
+        and (side == "observation" or kind not in _OF_OBSERVATIONS)
     )
 
 

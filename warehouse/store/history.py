@@ -11,6 +11,7 @@ from warehouse.quoting import literals
 from warehouse.request.changing import DropOptions
 from warehouse.store import definitions, pairing, schema
 from warehouse.store.change import Change, changing
+from warehouse.store.in_place import scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS
 from warehouse.store.outcome import Counts, LoadReport
@@ -31,6 +32,7 @@ def undo(db: DuckDB) -> pl.DataFrame:
     if latest.is_empty():
         raise WarehouseError("There is no load to undo.")
     load_id = latest["load_id"][0]
+    fields = scope.of_load(db, load_id)._replace(load_id=None)
     touched = [pairing.unpair(db, side, f"(FROM _store.{side} WHERE load_id = {load_id})") for side in KEYS]
     changed = {
         table: db.value(f"DELETE FROM _store.{table} WHERE load_id = {load_id}")
@@ -51,7 +53,7 @@ def undo(db: DuckDB) -> pl.DataFrame:
     for table in retired:
         db.run(f"DELETE FROM _store.{table}_replaced WHERE replaced_by = {load_id}")
     definitions.refresh_checking_strata(
-        db, touched, attributes=bool(changed["station_attribute"] or changed["date_label"])
+        db, touched, bool(changed["station_attribute"] or changed["date_label"]), fields
     )
     return latest
 
@@ -74,15 +76,19 @@ def _conditions(db: DuckDB, what: DropOptions) -> dict[str, str]:
         if (series.name in owners[series.side] or not any(owners.values())) and series.variable in variables
     ]
     span = between(what.start, what.end)
-    tables = {side: [series for series in chosen if series.side == side] for side in owners} | {"time_range": chosen}
-    return {
-        table: f"series_id IN ({literals(series.id for series in own)}) AND {span}" for table, own in tables.items()
+    tables = {side: [series for series in chosen if series.side == side] for side in owners}
+    ids = {
+        table: literals(s.id for s in own)
+        for table, own in (tables | dict.fromkeys(("time_range", "field"), chosen)).items()
     }
+    # The sums of fields follow their index, so only another tool's are dropped as such.
+    summed = f"load_id > 0 AND (series_id IN ({ids['forecast']}) OR source_id IN ({ids['observation']}))"
+    return {table: f"series_id IN ({own}) AND {span}" for table, own in ids.items()} | {"sums": f"{summed} AND {span}"}
 
 
 def count(db: DuckDB, what: DropOptions) -> dict[str, int]:
     counts = {
-        f"{table.replace('_', ' ')}s": db.value(f"SELECT count(*) FROM _store.{table} WHERE {sql}")
+        f"{table.replace('_', ' ').removesuffix('s')}s": db.value(f"SELECT count(*) FROM _store.{table} WHERE {sql}")
         for table, sql in _conditions(db, what).items()
     }
     if not any(counts.values()):
@@ -106,16 +112,18 @@ def drop(db: DuckDB, what: DropOptions) -> LoadReport:
         _keep_surviving_totals(change, what, conditions["time_range"])
         change.update_pairs()
         # What has no values left goes too, so that its name is free for other units or another kind.
-        in_use = " UNION ".join(f"SELECT DISTINCT series_id FROM _store.{table}" for table in conditions)
+        in_use = " UNION ".join(
+            f"SELECT DISTINCT series_id FROM _store.{table}" for table in conditions.keys() - {"sums"}
+        )
+        in_use += " UNION SELECT DISTINCT unnest([series_id, source_id]) FROM _store.sums WHERE load_id > 0"
         for table in ("slot", "series_grid", "series"):
             schema.retire(db, table, f"series_id NOT IN ({in_use})", change.load_id)
         for table in ("climatology", "climatology_value"):
             schema.retire(
                 db, table, "source_id <> 0 AND source_id NOT IN (SELECT series_id FROM _store.series)", change.load_id
             )
-        schema.retire(
-            db, "climatology_plan", "variable_id NOT IN (SELECT variable_id FROM _store.climatology)", change.load_id
-        )
+        in_use = "SELECT variable_id FROM _store.climatology UNION SELECT variable_id FROM _store.normal_field"
+        schema.retire(db, "climatology_plan", f"variable_id NOT IN ({in_use})", change.load_id)
         in_use = "SELECT variable_id FROM _store.series UNION SELECT variable_id FROM _store.climatology_plan"
         schema.retire(db, "variable", f"variable_id NOT IN ({in_use})", change.load_id)
     return report

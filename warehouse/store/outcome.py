@@ -72,6 +72,10 @@ class LoadReport:
     def __str__(self) -> str:
         parts = [f"{what}: {counts}" for what, counts in self.counts.items()] or [f"{self.kind}: {Counts()}"]
         parts += [f"{self.rejected:,} rejected"] if self.rejected else []
-        parts += [f"{self.paired:,} paired"] if self.kind not in ("stations", "labels", "climatology", "drop") else []
+        parts += (
+            [f"{self.paired:,} paired"]
+            if self.kind not in ("stations", "labels", "climatology", "drop", "sums")
+            else []
+        )
         ending = " Dry run: nothing was changed." if self.dry_run else "" if self.load_id else " Nothing changed."
         return "; ".join(parts) + "." + ending

@@ -11,13 +11,13 @@ from warehouse.engine import DuckDB
 from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives, Needs
 from warehouse.model.series import Series
-from warehouse.model.thresholds import Event
-from warehouse.query import selection, strata
-from warehouse.query.cases import HAS_FORECAST, Cases
-from warehouse.query.routes import TIME_KEYS
+from warehouse.model.thresholds import Event, representatives
+from warehouse.query import domains, selection, strata
+from warehouse.query.cases import HAS_FORECAST, TIME_KEYS, Cases
 from warehouse.quoting import literal, literals
 from warehouse.request.reading import Request
 from warehouse.statistics import counts, moments, probabilities, tables, terms
+from warehouse.store import summands
 from warehouse.store.windows import Touched, merged
 
 LEGENDS = ("legend", "origin", "scheme_label")
@@ -89,13 +89,29 @@ def _probabilities(cases: Cases) -> Recipe:
     )
 
 
+def _by_domain(cases: Cases) -> Recipe:
+    if not cases.inventory.domains:
+        return _NOTHING
+    items = summands.of_pairs(cases)
+
+    def selects(own: Cases) -> list[str]:
+        own = domains.by_domain(own, {}, named=True).grouped(domain="dm.domain")
+        return [one.rows(own, weighted="false") for one in items]
+
+    one_stream = replace(cases, models=(replace(cases.model, id=0),))
+    return Recipe((cases.inventory.domains, cases.inventory.attributes_digest, selects(one_stream)), selects)
+
+
 _NOTHING = Recipe(None, lambda own: [])
 TABLES: dict[str, Callable[[Cases], Recipe]] = {
     "moment_rollup": _moments,
     "threshold_rollup": _thresholds,
     "category_rollup": _categories,
     "probability_rollup": _probabilities,
+    "sums_rollup": _by_domain,
 }
+OF_ALL_PLACES = tuple(table for table in TABLES if table != "sums_rollup")
+"""Those that the sums of all places have a shape for, in sql/views/sums."""
 
 
 def all_cases(inventory: Inventory) -> Iterator[Cases]:
@@ -116,12 +132,6 @@ def are_outdated(db: DuckDB, inventory: Inventory) -> bool:
 
 def refresh(db: DuckDB, inventory: Inventory, touched: Sequence[Touched]) -> None:
     """Recompute the touched times; or everything, for a rollup whose recipe has changed."""
-    if not inventory.summary_only:
-        _refresh_rollups(db, inventory, touched)
-    _refresh_legends(db, inventory)
-
-
-def _refresh_rollups(db: DuckDB, inventory: Inventory, touched: Sequence[Touched]) -> None:
     state = {tuple(row[:3]): row[3] for row in db.rows("SELECT * FROM _store.rollup_state")}
     # DuckDB may change its hash between releases, and checksums from two of them must not be compared.
     salt = db.value("SELECT hash(12345::INTEGER)")
@@ -155,14 +165,15 @@ def _fill(db: DuckDB, table: str, recipe: Recipe, cases: Cases, models: Sequence
             db.run(f"INSERT INTO _store.{table} BY NAME {select}")
 
 
-def _refresh_legends(db: DuckDB, inventory: Inventory) -> None:
+def refresh_legends(db: DuckDB, inventory: Inventory) -> None:
     db.run(";".join(f"DELETE FROM _store.{table}" for table in LEGENDS))
     db.run(f"INSERT INTO _store.origin {sql.statement('rollups/origin')}")
     db.insert("_store.legend", *map(_legend, inventory.series.values()))
     labels = []
     for variable in {series.variable for series in inventory.series.values()}:
-        for scheme in inventory.rolled_up_schemes(variable):
-            lowest = [e.value if e.operator == ">=" else math.nextafter(e.value, math.inf) for e in scheme.edges]
+        schemes = (*inventory.summed_schemes(variable), *inventory.rolled_up_schemes(variable))
+        for scheme in {one.name: one for one in schemes}.values():
+            lowest = representatives(scheme.edges)[1:]
             bounds = [-math.inf, *lowest, math.inf] if lowest else [None] * (len(scheme.labels) + 1)
             labels += [
                 (variable.id, scheme.name, i, label, *bounds[i : i + 2]) for i, label in enumerate(scheme.labels)

@@ -9,6 +9,9 @@ REVISED = (
     "forecast",
     "observation",
     "time_range",
+    "field",
+    "normal_field",
+    "sums",
     "variable",
     "series",
     "slot",
@@ -20,7 +23,7 @@ REVISED = (
     "climatology_value",
 )
 """Tables whose rows a later load can replace. The old row moves to a twin table, `<name>_replaced`."""
-APPENDED = ("place", "grid", "kept_column")
+APPENDED = ("place", "grid", "shared_cell", "grid_overlap", "kept_column")
 """Tables that loads only add to."""
 
 
@@ -41,12 +44,13 @@ def create_table(db: DuckDB, table: str) -> None:
         db.run(sql.read(f"schema/{table}"))
 
 
-def retire(db: DuckDB, table: str, condition: str, load_id: int) -> int:
+def retire(db: DuckDB, table: str, condition: str, load_id: int | None) -> int:
     """Move the rows of `old` that meet a condition to where `undo` finds them, and count them.
 
-    Those that this very load wrote just go, since `undo` must not bring them back.
+    Those that this very load wrote just go, since `undo` must not bring them back. Outside a load, all do.
     """
     rows = f"FROM _store.{table} AS old WHERE ({condition})"
-    db.run(f"INSERT INTO _store.{table}_replaced SELECT old.*, {load_id} {rows} AND old.load_id <> {load_id}")
+    if load_id is not None:
+        db.run(f"INSERT INTO _store.{table}_replaced SELECT old.*, {load_id} {rows} AND old.load_id <> {load_id}")
     gone: int = db.value(f"DELETE {rows}")
     return gone

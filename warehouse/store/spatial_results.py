@@ -30,6 +30,15 @@ def forget(db: DuckDB, side: str, rows: str) -> None:
         if side == "forecast"
         else "p.source_id = c.series_id"
     )
+    _forget(db, rows, own)
+
+
+def forget_pairs(db: DuckDB, rows: str) -> None:
+    """The same, for rows that name pairs of fields."""
+    _forget(db, rows, " AND ".join(f"p.{key} = c.{key}" for key in ("series_id", "source_id", "lead_seconds")))
+
+
+def _forget(db: DuckDB, rows: str, own: str) -> None:
     for table in TABLES.values():
         if db.value(f"SELECT true FROM _store.{table} LIMIT 1"):
             db.run(sql.statement("load/forget_results", results=f"_store.{table}", changed=rows, own=own))

@@ -4,19 +4,31 @@ from collections.abc import Sequence
 
 from warehouse import sql
 from warehouse.engine import DuckDB
+from warehouse.model.series import Storage
 from warehouse.quoting import literal, quote
-from warehouse.store import rollups, views
+from warehouse.store import holdings, polygons, rollups, views
+from warehouse.store.in_place.scope import EVERYTHING, Scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.windows import Touched
 
 DETAILS = {"station_detail": ("station_attribute", "place_id"), "date_detail": ("date_label", "date")}
 
 
-def refresh(db: DuckDB, touched: Sequence[Touched] = (), attributes: bool = False) -> None:
+def refresh(db: DuckDB, touched: Sequence[Touched] = (), attributes: bool = False, fields: Scope = EVERYTHING) -> None:
     if attributes:
         refresh_details(db)
     inventory = read_inventory(db)
-    rollups.refresh(db, inventory, touched)
+    if not inventory.summary_only:
+        polygons.refresh(db, inventory, attributes)
+        rollups.refresh(db, inventory, touched)
+        if any(series.storage is Storage.FIELDS for series in inventory.of_side("observation")):
+            from warehouse.store.in_place import summing  # NumPy and the readers are slow to import.
+
+            summing.refresh(
+                db, inventory, fields._replace(variables=None) if attributes and inventory.domains else fields
+            )
+        inventory = read_inventory(db) if holdings.refresh(db, inventory, fields.load_id) else inventory
+    rollups.refresh_legends(db, inventory)
     views.refresh(db, inventory)
 
 

@@ -10,6 +10,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives
+from warehouse.model.series import Storage
 from warehouse.model.thresholds import Event
 from warehouse.query import events, expressions, strata
 from warehouse.query.cases import Forecast
@@ -25,6 +26,11 @@ from warehouse.store import glossary, macros, rollups, spatial_results
 
 _NAMES = {"model": "m.name", "variable": "m.variable", "source": "o.name", "units": "m.units"}
 _STREAM = {name: Column(text, True) for name, text in _NAMES.items()}
+_OF_DOMAINS = ("domain_moment", "domain_cell")
+_BY_DOMAIN = (
+    "(SELECT * FROM (FROM _store.sums UNION ALL FROM _store.sums_rollup) "
+    "WHERE domain <> '' AND n > 0 AND series_id <> source_id)"
+)
 _NO_TEXT = "CAST(NULL AS VARCHAR)"
 
 
@@ -32,19 +38,34 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
     """Create them again if they would differ: after new strata or events, or with a new release."""
     of_pairs, of_sums, of_events = _pair_fillings(inventory), _sum_fillings(inventory), _event_fillings(inventory)
     kept, levels = _listed(strata.kept_strata(inventory)), _listed(strata.variable_strata(inventory))
+    summed = any(series.storage is not Storage.ROWS for series in inventory.series.values())
 
     def create_views() -> None:
         base = {"climate_strata": sql.statement("views/base/climate_strata")}
-        for table in (*rollups.TABLES, *spatial_results.TABLES.values()):
-            base[f"{table}_strata"] = sql.statement("views/base/sum_strata", sums=f"_store.{table}", **of_sums)
+        base |= {
+            f"{table}_whole": _with_sums(table) if summed else f"FROM _store.{table}" for table in rollups.OF_ALL_PLACES
+        }
+        base |= {name: sql.statement(f"views/sums/{name}", sums=_BY_DOMAIN) for name in _OF_DOMAINS}
+        tables = {table: f"{table}_whole" for table in rollups.OF_ALL_PLACES}
+        for name, table in (tables | {own: own for own in (*spatial_results.TABLES.values(), *_OF_DOMAINS)}).items():
+            base[f"{name}_strata"] = sql.statement("views/base/sum_strata", sums=f"_store.{table}", **of_sums)
         base["pair_strata"] = sql.statement("views/base/pair_strata", **of_pairs)
         base["event_strata"] = sql.statement("views/base/event_strata", **of_events)
         _create(db, inventory, base, _public(kept, levels))
 
     _unless_current(
-        db, "views", (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only), create_views
+        db,
+        "views",
+        (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only, summed),
+        create_views,
     )
     _unless_current(db, "macros", (), lambda: _create_macros(db))
+
+
+def _with_sums(table: str) -> str:
+    """A rollup, and in its shape the sums that are of all places."""
+    whole = "(FROM _store.sums WHERE domain = '' AND NOT weighted AND n > 0 AND series_id <> source_id)"
+    return f"FROM _store.{table} UNION ALL BY NAME {sql.relation(f'views/sums/{table}', sums=whole)}"
 
 
 def _unless_current(db: DuckDB, what: str, depends_on: object, create: Callable[[], None]) -> None:
@@ -60,7 +81,11 @@ def _release() -> object:
     """The package's own share in the text of the views and macros."""
     files = [
         "formulas",
-        *(f"{folder}/{name}" for folder in ("statistics", "views", "views/base") for name in sql.names(folder)),
+        *(
+            f"{folder}/{name}"
+            for folder in ("statistics", "views", "views/base", "views/sums")
+            for name in sql.names(folder)
+        ),
     ]
     return [*map(sql.read, files)], catalogue.SCORES, catalogue.SHORTHAND, glossary.COLUMNS, macros.TERMS
 
@@ -110,7 +135,7 @@ def _scored() -> dict[str, dict[str, sql.Filling]]:
         "lead": times["lead"].sql,
     }
     columns = ", ".join(f"{text} AS {name}" for name, text in (keys | moments.stored_columns(kept)).items())
-    parts = Query(f"(SELECT {columns} FROM _store.moment_rollup AS p WHERE p.mean_error IS NOT NULL)")
+    parts = Query(f"(SELECT {columns} FROM _store.moment_rollup_whole AS p WHERE p.mean_error IS NOT NULL)")
     return {
         "continuous_scores": {
             "merged": moments.merged(parts, list(keys), kept).relation,

@@ -123,7 +123,7 @@ def _compared(pairs: Pairs, request: Request, contest: _Contest) -> pl.DataFrame
 
 def _long(pairs: Pairs, cases: Cases, reduction: Reduction, name: str) -> pl.DataFrame:
     """One row per group and score, with its value in the column `name`."""
-    wide = reduction.finish(pairs.fetch(reduction.query(cases)), cases.keys).cast({"series_id": pl.Int32})
+    wide = reduction.finish(reduction.statistics(pairs, cases), cases.keys).cast({"series_id": pl.Int32})
     keys = [*cases.keys, *reduction.rows]
     return pl.concat(
         wide.select(*keys, score=pl.lit(score.name), n="n", **{name: pl.col(score.name).cast(pl.Float64)})

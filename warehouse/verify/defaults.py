@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from warehouse.model.kinds import POOREST_FIRST, Gives
-from warehouse.model.series import SlotKind
+from warehouse.model.series import SlotKind, Storage
+from warehouse.model.sums import MOMENTS, TABLES, Of
 from warehouse.query import choices
 from warehouse.query.cases import Cases
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.score import Family, Score
+from warehouse.statistics import means
 
 AMOUNTS = ("me", "mae", "rmse", "corr")
 EVENTS = ("fbi", "pod", "far", "csi", "ets", "hss")
@@ -31,18 +33,35 @@ def scores(cases: Cases, request: Request) -> list[Score]:
     decides = choices.decides(cases, request)
     if choices.is_categorical(cases, request) and not request.per_category and not decides:
         prefer = [Family.CATEGORY, Family.MOMENTS]
-    elif request.threshold or request.per_category or decides or _has_answers(cases):
+    elif request.threshold or request.per_category or decides or _has_answers(cases) or _has_only_counts(cases):
         prefer = [Family.BINARY]
     else:
         prefer = [Family.MOMENTS, Family.BINARY]
     default = _default(cases, request)
     default = _WITH_REFERENCE.get(default, default) if request.reference else default
+    default = _of_sums(cases, request, default) if cases.storage is Storage.SUMS and not request.scores else default
     names = [name for name in request.scores if name.lower() != "n"] if request.scores else default
     return list(dict.fromkeys(catalogue.find(name, prefer) for name in names))
 
 
+def _of_sums(cases: Cases, request: Request, usual: tuple[str, ...]) -> tuple[str, ...]:
+    """Of the usual scores of amounts, and those of anomalies and gradients, the ones that another tool's sums give."""
+    if not set(usual) & {"rmse", "vector_rmse"}:
+        return usual
+    given = [name for name in (*usual, "acc") if means.family_of(cases, request, [catalogue.find(name)])]
+    if cases.sums.of(Of.ERRORS):
+        given = [name for name in given if name != "acc"]
+    if cases.sums.of(*MOMENTS):
+        return tuple(given) or ("s1",)
+    return EVENTS if _has_only_counts(cases) else ()
+
+
 def _has_answers(cases: Cases) -> bool:
     return Gives.ANSWER in cases.model.gives | cases.source.gives
+
+
+def _has_only_counts(cases: Cases) -> bool:
+    return cases.storage is Storage.SUMS and bool(cases.sums.of(*TABLES)) and not cases.sums.of(*MOMENTS)
 
 
 def _default(cases: Cases, request: Request) -> tuple[str, ...]:

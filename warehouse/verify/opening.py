@@ -1,8 +1,8 @@
 """Where a request's pairs come from: the warehouse, or an archive read by DuckDB or Spark."""
 
 import re
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
 import duckdb
@@ -11,6 +11,7 @@ from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError
 from warehouse.query import selection
 from warehouse.query.pairs import Pairs
+from warehouse.query.reading import Reading
 from warehouse.request.reading import Request
 from warehouse.store import database
 from warehouse.store.inventory import read_inventory
@@ -18,7 +19,14 @@ from warehouse.verify import defaults
 
 
 def in_warehouse(db: DuckDB) -> Pairs:
-    return Pairs(db, read_inventory(db))
+    inventory = read_inventory(db)
+
+    def reading(tables: Mapping[str, Reading]) -> AbstractContextManager[object]:
+        from warehouse.store.in_place import streaming  # The readers are slow to import.
+
+        return streaming.as_tables(db, inventory, tables)
+
+    return Pairs(db, inventory, reading)
 
 
 @contextmanager

@@ -4,23 +4,24 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from warehouse.errors import WarehouseError
-from warehouse.model.kinds import Unsuited, report_unsuited
-from warehouse.query import choices, references, rows
+from warehouse.errors import WarehouseError, listing
+from warehouse.model.kinds import NeedsPairs, Unsuited, report_unsuited
+from warehouse.model.series import Storage
+from warehouse.query import choices, references, rows, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.score import Family, Score
-from warehouse.statistics import counts, intervals, moments, order, probabilities, tables, terms
-from warehouse.statistics.reduction import Reduction
+from warehouse.statistics import averaging, counts, intervals, means, moments, order, probabilities, tables, terms
+from warehouse.statistics.reduction import Reduction, named
 from warehouse.verify import defaults
 from warehouse.verify.steps import Plan, Planner
 
 FamilyPlanner = Callable[[Pairs, Cases, Request, Sequence[Score]], list[Reduction]]
 
 _FAMILIES: dict[Family, FamilyPlanner] = {
-    Family.MOMENTS: moments.plan,
+    Family.MOMENTS: means.plan,
     Family.ORDER: order.plan,
     Family.BINARY: counts.plan,
     Family.CATEGORY: tables.plan,
@@ -38,17 +39,21 @@ def _plan(pairs: Pairs, request: Request, cases: Cases, scores: Sequence[Score])
     """Scores that the cases cannot give are left out with a note, unless that leaves none."""
     if request.reference and any(map(catalogue.uses_reference, scores)):
         references.check_exists(cases, request.reference)
-    families: dict[FamilyPlanner, list[Score]] = {} if scores else {moments.plan: []}
+    families: dict[FamilyPlanner, list[Score]] = {} if scores else {means.plan: []}
     for score in scores:
         family, score = _family(cases, request, score)
         families.setdefault(family, []).append(score)
     reductions: list[Reduction] = []
     unsuited: list[Unsuited] = []
     for family, members in families.items():
-        reductions += _as_many_as_suit(partial(_tried, family, pairs, cases, request), members, unsuited)
+        reductions += _as_many_as_suit(partial(_tried, family, pairs, cases, request), members, unsuited, cases)
     report_unsuited(unsuited, anything_left=bool(reductions))
+    if request.average != "pooled":
+        reductions = [averaging.averaged(reduction, request.average) for reduction in reductions]
     for reduction in reductions:
         cases = reduction.provide(cases)
+    if cases.storage is not Storage.ROWS and len(reductions) > 1:
+        cases = sums.having_all(cases, [item for reduction in reductions for item in reduction.query(cases).items])
     dividing = [reduction.row_cases for reduction in reductions if reduction.row_cases]
     if len(dividing) == 1:
         return Plan(cases, reductions, dividing[0])
@@ -84,22 +89,35 @@ def _family(cases: Cases, request: Request, score: Score) -> tuple[FamilyPlanner
 
 def _tried(family: FamilyPlanner, pairs: Pairs, cases: Cases, request: Request, scores: list[Score]) -> list[Reduction]:
     """The family's reductions. Raises `Unsuited` now, if running them would."""
-    reductions = family(pairs, cases, request, scores)
-    for reduction in reductions:
-        for narrow in (reduction.provide, *reduction.row_cases.values()):
-            narrow(cases)
+    try:
+        reductions = family(pairs, cases, request, scores)
+        for reduction in reductions:
+            for narrow in (reduction.provide, *reduction.row_cases.values()):
+                narrow(cases)
+            if cases.storage is Storage.SUMS:
+                reduction.query(reduction.provide(cases))
+    except NeedsPairs:
+        raise cases.needs_pairs(_beyond_sums(cases, request, scores)) from None
     return reductions
 
 
+def _beyond_sums(cases: Cases, request: Request, scores: Sequence[Score]) -> str:
+    if not sums.can_group(cases):
+        return "strata or filters that tell its cases apart, such as the station or the observed value"
+    at = listing(request.threshold) or request.categories
+    against = request.reference or "sample" if any(map(catalogue.uses_reference, scores)) else None
+    return named(scores) + f" at {at}" * bool(at) + f" against {against}" * bool(against)
+
+
 def _as_many_as_suit(
-    attempt: Callable[[list[Score]], list[Reduction]], scores: list[Score], unsuited: list[Unsuited]
+    attempt: Callable[[list[Score]], list[Reduction]], scores: list[Score], unsuited: list[Unsuited], cases: Cases
 ) -> list[Reduction]:
     """The reductions for all the scores; failing that, for those that can be had. Adds the reasons to `unsuited`."""
     with suppress(Unsuited):
         return attempt(scores)
     alike: dict[Hashable, list[Score]] = {}
     for score in scores:
-        alike.setdefault(_needs(score), []).append(score)
+        alike.setdefault(score if cases.storage is Storage.SUMS else _needs(score), []).append(score)
     usable = []
     for some in alike.values():
         try:

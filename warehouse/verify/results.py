@@ -9,7 +9,7 @@ import polars as pl
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
 from warehouse.notes import note_about
-from warehouse.query import selection
+from warehouse.query import domains, selection
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.strata import SEASONS
@@ -42,13 +42,20 @@ def for_each(
     if any(frame.height for frame in frames):
         for cases, frame in zip(selected, frames, strict=True):
             _note_uncovered(cases, frame)
+        _note_empty_domains(request, selected, frames)
     # The order of the columns must not depend on what was loaded first.
     frames.sort(key=lambda frame: ("mae" not in frame.columns, frame.columns))
     result = pl.concat(frames, how="diagonal_relaxed")
     if result.is_empty() and not may_be_empty:
         raise selection.nothing_matches(request)
     split = ["model", "variable", *(["source"] if _shows_source(pairs.inventory, request, selected) else [])]
-    strata = {name: name.removeprefix("by_") for name in result.columns if name.startswith("by_")}
+    by_width = sorted(selected, key=lambda cases: -len(cases.groups))  # Only some may be by domain.
+    strata = {
+        name: name.removeprefix("by_")
+        for name in dict.fromkeys(key for cases in by_width for key in cases.groups)
+        if name in result.columns
+    }
+    strata |= {name: name.removeprefix("by_") for name in result.columns if name.startswith("by_")}
     rest = [name for name in result.columns if name not in (*selection.ALWAYS_SPLIT, *strata)]
     if clash := set(strata.values()) & set(rest):
         raise WarehouseError(f"Two columns of the result would be called '{clash.pop()}'. Rename the stratum with AS.")
@@ -64,6 +71,12 @@ def _note_uncovered(cases: Cases, frame: pl.DataFrame) -> None:
         note_about(
             subject, "Left out: no selected case of ", " has the reference or the climatology that the scores need."
         )
+
+
+def _note_empty_domains(request: Request, selected: Sequence[Cases], frames: Sequence[pl.DataFrame]) -> None:
+    found = {name for frame in frames if domains.GROUP in frame.columns for name in frame[domains.GROUP].unique()}
+    for name in (name for name in selected[0].domains if request.domain and name not in found):
+        note_about(name, "No selected case lies in the domain ", ".")
 
 
 def _labelled(frame: pl.DataFrame, cases: Cases) -> pl.DataFrame:

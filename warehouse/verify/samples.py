@@ -10,9 +10,10 @@ import polars as pl
 from warehouse import sql
 from warehouse.errors import WarehouseError, listing
 from warehouse.model.kinds import Gives
-from warehouse.model.series import Series
+from warehouse.model.series import Series, Storage
+from warehouse.model.sums import Item, Of
 from warehouse.notes import note, note_about
-from warehouse.query import common, routes
+from warehouse.query import common, domains, routes, sums
 from warehouse.query.cases import HAS_FORECAST, Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
@@ -23,7 +24,12 @@ from warehouse.request.reading import Request
 def note_if_outcomes(pairs: Pairs, cases: Cases, request: Request) -> None:
     """Observations of 0 and 1 are amounts. If they were meant as no and yes, an event such as <=0 inverts them."""
     inventory, source = pairs.inventory, cases.source
-    if Gives.AMOUNT not in source.gives or inventory.summary_only or not inventory.rolled_up:
+    if (
+        Gives.AMOUNT not in source.gives
+        or inventory.summary_only
+        or not inventory.rolled_up
+        or source.storage is not Storage.ROWS
+    ):
         return
     if Gives.ANSWER in cases.model.gives:
         forecast = [cases.model.event] if cases.model.event else list(request.threshold)
@@ -84,10 +90,13 @@ def note_if_different(pairs: Pairs, rivals: Sequence[Cases], result: pl.DataFram
 def _checksums(pairs: Pairs, cases: Cases) -> list[int]:
     """One for each model's cases, if the rollup can give it."""
     cases = replace(cases.without(cases.lookups).ungrouped(), weight=None)
-    if not routes.rollup_serves(cases, [HAS_FORECAST]):
-        return []
     mark = {"mark": "hash(p.places, p.valid_time, p.lead_seconds)"}
-    marks = routes.from_rollup(cases, "moment_rollup", mark, "p.n > 0", [HAS_FORECAST])
+    if routes.rollup_serves(cases, [HAS_FORECAST]):
+        marks = routes.from_rollup(cases, "moment_rollup", mark, "p.n > 0", [HAS_FORECAST])
+    elif cases.storage is not Storage.ROWS and sums.can_group(cases):
+        marks = sums.counted(cases, mark)
+    else:
+        return []
     summed = marks.then(
         "statistics/reduce", "cases", keys=["series_id"], each_statistic={"mark": {"aggregate": "sum(mark)"}}
     )
@@ -95,23 +104,35 @@ def _checksums(pairs: Pairs, cases: Cases) -> list[int]:
 
 
 def _counts(cases: Cases, by: str) -> Query:
-    """Rows of series_id, one stored time column, and n."""
-    cases = replace(cases, groups={by: f"p.{by}"}, weight=None)
+    """Rows of series_id, one stored time column, n, and the domain if the cases are by domain."""
+    cases = replace(
+        cases, groups={by: f"p.{by}"} | ({domains.GROUP: "dm.domain"} if cases.domains else {}), weight=None
+    )
     if routes.rollup_serves(cases, [HAS_FORECAST]):
         n = "p.n" if HAS_FORECAST in cases.filters else "p.pairs"
         partials = routes.from_rollup(cases, "moment_rollup", {"n": n, "total": n}, f"{n} > 0", [HAS_FORECAST])
+    elif cases.storage is not Storage.ROWS and sums.can_group(cases):
+        partials = sums.counted(cases)
+    elif cases.storage is Storage.ROWS and sums.serve(cases, Item(Of.ERRORS)) and not cases.model.may_lack_value:
+        partials = sums.rows(cases, Item(Of.ERRORS), {})
     else:
         partials = routes.from_pairs(cases)
     return routes.summed(partials, cases.keys)
 
 
 def _by_lead(pairs: Pairs, cases: Cases) -> pl.DataFrame:
-    return pairs.fetch(_counts(cases, "lead_seconds"))
+    """Domains overlap, so the largest stands for them."""
+    counts = pairs.fetch(_counts(cases, "lead_seconds"))
+    if not cases.domains or counts.is_empty():
+        return counts.drop(domains.GROUP, strict=False)
+    largest = counts.group_by(domains.GROUP).agg(pl.col("n").sum()).sort("n", domains.GROUP)[domains.GROUP][-1]
+    return counts.filter(pl.col(domains.GROUP) == largest).drop(domains.GROUP)
 
 
 def period(pairs: Pairs, selected: Sequence[Cases]) -> tuple[datetime, datetime, int]:
     """The first and the last valid time, and how many different ones there are."""
-    times = routes.stacked(_counts(cases.without(cases.lookups), "valid_time") for cases in selected)
+    each = (_counts(cases.without(cases.lookups), "valid_time") for cases in selected)
+    times = Query(sql.union(f"(SELECT valid_time FROM ({counts}) AS counts)" for counts in each))
     ((first, last, count),) = pairs.ask(times.then("statistics/period", "times"))
     if first is None:
         raise WarehouseError("No pairs match the request. `warehouse info` shows what is there.")

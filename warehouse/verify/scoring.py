@@ -30,7 +30,7 @@ def score(pairs: Pairs, request: Request) -> Answer:
         result = printed_rows(result, {name: values for one in plan.reductions for name, values in one.rows.items()})
         result = result.with_columns(**reference_column(scores, request))
         names = [score.name + end for score in scores for end in (("", "_low", "_high") if request.ci else ("",))]
-        whole = COUNTS if Gives.EVENT in cases.source.gives and not cases.weight else ()
+        whole = COUNTS if Gives.EVENT in cases.source.gives and not cases.weight and request.average == "pooled" else ()
         columns = [
             (pl.col(name) if name in result.columns else pl.lit(None).alias(name)).cast(
                 pl.Int64 if name in whole else pl.Float64
@@ -67,7 +67,7 @@ def _run(pairs: Pairs, plan: Plan, reduction: Reduction, request: Request) -> pl
 
 def _reduced(pairs: Pairs, cases: Cases, reduction: Reduction, request: Request) -> pl.DataFrame:
     cases = reduction.provide(cases)
-    result = reduction.finish(pairs.fetch(reduction.query(cases)), cases.keys)
+    result = reduction.finish(reduction.statistics(pairs, cases), cases.keys)
     if request.ci and not reduction.merges:
         note_no_interval(reduction)
     elif request.ci and reduction.scores and result.height:

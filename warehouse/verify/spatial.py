@@ -7,13 +7,15 @@ from dataclasses import fields as attributes
 import numpy as np
 import polars as pl
 
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, listing
 from warehouse.fields import fss
-from warehouse.notes import note
-from warehouse.query import choices, selection
-from warehouse.query.cases import HAS_FORECAST, Cases
+from warehouse.model.series import Storage
+from warehouse.model.sums import Item, Of
+from warehouse.notes import note, note_about
+from warehouse.query import choices, selection, sums
+from warehouse.query.cases import HAS_FORECAST, TIME_KEYS, Cases
 from warehouse.query.pairs import Pairs
-from warehouse.query.routes import TIME_KEYS
+from warehouse.quoting import literals
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.spatial import SCORES
@@ -22,6 +24,7 @@ from warehouse.verify.results import for_each, ranks
 from warehouse.verify.steps import Plan
 
 DEFAULT_WINDOWS = (1, 3, 5, 11, 25, 51)
+_FSS_SUMS = ("sum_squared_difference", "sum_squares")
 _PARTS = ("mse_total", "mse_displacement", "mse_volume", "mse_pattern")
 
 
@@ -43,12 +46,17 @@ def spatial(pairs: Pairs, kind: str, request: Request) -> Computed:
     computed = Computed()
 
     def planner(cases: Cases) -> Plan:
+        if (kind, cases.storage) == ("fss", Storage.SUMS):
+            _summed_items(cases, request)
+            return Plan(cases)
         plan = whole_fields.plan(cases)
         choices.thresholds(cases, request, kind)
         return plan
 
     def compute(plan: Plan) -> pl.DataFrame:
         cases = plan.cases
+        if cases.storage is Storage.SUMS:
+            return _summed_fss(pairs, cases, request)
         listed, thresholds = whole_fields.listed(pairs, cases), choices.thresholds(cases, request, kind)
         rows = (_fss_rows if kind == "fss" else _cra_rows)(pairs, cases, request, listed).join(
             listed, on="number", maintain_order="left"
@@ -66,13 +74,14 @@ def spatial(pairs: Pairs, kind: str, request: Request) -> Computed:
     computed.result, computed.cases = for_each(
         pairs, request, compute, steps.plans(pairs, request, planner), may_be_empty=kind == "cra"
     )
-    if not any(frame.height for frame in computed.covered):
+    if computed.result.is_empty() and not any(frame.height for frame in computed.covered):
         raise selection.nothing_matches(request)
     if computed.result.is_empty():
         note("No cell meets the threshold, so there are no rain systems.")
     masks = not all(
         whole_fields.is_per_field(cases, sql)
         for cases in computed.cases
+        if cases.storage is not Storage.SUMS
         for sql in cases.without([HAS_FORECAST]).filters
     )
     computed.selection = "; ".join([*request.where, *["common"] * request.common]) if masks else ""
@@ -95,17 +104,40 @@ def _fss_rows(pairs: Pairs, cases: Cases, request: Request, listed: pl.DataFrame
     )
 
 
+def _summed_items(cases: Cases, request: Request) -> list[Item]:
+    items = [Item.at(Of.FRACTIONS, [event]) for event in request.threshold or cases.sums.thresholds(Of.FRACTIONS)]
+    if not items or not all(sums.serve(cases, item) for item in items):
+        raise cases.needs_pairs(f"fss at {listing(request.threshold)}" if request.threshold else "fss")
+    return items
+
+
+def _summed_fss(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
+    """From another tool's sums, at its thresholds and windows."""
+    cases = cases.where(f"p.window_size IN ({literals(request.window)})") if request.window else cases
+    columns = {"threshold": "p.edges"} | {name: f"p.{name}" for name in ("window_size", "events", *_FSS_SUMS)}
+    each = [pairs.fetch(sums.rows(cases, item, columns)) for item in _summed_items(cases, request)]
+    result = pl.concat(_fss(rows, cases) for rows in each)
+    for window in set(request.window) - set(result["window"]):
+        note_about(window, f"The sums of {cases.model} have no window of ", " cells.")
+    perfect = pl.col("sum_squares").is_null() & (pl.col("sum_squared_difference") == 0)
+    if result.filter(pl.col("sum_squares").is_null() & ~perfect).height:
+        why = " have an fss of 1, from which their weight cannot be told. Groups with other fields too have no fss."
+        note_about(cases.model, "Some fields of ", why)
+    return result.with_columns(fss=pl.when(perfect).then(1.0).otherwise("fss"))
+
+
 def _fss(rows: pl.DataFrame, cases: Cases) -> pl.DataFrame:
-    sums, keys = ["sum_squared_difference", "sum_squares"], [*cases.keys, "threshold", "window"]
+    keys = [*cases.keys, "threshold", "window"]
+    known = (pl.when(pl.col(name).is_not_null().all()).then(pl.col(name).sum()) for name in ("events", *_FSS_SUMS))
     summed = (
         rows.rename({"window_size": "window"})
         .group_by(keys)
-        .agg(pl.col("n", "events", *sums).sum(), fields=pl.len().cast(pl.Int64))
-        .with_columns(total="n")
+        .agg(pl.col("n").sum(), *known, fields=pl.len().cast(pl.Int64))
+        .with_columns(total="n", window=pl.col("window").cast(pl.Int64))
         .sort("window")
     )
     scores = catalogue.evaluate(summed, SCORES, [*keys, "n", "fields"])
-    return scores.hstack(summed.select((pl.col("events") / pl.col("n")).alias("base_rate"), *sums))
+    return scores.hstack(summed.select((pl.col("events") / pl.col("n")).alias("base_rate"), *_FSS_SUMS))
 
 
 def _cra_rows(pairs: Pairs, cases: Cases, request: Request, listed: pl.DataFrame) -> pl.DataFrame:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from warehouse.model.kinds import where_suited
 from warehouse.model.series import Series
 from warehouse.notes import note_about
-from warehouse.query import common, rows, selection, upscaling
+from warehouse.query import common, grids, rows, selection, upscaling
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.rows import Rows
@@ -52,7 +52,7 @@ def suited(pairs: Pairs, request: Request, planner: Planner, cases: Cases) -> Pl
     if request.upscale:
         upscaling.check_boxes(rows.in_some(plan.cases, plan.rows))
     if request.area_weights:
-        upscaling.check_weights(plan.cases)
+        grids.check_weights(plan.cases)
     return plan
 
 
@@ -97,5 +97,5 @@ def _on_grid(pairs: Pairs, request: Request, planned: list[Plan]) -> list[Plan]:
         if request.common and any(common.depends_on_model(plan.cases, plan.cases.filters) for plan in planned):
             planned = _in_common(pairs, request, planned, noting=False)
     if request.area_weights:
-        planned = [replace(plan, cases=upscaling.area_weighted(plan.cases)) for plan in planned]
+        planned = [replace(plan, cases=grids.area_weighted(plan.cases)) for plan in planned]
     return planned

@@ -11,9 +11,10 @@ from warehouse import progress
 from warehouse.errors import WarehouseError
 from warehouse.fields.grid import Array
 from warehouse.model.inventory import GridInfo
-from warehouse.model.kinds import Needs, Unsuited
-from warehouse.query import routes, upscaling
-from warehouse.query.cases import Cases
+from warehouse.model.kinds import Needs
+from warehouse.model.series import Storage
+from warehouse.query import domains, grids, routes, sums
+from warehouse.query.cases import TIME_KEYS, Cases
 from warehouse.query.pairs import Pairs
 from warehouse.quoting import literal
 from warehouse.verify.steps import Plan
@@ -35,33 +36,40 @@ def is_per_field(cases: Cases, condition: str) -> bool:
 
 def plan(cases: Cases) -> Plan:
     Needs.ANOMALIES.check(cases.model, cases.source, "spatial scores")
-    if any(grid.kind == "reduced" for grid in upscaling.grids_of(cases, "warehouse spatial")):
-        raise Unsuited(f"{cases.model} is on a reduced grid, whose cells form no rows and columns.")
+    grids.check_rows(cases, "this spatial score")
     for name, sql in cases.groups.items():
-        if not is_per_field(cases, sql):
+        if name != domains.GROUP and not is_per_field(cases, sql):
             raise WarehouseError(
                 f"'{name.removeprefix('by_')}' varies within a field, and spatial scores group whole fields. "
-                "Group by times, leads or date labels, and choose a region with --where."
+                "Group by times, leads or date labels, and choose a region with --domain or --where."
             )
     return Plan(cases.single_valued())
 
 
 def listed(pairs: Pairs, cases: Cases) -> pl.DataFrame:
     """One row per field: its keys and its groups."""
-    whole = replace(cases, filters=tuple(sql for sql in cases.filters if is_per_field(cases, sql)))
-    query = routes.from_rollup(whole, "moment_rollup", {key: f"p.{key}" for key in routes.TIME_KEYS}, "p.n > 0")
-    return pairs.fetch(query).sort("series_id", "valid_time", "lead_seconds").with_row_index("number")
+    filters = tuple(sql for sql in cases.filters if is_per_field(cases, sql))
+    groups = {name: sql for name, sql in cases.groups.items() if name != domains.GROUP}
+    whole, keys = replace(cases, filters=filters, groups=groups, domains={}), {key: f"p.{key}" for key in TIME_KEYS}
+    if cases.storage is Storage.ROWS:
+        fields = pairs.fetch(routes.from_rollup(whole, "moment_rollup", keys, "p.n > 0"))
+    else:
+        fields = pairs.fetch(sums.counted(whole, keys)).drop("n", "total")
+    if cases.domains:
+        fields = fields.join(pl.DataFrame({domains.GROUP: list(cases.domains)}), how="cross")
+    return fields.sort("series_id", "valid_time", "lead_seconds", maintain_order=True).with_row_index("number")
 
 
 def each(pairs: Pairs, cases: Cases, fields: pl.DataFrame) -> Iterator[FieldPair]:
     pairs.require_cases()
-    grids = upscaling.grids_of(cases, "warehouse spatial")
+    cases, cell = grids.with_own_cells(cases)
     rows: list[dict[str, Any]] = fields.to_dicts()
     for row in progress.over(rows, f"Fields of {cases.model.name}"):
         own = cases.where(*(f"p.{key} = {literal(row[key])}" for key in ("series_id", "valid_time", "lead_seconds")))
-        select = own.select({name: f"p.{name}" for name in ("place_id", "forecast", "observed")})
-        values = pairs.engine.frame(str(routes.Query.of(own, select)))
-        for grid in grids:
+        own = own.where(f"dm.domain = {literal(row[domains.GROUP])}") if cases.domains else own
+        select = own.select({"place_id": cell, "forecast": "p.forecast", "observed": "p.observed"})
+        values = pairs.frame(routes.Query.of(own, select))
+        for grid in grids.grids_of(cases, "warehouse spatial"):
             cells = values["place_id"].to_numpy() - grid.first_place_id
             on_grid = (cells >= 0) & (cells < grid.height * grid.width)
             if on_grid.any():

@@ -15,7 +15,7 @@ SELECT
     CASE WHEN plan.year_part = 'season' THEN ['DJF', 'MAM', 'JJA', 'SON'][c.part] END AS season,
     CASE WHEN plan.year_part = 'quarter' THEN c.part END AS quarter,
     CASE plan.year_part WHEN 'month' THEN c.part WHEN 'day' THEN c.part // 100 END AS month,
-    CASE WHEN plan.year_part = 'day' THEN c.part % 100 END AS day,
+    CASE plan.year_part WHEN 'day' THEN c.part % 100 WHEN 'ordinal' THEN c.part END AS day,
     CASE WHEN plan.by_hour THEN c.climate % 100 - 1 END AS hour
 FROM climates AS c
 JOIN _store.climatology_plan AS plan ON plan.variable_id = c.variable_id

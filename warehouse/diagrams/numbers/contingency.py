@@ -7,8 +7,9 @@ import polars as pl
 
 from warehouse.diagrams.numbers.exploring import SIDES, side_named
 from warehouse.model.kinds import Needs
-from warehouse.model.thresholds import Scheme, Threshold
-from warehouse.query import choices
+from warehouse.model.series import Storage
+from warehouse.model.thresholds import Scheme, Threshold, edges_of
+from warehouse.query import choices, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
@@ -25,6 +26,8 @@ def with_categories(pairs: Pairs, cases: Cases, request: Request) -> Plan:
     Needs.CATEGORIES.check(cases.model, cases.source, _PURPOSE)
     for scheme in _schemes(cases, request):
         tables.categorised(cases, scheme)
+        if cases.storage is Storage.SUMS and not sums.serve(cases, sums.table_at(cases, edges_of(scheme.edges))):
+            raise cases.needs_pairs(f"{_PURPOSE} at {scheme.name}")
         if request.weighted:
             tables.frequencies(pairs, cases, request, scheme)
     return Plan(cases.single_valued())

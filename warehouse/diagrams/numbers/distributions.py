@@ -9,6 +9,7 @@ import polars as pl
 from warehouse import sql
 from warehouse.errors import WarehouseError, unknown
 from warehouse.model.kinds import Needs
+from warehouse.model.series import Storage
 from warehouse.model.thresholds import number_text
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
@@ -27,6 +28,8 @@ def amounts(pairs: Pairs, cases: Cases, request: Request) -> Plan:
     if request.area_weights:
         raise WarehouseError("This table cannot be weighted by area.")
     Needs.ERRORS.check(cases.model, cases.source, "this diagram")
+    if cases.storage is Storage.SUMS:
+        raise cases.needs_pairs("a diagram of single cases")
     return Plan(cases.single_valued())
 
 
@@ -94,7 +97,7 @@ def _extent(pairs: Pairs, cases: Cases, quantities: Sequence[str]) -> tuple[floa
     rivals = [
         model
         for model, source in pairs.inventory.streams
-        if source == cases.source and Needs.ERRORS.is_met(model, source)
+        if (source, model.storage) == (cases.source, cases.storage) and Needs.ERRORS.is_met(model, source)
     ]
     rows = replace(cases, models=tuple(rivals)).select({name: term(cases, name) for name in quantities})
     ((low, high),) = pairs.ask(

@@ -6,8 +6,11 @@ from functools import partial
 
 import polars as pl
 
-from warehouse.model.kinds import Needs
-from warehouse.query import choices
+from warehouse.errors import listing
+from warehouse.model.kinds import Needs, NeedsPairs
+from warehouse.model.series import Storage
+from warehouse.model.sums import Item, Of
+from warehouse.query import choices, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
@@ -30,11 +33,18 @@ def with_probabilities(pairs: Pairs, cases: Cases, request: Request) -> Plan:
     each = {event.key: partial(probabilities.for_event, event=event) for event in wanted}
     for narrow in each.values():
         narrow(cases)  # An event that the model cannot give is refused now.
+    if cases.storage is Storage.SUMS:
+        try:
+            probabilities.sums(cases, wanted, probabilities.exactly)
+        except NeedsPairs:
+            raise cases.needs_pairs(f"{_PURPOSE} of {listing(each)}") from None
     return Plan(cases, rows=each)
 
 
 def with_members(pairs: Pairs, cases: Cases, request: Request) -> Plan:
     Needs.MEMBERS.check(cases.model, cases.source, "a rank histogram")
+    if cases.storage is Storage.SUMS and not sums.serve(cases, Item(Of.RANKS)):
+        raise cases.needs_pairs("a rank histogram")
     return Plan(cases)
 
 

@@ -1,6 +1,7 @@
 """This module defines the `Field` that the GRIB and NetCDF readers yield, and what it can say of itself."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -10,10 +11,12 @@ from numpy.typing import NDArray
 from warehouse.fields.grid import Grid
 from warehouse.model import units
 from warehouse.model.levels import Level
+from warehouse.model.recipes import Recipe
 from warehouse.notes import note_about
 from warehouse.request.loading import LoadRequest
 
 _RAIN = re.compile(r"precip|(?<![a-z])rain|snowfall|qp[ef]|a?pcp|prec_acc|snow_acc|^(tp|cp|lsp|sf|rr)\b", re.IGNORECASE)
+_COMPONENT = re.compile(r"\b([uv])[- ](?:wind |\w+ )?component|\b([uv])[- ]wind\b", re.IGNORECASE)
 _IN_METRES = re.compile(r"\b(\d+) metres?\b")
 
 
@@ -84,6 +87,31 @@ class Field:
     period: int | None
     product: Product
     along: AlongGrid | None = None
+    address: Any = None
+    """What its format's `Rereader` finds it again by. It can be written as JSON."""
+    read_by: tuple[Recipe, ...] = ()
+    """In place: how its values are read, and if it has been turned, those of the other component."""
+    year_part: str | None = None
+    """Of a climatology, where its file says: one of `query.climatology.YEAR_PARTS`, ordinal, or year."""
+
+
+class Reread(NamedTuple):
+    """A field's values in the file's order, without what they mean."""
+
+    values: NDArray[Any]
+    grid: Grid
+    along: AlongGrid | None
+
+
+Rereader = Callable[[Any, Mapping[str, Any]], Reread]
+"""Of one open file. Takes a field's address, and the --map that it was loaded with."""
+
+
+def component_in(name: str) -> tuple[bool, str] | None:
+    """For a name such as `U component of wind`: whether it is along x, and a name that it shares with the other."""
+    if not (match := _COMPONENT.search(name)):
+        return None
+    return (match[1] or match[2]).lower() == "u", re.sub(r"\b[uv]\b|\W", "", name.lower())
 
 
 def may_be_rain(names: str, stated: str | None) -> bool:

@@ -32,12 +32,10 @@ def expand(sources: Any) -> list[Any]:
 
 
 def _paths(path: Path) -> Sequence[Path]:
+    if path.is_dir() and registry.is_zarr(path):
+        return [path]
     if path.is_dir():
-        files = [
-            file
-            for file in sorted(path.rglob("*"))
-            if file.is_file() and not any(part.startswith((".", "_", "~$")) for part in file.relative_to(path).parts)
-        ]
+        files = sorted(_within(path))
         data = [file for file in files if _is_data(file)]
         if not data:
             raise WarehouseError(f"The folder {path} holds no data files.")
@@ -55,8 +53,17 @@ def _paths(path: Path) -> Sequence[Path]:
     )
 
 
+def _within(folder: Path) -> Iterator[Path]:
+    """The files at any depth, but for hidden ones. A Zarr store counts as a file."""
+    for path in (path for path in folder.iterdir() if not path.name.startswith((".", "_", "~$"))):
+        if path.is_file() or (path.is_dir() and registry.is_zarr(path)):
+            yield path
+        elif path.is_dir() and not path.is_symlink():
+            yield from _within(path)
+
+
 def _is_data(file: Path) -> bool:
     name = file.name.lower().removesuffix(".gz")
     suffix = Path(name).suffix
-    known = any(suffix in format.suffixes for format in registry.FORMATS)
+    known = file.is_dir() or any(suffix in format.suffixes for format in registry.FORMATS)
     return known and not name.startswith("readme") and ".rejects" not in name

@@ -17,6 +17,8 @@ def read(source: Any, kind: str, workspace: Workspace, options: LoadRequest) -> 
 
         yield from netcdf.read_dataset(source, "the dataset", "model", kind, workspace, options)
         return
+    if options.to_grid:
+        raise WarehouseError("A table holds no grid, so --to-grid does not apply.")
     if isinstance(source, pl.LazyFrame):
         frames = (_plain(batch) for batch in source.collect_batches())
         stored = workspace.store_frames(frames) or workspace.store_frames([source.head(0).collect()])

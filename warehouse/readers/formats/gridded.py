@@ -1,7 +1,6 @@
 """This module turns gridded fields into tables, with a row per cell or, with --to-stations, a row per station."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +9,16 @@ import polars as pl
 from numpy.typing import NDArray
 
 from warehouse.errors import WarehouseError, counted, listing
-from warehouse.fields import interpolation
+from warehouse.fields import arithmetic, interpolation
 from warehouse.fields.grid import Grid
-from warehouse.model.meaning import SUM
-from warehouse.notes import note, note_about
-from warehouse.readers.formats import winds
+from warehouse.notes import note
+from warehouse.readers.formats import placing
 from warehouse.readers.formats.field import Field, Product
 from warehouse.readers.mapping import meanings
-from warehouse.readers.mapping.numbers import widened
-from warehouse.readers.table import KnownGrid, Table, Workspace
+from warehouse.readers.table import Table, Workspace
 from warehouse.request.loading import LoadRequest
 
-_FIELD_METADATA = {
+FIELD_METADATA = {
     "variable": pl.String(),
     "valid_time": pl.Datetime("us"),
     "lead": pl.Int64(),
@@ -31,12 +28,15 @@ _FIELD_METADATA = {
     "units": pl.String(),
     "accumulation_period": pl.Int64(),
     **dict.fromkeys(meanings.FIELDS, pl.String()),
-    "prefix": pl.String(),
-    "width": pl.Int32(),
+    "grid": pl.String(),
 }
 _IF_ANY = ("lead", "member", "event", "quantile")
 """A table has these columns for all of its fields or for none."""
 _ROWS_AT_ONCE = 200_000
+NO_LEADS = (
+    "The fields' time was taken as their valid time. To use a field as a forecast of a later time, give "
+    "--map issue_time=time with --lead."
+)
 
 
 def tables(
@@ -50,47 +50,34 @@ def tables(
 
     def frames() -> Iterator[pl.DataFrame]:
         waiting: list[pl.DataFrame] = []
-        for field in winds.turned(fields, name, (options.model or stem) if kind == "forecasts" else None, workspace):
-            if field.period == 0 and field.quantity.statistic != SUM:
-                if kind == "forecasts":
-                    note_about(field.quantity.name, "Left out step 0 of ", ", where the range of time is empty.")
-                    continue
-                field = replace(field, period=None)
-            values, places, prefix = _values_at_places(name, field, workspace, options)
-            metadata.append((*_described(name, field, kind, options), prefix, field.grid.shape[1]))
+        for field in placing.usable(fields, name, stem, kind, workspace, options):
+            values, places, grid = _values_at_places(name, field, workspace, options)
+            metadata.append((*described(name, field, kind, options), grid))
             directions.update([metadata[-1][0]] if field.quantity.direction else [])
             number = np.full(len(values), len(metadata) - 1, np.int32)
-            narrow = np.full(len(values), values.dtype == np.float32)
-            waiting.append(
-                pl.DataFrame({"field": number, "place": places, "value": values.astype(float), "narrow": narrow})
-            )
+            waiting.append(pl.DataFrame({"field": number, "place": places, "value": arithmetic.widened(values)}))
             if sum(frame.height for frame in waiting) >= _ROWS_AT_ONCE:
                 yield pl.concat(waiting)
                 waiting = []
         yield from [pl.concat(waiting)] if waiting else []
 
-    # A float32 is widened once, here, and not on each pass of the load.
-    value = f"CASE WHEN narrow THEN {widened('CAST(value AS FLOAT)')} ELSE value END AS value"
-    if (stored := workspace.store_frames(frames(), f"field, place, {value}")) is None:
+    if (stored := workspace.store_frames(frames())) is None:
         if len(workspace.lone_components) == waiting_before:
             yield Table(name, "", [], 0, format, empty_because="has no fields")
         return
-    described = pl.DataFrame(metadata, _FIELD_METADATA, orient="row").with_row_index("field")
-    if kind == "forecasts" and described["lead"].null_count():
-        note(
-            "The fields' time was taken as their valid time. To use a field as a forecast of a later time, give "
-            "--map issue_time=time with --lead."
-        )
-    for _, part in described.group_by(pl.col(_IF_ANY).is_null(), maintain_order=True):
+    listed = pl.DataFrame(metadata, FIELD_METADATA, orient="row").with_row_index("field")
+    if kind == "forecasts" and listed["lead"].null_count():
+        note(NO_LEADS)
+    for _, part in listed.group_by(pl.col(_IF_ANY).is_null(), maintain_order=True):
         table = _table(name, stem, format, stored, part, workspace, options)
-        table.directions = directions
+        table.directions, table.comes_in_pieces = directions, format == "GRIB"
         # Beside fields that state their ranges, --period says nothing of those that do not.
-        table.overrides |= {"period": None} if described["accumulation_period"].count() else {}
+        table.overrides |= {"period": None} if listed["accumulation_period"].count() else {}
         yield table
 
 
-def _described(name: str, field: Field, kind: str, options: LoadRequest) -> tuple[Any, ...]:
-    """A field's entries for `_FIELD_METADATA`, up to its meaning."""
+def described(name: str, field: Field, kind: str, options: LoadRequest) -> tuple[Any, ...]:
+    """A field's entries for `FIELD_METADATA`, up to its meaning."""
     quantity, product, lead = field.quantity, field.product, field.lead
     variable, parameter = quantity.names(product, options)
     if kind == "observations":
@@ -118,14 +105,15 @@ def _table(
             stations = stations.with_columns(model_elevation=_model_heights(workspace, options))
         source += f" JOIN {workspace.store_frames([stations])} AS s USING (place)"
     else:
-        columns["station"] = "a.prefix || f.place // a.width || '/' || f.place % a.width"
+        columns["station"] = "a.grid"
     stated = {key: f"a.{key}" for key in meanings.FIELDS if metadata[key].count()}
     if (metadata["parameter"] == metadata["variable"]).all():
         del stated["parameter"]
-    listed = ", ".join(f"{sql} AS {key}" for key, sql in (columns | {"value": "f.value"} | stated).items())
+    selected = ", ".join(f"{sql} AS {key}" for key, sql in (columns | {"value": "f.value"} | stated).items())
     header = [*columns, "probability (%)" if "event" in columns else "value", *stated]
-    select = f"(SELECT {listed}, f.rowid AS position FROM {source})"
+    select = f"(SELECT {selected}, f.place AS cell, f.rowid AS position FROM {source})"
     table = workspace.table_over(name, select, "position", format, header, stem=stem, described=list(stated))
+    table.cell = None if options.to_stations or options.station else f"c{len(header)}"
     table.overrides = {"map": {}, "lead_unit": 1, "timezone": None, "variable": None, "units": None}
     table.overrides |= {"event": None} if "event" in columns else {}
     if (
@@ -153,34 +141,16 @@ def _model_heights(workspace: Workspace, options: LoadRequest) -> NDArray[Any]:
 def _values_at_places(
     name: str, field: Field, workspace: Workspace, options: LoadRequest
 ) -> tuple[NDArray[Any], NDArray[np.int32], str | None]:
-    """Return the values, the index of the cell or station that each is for, and the prefix of the cells' ids."""
-    known = _known_grid(field.grid, workspace)
-    values = known.geometry.arrange(field.values)
+    """Return the values, the index of the cell or station that each is for, and the name of those cells' grid."""
     if not options.to_stations:
-        known.used = True
-        return values, np.arange(len(values), dtype=np.int32), f"{known.name}/"
+        values, known = placing.on_grid(field, name, workspace, options)
+        return values, np.arange(len(values), dtype=np.int32), known.name
+    known = placing.known_grid(field.grid, workspace)
+    values = known.geometry.arrange(field.values)
     if known.weights is None:
         known.weights = _weights(name, known.geometry, workspace, options.to_stations)
     found = known.weights.apply(values, field.quantity.direction or options.direction)
     return found.astype(values.dtype), known.weights.inside.astype(np.int32), None
-
-
-def _known_grid(grid: Grid, workspace: Workspace) -> KnownGrid:
-    """Find the known grid whose cells lie within a fiftieth of a cell of this one's, or add this one as new."""
-    for known in workspace.grids:
-        if known.as_read is grid:
-            return known
-    for aligned in grid.alignments():
-        points, tolerance = aligned.fingerprint()
-        for known in workspace.grids:
-            alike = (known.rows, known.columns, len(known.points)) == (*grid.shape, len(points))
-            if alike and np.abs(np.subtract(known.points, points)).max() <= tolerance:
-                known.geometry, known.as_read = aligned, grid
-                return known
-    number = max((known.id for known in workspace.grids), default=0) + 1
-    (rows, columns), (points, _) = grid.shape, grid.fingerprint()
-    workspace.grids.append(KnownGrid(number, grid.kind, rows, columns, grid.describe(), points, grid, grid))
-    return workspace.grids[-1]
 
 
 def _weights(name: str, grid: Grid, workspace: Workspace, method: str) -> interpolation.Weights:

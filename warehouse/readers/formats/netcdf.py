@@ -1,8 +1,11 @@
-"""This module reads NetCDF files and xarray objects, which hold gridded fields or time series at stations."""
+"""This module reads NetCDF files, Zarr stores and xarray objects, of gridded fields or series at stations."""
 
+import json
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +13,68 @@ from warehouse.errors import WarehouseError
 from warehouse.extras import require
 from warehouse.notes import note_about
 from warehouse.readers.formats import gridded, verif
-from warehouse.readers.formats.cf import dialects, fields, quantities, stations, vectors
+from warehouse.readers.formats.cf import dialects, normals, quantities, stations, vectors
+from warehouse.readers.formats.cf import fields as cf_fields
 from warehouse.readers.formats.cf.grids import grid_of
 from warehouse.readers.formats.cf.variable import DataVariable, data_names
+from warehouse.readers.formats.field import Field, Reread, Rereader
 from warehouse.readers.mapping.vocabulary import standard_field_of
 from warehouse.readers.table import Table, Workspace, stem_of
 from warehouse.request.loading import LoadRequest
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
-    with _refusing_damage(path), require("netCDF4", "grids", f"Reading {path}").Dataset(path.resolve()) as file:
-        # The classic format has no checksum: what was cut off would read as zeros.
-        classic = file.data_model.startswith("NETCDF3")
-        if classic and sum(v.size * v.dtype.itemsize for v in file.variables.values()) > path.stat().st_size:
-            raise OSError("it is shorter than its header says")
-        if verif.is_verif(file):
-            yield from verif.read_netcdf(path, file, workspace)
-            return
+    if path.is_file():
+        with _refusing_damage(path), _checked_file(path) as file:
+            if verif.is_verif(file):
+                yield from verif.read_netcdf(path, file, workspace)
+                return
     with opened(path) as dataset:
         yield from _tables(dataset, str(path), stem_of(path), kind, workspace, options)
+
+
+def fields(path: Path, kind: str, options: LoadRequest) -> Iterator[Field]:
+    with opened(path) as dataset:
+        yield from fields_of_dataset(dataset, str(path), kind, options)
+
+
+def fields_of_dataset(dataset: Any, name: str, kind: str, options: LoadRequest) -> Iterator[Field]:
+    with _refusing_damage(name):
+        dataset, part = dialects.as_cf(_named(dataset), name), None
+        if kind == "climatology":
+            dataset, part = normals.as_year(dataset, name)
+        if (found := _on_grids(dataset, name, "observations" if kind == "climatology" else kind, options)) is None:
+            raise WarehouseError(f"{name} holds no grid. Load values at stations as a table, without --in-place.")
+        yield from (replace(field, year_part=part) for field in found)
+
+
+@contextmanager
+def reopened(path: Path) -> Iterator[Rereader]:
+    """An address is a variable's name, and the index of each of its dimensions but the grid's."""
+
+    @cache
+    def variable(name: str, mapped: str) -> tuple[DataVariable, Any]:
+        data = DataVariable.of(dataset, name, str(path), LoadRequest(map=json.loads(mapped)))
+        return data, grid_of(data)
+
+    def reread(address: Any, mapped: Mapping[str, Any]) -> Reread:
+        with _refusing_damage(path):
+            data, (grid, spatial) = variable(address[0], json.dumps(mapped))
+            return cf_fields.reread(data, grid, spatial, address[1])
+
+    with opened(path) as file:
+        dataset = dialects.as_cf(file, str(path))
+        yield reread
+
+
+def _checked_file(path: Path) -> Any:
+    file = require("netCDF4", "grids", f"Reading {path}").Dataset(path.resolve())
+    # The classic format has no checksum: what was cut off would read as zeros.
+    classic = file.data_model.startswith("NETCDF3")
+    if classic and sum(v.size * v.dtype.itemsize for v in file.variables.values()) > path.stat().st_size:
+        file.close()
+        raise OSError("it is shorter than its header says")
+    return file
 
 
 @contextmanager
@@ -38,9 +84,11 @@ def opened(path: Path) -> Iterator[Any]:
     with _refusing_damage(path):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # xarray warns of conventions that it then handles.
-            dataset = xarray.open_dataset(
-                path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
-            )
+            if path.is_dir():
+                require("zarr", "grids", f"Reading {path}")
+            store = str(path.resolve()) if path.is_dir() else xarray.backends.NetCDF4DataStore(_checked_file(path))
+            engine = "zarr" if path.is_dir() else "store"
+            dataset = xarray.open_dataset(store, engine=engine, decode_times=False, decode_timedelta=False, cache=False)
         with dataset:
             yield dataset
 
@@ -50,7 +98,8 @@ def _refusing_damage(path: Path | str) -> Iterator[None]:
     try:
         yield
     except (OSError, RuntimeError, UnicodeDecodeError) as error:
-        raise WarehouseError(f"{path} is a damaged or incomplete NetCDF file: {error}") from None
+        what = "Zarr store" if isinstance(path, Path) and path.is_dir() else "NetCDF file"
+        raise WarehouseError(f"{path} is a damaged or incomplete {what}: {error}") from None
     except (ValueError, TypeError, AttributeError, IndexError, KeyError, OverflowError) as error:
         # An attribute can be of any type and shape, and the libraries stumble over one in many ways.
         raise WarehouseError(f"{path} does not follow the CF conventions: {str(error).splitlines()[0]}") from error
@@ -60,50 +109,62 @@ def read_dataset(
     dataset: Any, name: str, stem: str, kind: str, workspace: Workspace, options: LoadRequest
 ) -> Iterator[Table]:
     """Read an xarray Dataset or DataArray. `name` is for messages, and `stem` names the model by default."""
+    with _refusing_damage(name):
+        yield from _tables(_named(dataset), name, stem, kind, workspace, options)
+
+
+def _named(dataset: Any) -> Any:
     if not hasattr(dataset, "data_vars"):
         dataset = dataset.to_dataset(name=dataset.name or "value")
-    with _refusing_damage(name):
-        named = dataset.rename({own: str(own) for own in dataset.data_vars if not isinstance(own, str)})
-        yield from _tables(named, name, stem, kind, workspace, options)
+    odd = {own: str(own) for own in dataset.data_vars if not isinstance(own, str)}
+    return dataset.rename(odd) if odd else dataset
 
 
 def _tables(
     dataset: Any, name: str, stem: str, kind: str, workspace: Workspace, options: LoadRequest
 ) -> Iterator[Table]:
     dataset = dialects.as_cf(dataset, name)
-    names = data_names(dataset)
-    if not names:
-        raise WarehouseError(f"{name} has no variable with values.")
-
-    def checked(chosen: Sequence[str]) -> list[DataVariable]:
-        variables = [DataVariable.of(dataset, own, name, options) for own in chosen]
-        # Beside fields that change in time, a file may hold fixed ones, such as the orography.
-        variables = [data for data in variables if data.roles.keys() & {"valid_time", "issue_time"}] or variables
-        for data in variables:
-            quantities.check(data)
-        return variables
-
-    if kind == "pairs" and len(sides := _sides(names, options)) == 2:
-        yield stations.table(checked(list(sides.values())), list(sides), stem, kind, workspace, options)
-        return
-    variables = checked(options.chosen({own: own for own in names}, name))
-    if on_grids := [(data, grid) for data in variables if (grid := grid_of(data))]:
-        partners = [
-            (data, grid) for data in checked(_other_components(dataset, names, variables)) if (grid := grid_of(data))
-        ]
-        found = (
-            field
-            for data, grid in (*on_grids, *partners)
-            for field in fields.fields_of(data, *grid, kind, options, wanted=any(data is own for own in variables))
-        )
+    if kind == "pairs" and len(sides := _sides(data_names(dataset), options)) == 2:
+        variables = _checked(dataset, list(sides.values()), name, options)
+        yield stations.table(variables, list(sides), stem, kind, workspace, options)
+    elif (found := _on_grids(dataset, name, kind, options)) is not None:
         yield from gridded.tables(name, stem, "CF NetCDF", found, kind, workspace, options)
-    elif options.to_stations:
-        raise WarehouseError(f"{name} holds no grid, so --to-stations does not apply.")
+    elif options.to_stations or options.to_grid:
+        raise WarehouseError(f"{name} holds no grid, so {options.needing_grids[0]} does not apply.")
     else:
-        for data in variables:
+        for data in _chosen(dataset, name, options):
             if vectors.component_of(data.variable.attrs):
                 note_about(data.name, "The file has no grid, so ", " cannot be turned from its axes to east and north.")
             yield stations.table([data], ["value"], stem, kind, workspace, options)
+
+
+def _on_grids(dataset: Any, name: str, kind: str, options: LoadRequest) -> Iterator[Field] | None:
+    """None if the chosen variables are at stations."""
+    variables = _chosen(dataset, name, options)
+    if not (on_grids := [(data, grid) for data in variables if (grid := grid_of(data))]):
+        return None
+    others = _checked(dataset, _other_components(dataset, data_names(dataset), variables), name, options)
+    partners = [(data, grid) for data in others if (grid := grid_of(data))]
+    return (
+        field
+        for data, grid in (*on_grids, *partners)
+        for field in cf_fields.fields_of(data, *grid, kind, options, wanted=any(data is own for own in variables))
+    )
+
+
+def _chosen(dataset: Any, name: str, options: LoadRequest) -> list[DataVariable]:
+    if not (names := data_names(dataset)):
+        raise WarehouseError(f"{name} has no variable with values.")
+    return _checked(dataset, options.chosen({own: own for own in names}, name), name, options)
+
+
+def _checked(dataset: Any, chosen: Sequence[str], name: str, options: LoadRequest) -> list[DataVariable]:
+    variables = [DataVariable.of(dataset, own, name, options) for own in chosen]
+    # Beside fields that change in time, a file may hold fixed ones, such as the orography.
+    variables = [data for data in variables if data.roles.keys() & {"valid_time", "issue_time"}] or variables
+    for data in variables:
+        quantities.check(data)
+    return variables
 
 
 def _sides(names: Sequence[str], options: LoadRequest) -> dict[str, str]:

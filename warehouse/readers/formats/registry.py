@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from warehouse.errors import WarehouseError
@@ -38,8 +39,8 @@ class Format:
     recognises: Callable[[FileStart], bool]
     read: Reader
     may_be_gzipped: bool = False
-    holds_grids: bool = False
-    """Whether its files can hold gridded fields. If not, --to-stations is refused."""
+    gridded: str | None = None
+    """If its files can hold fields: the module with their `fields` and `reopened`. If not, --to-stations is refused."""
     ignores_to_stations: bool = False
     """Whether --to-stations is passed over instead of refused."""
 
@@ -85,9 +86,13 @@ FORMATS: tuple[Format, ...] = (
     Format("Parquet", (".parquet", ".pq"), starts_with(b"PAR1"), reader_in("parquet"), ignores_to_stations=True),
     Format("xlsx", (".xlsx", ".xlsm"), starts_with(b"PK\x03\x04"), reader_in("workbook"), ignores_to_stations=True),
     Format("harp", (".sqlite",), starts_with(b"SQLite format 3\0"), reader_in("harp"), ignores_to_stations=True),
-    Format("NetCDF", (".nc", ".nc4"), starts_with(b"CDF[\x01\x02\x05]|\x89HDF"), reader_in("netcdf"), holds_grids=True),
+    Format("NetCDF", (".nc", ".nc4"), starts_with(b"CDF[\x01\x02\x05]|\x89HDF"), reader_in("netcdf"), gridded="netcdf"),
     Format(
-        "GRIB", (".grib", ".grib1", ".grib2", ".grb", ".grb2"), is_grib, reader_in("grib.reading"), holds_grids=True
+        "GRIB",
+        (".grib", ".grib1", ".grib2", ".grb", ".grb2"),
+        is_grib,
+        reader_in("grib.reading"),
+        gridded="grib.reading",
     ),
     _refused(
         "xls", rb"\xd0\xcf\x11\xe0", "an old or a password-protected Excel workbook. Save it as xlsx or CSV", (".xls",)
@@ -99,23 +104,43 @@ FORMATS: tuple[Format, ...] = (
     ),
     _refused("DuckDB", rb".{8}DUCK", "a DuckDB database. Copy its table to Parquet, and load that"),
     _refused("PDF", rb"%PDF-", "a PDF document, not a table"),
-    Format("MET", (".stat",), _is_met, reader_in("met"), may_be_gzipped=True),
+    Format("MET", (".stat",), _is_met, reader_in("met.pairs"), may_be_gzipped=True),
     Format("JSON", (".json", ".jsonl", ".ndjson"), _is_json, reader_in("jsontext"), may_be_gzipped=True),
     Format("delimited", (".csv", ".tsv", ".txt", ".dat"), lambda _: True, reader_in("delimited"), may_be_gzipped=True),
 )
 """The formats in the order in which they are tried. Delimited text takes any file, so it stays last."""
 
 
+ZARR = Format("Zarr", (), lambda _: False, reader_in("netcdf"), gridded="netcdf")
+"""A folder, which `is_zarr` recognises."""
+
+
+def is_zarr(path: Path) -> bool:
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup", ".zmetadata"))
+
+
+def format_of(path: Path, encoding: str | None = None) -> Format:
+    if path.is_dir():
+        return ZARR
+    start = FileStart(path, encoding)
+    format = next(format for format in FORMATS if format.recognises(start))
+    if start.is_gzipped and not format.may_be_gzipped:
+        raise WarehouseError(f"{path} is a binary format inside gzip. Unpack it first; only text is read through gzip.")
+    return format
+
+
+def field_reader(path: Path, purpose: str) -> ModuleType:
+    """The module that reads a file's fields."""
+    if not (module := format_of(path).gridded):
+        raise WarehouseError(f"{path} is not GRIB, NetCDF or Zarr, so {purpose} does not apply.")
+    return import_module(f"{__package__}.{module}")
+
+
 def tables(source: Any, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
     """Read the tables of one file, or of one Polars, pandas or xarray object."""
     if not isinstance(source, Path):
         return frames.read(source, kind, workspace, options)
-    start = FileStart(source, options.encoding)
-    format = next(format for format in FORMATS if format.recognises(start))
-    if start.is_gzipped and not format.may_be_gzipped:
-        raise WarehouseError(
-            f"{source} is a binary format inside gzip. Unpack it first; only text is read through gzip."
-        )
-    if options.to_stations and not (format.holds_grids or format.ignores_to_stations):
-        raise WarehouseError(f"{source} holds no grid, so --to-stations does not apply.")
+    format = format_of(source, options.encoding)
+    if options.needing_grids and not (format.gridded or (format.ignores_to_stations and options.to_stations)):
+        raise WarehouseError(f"{source} holds no grid, so {options.needing_grids[0]} does not apply.")
     return format.read(source, kind, workspace, options)

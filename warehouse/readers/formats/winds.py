@@ -61,7 +61,7 @@ def _both(field: Field, other: Field) -> Iterator[Field]:
     for one, values in zip((x, y), rotation.turned(x.values.astype(float), y.values.astype(float), angle), strict=True):
         if one.along and one.along.wanted:
             note_about(one.quantity.name, "Turned ", " from the grid's axes to true east and north.")
-            yield replace(one, values=values, along=None)
+            yield replace(one, values=values, along=None, read_by=(*one.read_by, *(y if one is x else x).read_by))
 
 
 def _refusal(where: str, name: str, why: str) -> WarehouseError:

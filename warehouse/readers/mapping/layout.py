@@ -1,6 +1,7 @@
 """This module decides which of a table's columns are keys and times, and which hold forecasts or observations."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from warehouse.errors import WarehouseError, listing
@@ -41,7 +42,13 @@ class Layout:
         return name in self.keys or name in self.constants or any(name in v.constants for v in self.value_columns)
 
 
-def find_layout(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -> Layout:
+def find_layout(
+    table: Table,
+    kind: str,
+    workspace: Workspace,
+    options: LoadRequest,
+    find_values: Callable[[Columns], list[ValueColumns]] | None = None,
+) -> Layout:
     """Give the table's columns their roles, or refuse the table if they are in doubt."""
     layout = Layout(Columns(table, options))
     columns = layout.columns
@@ -67,7 +74,10 @@ def find_layout(table: Table, kind: str, workspace: Workspace, options: LoadRequ
     unnamed = _named_times(layout, kind, workspace)
     layout.kept = columns.named(options.keep, "--keep")
     columns.use([column for column in layout.kept if column not in columns.roles], _KEPT)
-    layout.value_columns = find_value_columns(columns, {*layout.keys, *layout.constants}, kind, workspace, options)
+    known = {*layout.keys, *layout.constants}
+    layout.value_columns = (
+        find_values(columns) if find_values else find_value_columns(columns, known, kind, workspace, options)
+    )
     _settle_times(layout, kind, unnamed)
     for name in layout.times:
         _add_time_of_day(layout, name, workspace)
@@ -237,7 +247,7 @@ def _refuse_counts(columns: Columns) -> None:
         if vocabulary.key(column.name) in _COUNTS:
             raise WarehouseError(
                 f"{columns.table.name} looks like a table of counts, but each row is one case and '{column.name}' "
-                f"would not weight it. Repeat each row that many times, or give --keep '{column.name}' if the column "
+                f"would not weight it. Use `warehouse load sums`, or give --keep '{column.name}' if the column "
                 "is not a number of cases."
             )
 

@@ -35,15 +35,20 @@ def _grouped_pattern(thousands: str, decimal: str) -> str:
     return rf"[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([{decimal}]\d*)?"
 
 
+def missing_codes(options: LoadRequest) -> list[float]:
+    codes = list(MISSING_CODES)
+    for code in options.missing:
+        with suppress(ValueError):
+            codes.append(float(code.replace(",", ".")))
+    return codes
+
+
 class Numbers:
     """Writes the SQL that reads one table's numbers, with that table's decimal marks and missing codes."""
 
     def __init__(self, table: Table, columns: Sequence[Column], workspace: Workspace, options: LoadRequest) -> None:
         self._words = [*MISSING_WORDS, *(code.lower() for code in options.missing)]
-        self._codes = list(MISSING_CODES)
-        for code in options.missing:
-            with suppress(ValueError):
-                self._codes.append(float(code.replace(",", ".")))
+        self._codes = missing_codes(options)
         texts = [column for column in columns if column.is_text]
         marks = dict.fromkeys(texts, options.decimal) if options.decimal else _decimal_marks(table, texts, workspace)
         self._marks = marks

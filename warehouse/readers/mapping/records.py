@@ -25,6 +25,7 @@ RECORD = {
     "statistic": "VARCHAR",
     "product": "VARCHAR",
     "station": "VARCHAR",
+    "cell": "INTEGER",  # its number, if `station` names a grid
     "model_elevation": "DOUBLE",  # the height that a temperature is to be corrected from
     "valid_time": "TIMESTAMP",
     "lead_seconds": "INTEGER",
@@ -113,6 +114,7 @@ class Records:
             **meaning,
             "level": "level",
             "station": "station",
+            "cell": self.table.cell or "NULL",
             "model_elevation": self.numbers.value(height) if height else "NULL",
             "valid_time": valid_time,
             "lead_seconds": "lead" if values.side == "forecast" else "0",

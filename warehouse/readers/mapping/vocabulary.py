@@ -28,6 +28,8 @@ _NAMES = {
     "statistic": "",
     "product": "",
     "model_elevation": "",
+    # Those of a table of counts, which mapping/counts.py knows the usual names of.
+    **dict.fromkeys(("hits", "false_alarms", "misses", "correct_negatives", "count", "domain"), ""),
     "value": "value val amount",
     "forecast": "forecast fcst fc fcast forecast_value forecasted predicted prediction pred qpf",
     "observed": "observed obs observation observations observed_value obs_value ob actual measured truth",

@@ -12,7 +12,7 @@ from warehouse.readers.formats.cf import quantities, vectors
 from warehouse.readers.formats.cf.times import Times, times
 from warehouse.readers.formats.cf.values import values
 from warehouse.readers.formats.cf.variable import DataVariable
-from warehouse.readers.formats.field import AlongGrid, Field
+from warehouse.readers.formats.field import AlongGrid, Field, Reread
 from warehouse.readers.mapping.vocabulary import standard_field_of
 from warehouse.request.loading import LoadRequest
 
@@ -27,24 +27,31 @@ def fields_of(
     coordinates, statistic = times_and_products(data, kind, options)
     within, along = (*spatial, _VERSIONS), _along(data, grid, spatial, wanted)
     others, outer = other_dims(data, coordinates, within), [dim for dim in data.variable.dims if dim not in within]
-    factor = quantities.percent_per_unit(data)
     for index in np.ndindex(*(data.variable.sizes[dim] for dim in outer)) if wanted or along else ():
         at = dict(zip(outer, index, strict=True))
         own = {key: variable.isel(at, missing_dims="ignore").values for key, variable in coordinates.items()}
         if any(np.isnat(own[key]) for key in own.keys() & {"valid_time", "lead", "period"}):
             continue
         lead, period = (int(own[key] / np.timedelta64(1, "s")) if key in own else None for key in ("lead", "period"))
-        found = _latest(data, data.variable.isel(at), spatial)
         yield Field(
             quantities.quantity_of(data, statistic, at, others),
             grid,
-            found if factor == 1 else np.round(factor * found.astype(float), 5),
+            _values_at(data, at, spatial),
             own["valid_time"].astype("datetime64[us]").item(),
             lead,
             period,
             quantities.product_of(data, own),
             along,
+            (data.name, at),
         )
+
+
+def reread(data: DataVariable, grid: Grid, spatial: tuple[str, ...], at: dict[str, int]) -> Reread:
+    return Reread(_values_at(data, at, spatial), grid, _along(data, grid, spatial, wanted=True))
+
+
+def _values_at(data: DataVariable, at: dict[str, int], spatial: tuple[str, ...]) -> Any:
+    return quantities.in_percent(data, _latest(data, data.variable.isel(at), spatial))
 
 
 def times_and_products(data: DataVariable, kind: str, options: LoadRequest) -> Times:

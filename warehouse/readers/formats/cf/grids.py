@@ -1,5 +1,6 @@
 """Where a data variable's cells lie."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,13 @@ def _are_axes(y: Any, x: Any) -> bool:
 
 def _geographic(data: DataVariable, lat: Any, lon: Any) -> tuple[Grid, tuple[str, ...]]:
     check_size(data.where, lat.size, lon.size)
-    return Grid.from_axes(_decimal(lat), _decimal(lon), geographic=True), (*lat.dims, *lon.dims)
+    return _of_axes(_decimal(lat).tobytes(), _decimal(lon).tobytes()), (*lat.dims, *lon.dims)
+
+
+@lru_cache(maxsize=2)
+def _of_axes(lat: bytes, lon: bytes) -> Grid:
+    """Thousands of files have the same."""
+    return Grid.from_axes(np.frombuffer(lat), np.frombuffer(lon), geographic=True)
 
 
 def _projected(data: DataVariable, y: Any, x: Any) -> tuple[Grid, tuple[str, ...]]:

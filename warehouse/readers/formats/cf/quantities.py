@@ -25,7 +25,7 @@ _REFUSED = {
     "coordinate_interpolation": "has subsampled coordinates (CF 8.3). Restore them first",
     "sample_dimension": "is a ragged array (CF 9.3). Save it as a table, or with a station and a time dimension",
     "instance_dimension": "is a ragged array (CF 9.3). Save it as a table, or with a station and a time dimension",
-    "climatology": "is a climatology (CF 7.4), not values at times. Load its table with `warehouse load climatology`",
+    "climatology": "is a climatology (CF 7.4), not values at times. Load it with `warehouse load climatology`",
     "month_lengths": "has a calendar of its own (CF 4.4), which has no real dates",
 }
 
@@ -96,8 +96,8 @@ def product_of(data: DataVariable, coordinates: dict[str, Any]) -> Product:
         return Product(event=str(Threshold(_comparison(data), _decimal(coordinates["threshold"]))))
     if "quantile" in coordinates:
         axis = data.roles["quantile"]
-        in_percent = np.max(axis.values) > 1 or axis.attrs.get("units") in ("%", "percent") or "percentile" in axis.dims
-        return Product(quantile=round(_decimal(coordinates["quantile"]) / (100 if in_percent else 1), 10))
+        is_percent = np.max(axis.values) > 1 or axis.attrs.get("units") in ("%", "percent") or "percentile" in axis.dims
+        return Product(quantile=round(_decimal(coordinates["quantile"]) / (100 if is_percent else 1), 10))
     of_members = {"em": MEAN, "es": "spread"}.get(data.variable.attrs.get("GRIB_dataType")) or methods_of(
         data
     ).of_members
@@ -110,9 +110,10 @@ def product_of(data: DataVariable, coordinates: dict[str, Any]) -> Product:
     return Product(member=text_of(coordinates["member"]) if "member" in coordinates else None)
 
 
-def percent_per_unit(data: DataVariable) -> int:
-    """What to multiply the values by: probabilities go on in percent."""
-    return 100 if "threshold" in data.roles and units.canonical(data.units or "1") != "percent" else 1
+def in_percent(data: DataVariable, values: Any) -> Any:
+    """Probabilities go on in percent. Other values stay as they are."""
+    is_fraction = "threshold" in data.roles and units.canonical(data.units or "1") != "percent"
+    return np.round(100 * values.astype(float), 5) if is_fraction else values
 
 
 def _comparison(data: DataVariable) -> str:

@@ -99,8 +99,7 @@ def _frames(
 
         columns = {key: _column(spread(variable).values.ravel()) for key, variable in coordinates.items()}
         for name, own in variables.items():
-            found, factor = values(own, spread(own.variable)).ravel(), quantities.percent_per_unit(own)
-            columns[name] = found if factor == 1 else np.round(factor * found.astype(float), 5)
+            columns[name] = quantities.in_percent(own, values(own, spread(own.variable)).ravel())
         frame = pl.DataFrame(columns).rename({"period": "accumulation_period"}, strict=False)
         yield frame.with_columns(pl.lit(value).alias(key) for key, value in constants.items())
 

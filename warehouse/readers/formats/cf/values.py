@@ -39,7 +39,7 @@ def values(data: DataVariable, part: Any) -> Any:
         if coded.any():
             note_about(data.name, "Cells of ", " that hold a flag, or NetCDF's default fill value, are missing.")
         missing |= coded
-    return np.where(missing, np.nan, found)
+    return np.where(missing, np.nan, found) if missing.any() else found
 
 
 def _packing(data: DataVariable) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from warehouse.errors import WarehouseError
@@ -106,7 +107,7 @@ class DataVariable:
         axis = _level_axis(dataset, name, where, found, options)
         return cls(dataset, name, where, {k: v for k, v in found.items() if not axis or v is not axis.coordinate}, axis)
 
-    @property
+    @cached_property
     def variable(self) -> Any:
         return self.dataset[self.name].variable
 

@@ -7,20 +7,18 @@ from warehouse.errors import WarehouseError
 from warehouse.fields import rotation
 from warehouse.fields.grid import Grid
 from warehouse.readers.formats.cf.variable import DataVariable
+from warehouse.readers.formats.field import component_in
 
 _IN_STANDARD_NAMES = re.compile(r"(?:^|_)(x|y|grid_eastward|grid_northward)_(?!coordinate|angular)")
 _PROJECTIONS = ("polar_stereographic", "lambert", "lambert_azimuthal_equal_area", "rotated_ll")
-_IN_GRIB_NAMES = re.compile(r"\b([uv])[- ](?:\w+ )?component", re.IGNORECASE)
 
 
 def component_of(attributes: dict[str, Any]) -> tuple[bool, str] | None:
     """Whether a variable is along x, and a name that it shares with its other component; None if it is no such."""
     if attributes.get("GRIB_uvRelativeToGrid") == 1:
-        name = str(attributes.get("GRIB_name", attributes.get("long_name")))
-        match = _IN_GRIB_NAMES.search(name)
-    else:
-        match = _IN_STANDARD_NAMES.search(name := str(attributes.get("standard_name", "")))
-    return match and (match[1].lower() in ("u", "x", "grid_eastward"), name[: match.start(1)] + name[match.end(1) :])
+        return component_in(str(attributes.get("GRIB_name", attributes.get("long_name"))))
+    match = _IN_STANDARD_NAMES.search(name := str(attributes.get("standard_name", "")))
+    return match and (match[1] in ("x", "grid_eastward"), name[: match.start(1)] + name[match.end(1) :])
 
 
 def vector_of(dataset: Any, name: str) -> tuple[bool, str] | None:
@@ -38,7 +36,7 @@ def vector_of(dataset: Any, name: str) -> tuple[bool, str] | None:
 def may_be_along_grid(attributes: dict[str, Any]) -> bool:
     """cfgrib leaves out the flag that says so for some projections."""
     is_unflagged = "GRIB_uvRelativeToGrid" not in attributes and attributes.get("GRIB_gridType") in _PROJECTIONS
-    return is_unflagged and bool(_IN_GRIB_NAMES.search(str(attributes.get("GRIB_name"))))
+    return is_unflagged and bool(component_in(str(attributes.get("GRIB_name"))))
 
 
 def angles_of(data: DataVariable, grid: Grid, spatial: tuple[str, ...]) -> Any:

@@ -14,7 +14,20 @@ from warehouse.readers.formats.grib.messages import Message
 _ALONG_MERIDIANS = ("regular_ll", "regular_gg", "reduced_ll", "reduced_gg")
 
 
+_latest: dict[str, Grid] = {}
+"""The last two grids, by the digests of their sections. Thousands of files have the same, and it is slow to build."""
+
+
 def grid_of(message: Message) -> Grid:
+    if (section := f"{message.get('edition')} {message.get('md5GridSection', str)}") not in _latest:
+        grid = _grid_of(message)
+        if len(_latest) > 1:
+            del _latest[next(iter(_latest))]
+        _latest[section] = grid
+    return _latest[section]
+
+
+def _grid_of(message: Message) -> Grid:
     path, kind = message.path, message.get("gridType", str)
     if kind in ("sh", "rotated_sh", "stretched_sh", "stretched_rotated_sh"):
         raise WarehouseError(

@@ -1,6 +1,6 @@
 """A file's messages, one at a time, and their values."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -53,9 +53,16 @@ class Message:
 
 @contextmanager
 def opened(path: Path) -> Iterator[None]:
+    """Check a file's framing, then go on as `decoding` does."""
+    with decoding(path):
+        framing.check(path)
+        yield
+
+
+@contextmanager
+def decoding(path: Path) -> Iterator[None]:
     """Within the block, what ecCodes cannot decode is refused by the file's name."""
     codes = require("eccodes", "grids", f"Reading {path}")
-    framing.check(path)
     try:
         yield
     except (codes.GribInternalError, UnicodeDecodeError) as error:
@@ -64,11 +71,12 @@ def opened(path: Path) -> Iterator[None]:
         ) from None
 
 
-def messages(path: Path) -> Iterator[Message]:
+def messages(path: Path, offset: int = 0) -> Generator[Message, None, None]:
     codes = require("eccodes", "grids", f"Reading {path}")
     # Some centres put both wind components in one message.
     codes.codes_grib_multi_support_on()
-    with path.open("rb") as file:
+    with path.open("rb", buffering=0) as file:
+        file.seek(offset)
         try:
             while (handle := codes.codes_grib_new_from_file(file)) is not None:
                 try:

@@ -1,15 +1,17 @@
 """This module reads a GRIB file into fields, one message at a time."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from warehouse.errors import WarehouseError
 from warehouse.readers.formats import gridded
-from warehouse.readers.formats.field import AlongGrid, Field, Quantity
-from warehouse.readers.formats.grib import grids
-from warehouse.readers.formats.grib.messages import Message, messages, opened, values_of
+from warehouse.readers.formats.field import AlongGrid, Field, Quantity, Reread, Rereader, component_in
+from warehouse.readers.formats.grib import framing, grids
+from warehouse.readers.formats.grib.messages import Message, decoding, messages, opened, values_of
 from warehouse.readers.formats.grib.quantities import Identity, identity_of, product_of, units_of
 from warehouse.readers.formats.grib.times import times_of
 from warehouse.readers.table import Table, Workspace, stem_of
@@ -20,12 +22,32 @@ _VECTORS = {2: (2, 15, 17, 23, 27, 194, 222), 1: (33, 45)}
 """By edition, the numbers of components along x: in GRIB 2's momentum, and in the WMO's table. Those along y follow."""
 _HARMONIE, _HARMONIE_GUST = 253, 162
 """Its table in GRIB 1, which extends the WMO's."""
-_COMPONENT = re.compile(r"\b([uv])[- ](?:wind |\w+ )?component|\b([uv])[- ]wind\b", re.IGNORECASE)
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
+    yield from gridded.tables(str(path), stem_of(path), "GRIB", fields(path, kind, options), kind, workspace, options)
+
+
+def fields(path: Path, kind: str, options: LoadRequest) -> Iterator[Field]:
     with opened(path):
-        yield from gridded.tables(str(path), stem_of(path), "GRIB", _fields(path, options), kind, workspace, options)
+        yield from _fields(path, options)
+
+
+@contextmanager
+def reopened(path: Path) -> Iterator[Rereader]:
+    """An address is a message's offset, and the field's position in that message."""
+
+    def reread(address: Any, mapped: Mapping[str, Any]) -> Reread:
+        with decoding(path), closing(messages(path, address[0])) as following:
+            for message in islice(following, address[1], None):
+                grid, component = grids.grid_of(message), _component(message)
+                return Reread(
+                    values_of(message), grid, component and AlongGrid(*component, grids.angles_of(message, grid))
+                )
+        raise WarehouseError(f"{path} has no message at byte {address[0]:,}.")
+
+    framing.check(path)
+    yield reread
 
 
 def _survey(path: Path) -> tuple[list[Identity], set[Identity], dict[Identity, object]]:
@@ -52,9 +74,7 @@ def _component(message: Message) -> tuple[bool, str] | None:
     known = (*_VECTORS[edition], *([_HARMONIE_GUST] if message.get("table2Version") == _HARMONIE else []))
     for first in (first for first in known if is_listed and number in (first, first + 1)):
         return number == first, f"parameter {first}"
-    if not (match := _COMPONENT.search(name)):
-        return None
-    return (match[1] or match[2]).lower() == "u", re.sub(r"\b[uv]\b|\W", "", name.lower())
+    return component_in(name)
 
 
 def _names(found: Iterable[Identity]) -> dict[Identity, str]:
@@ -86,12 +106,15 @@ def _fields(path: Path, options: LoadRequest) -> Iterator[Field]:
             "read. To load the file's other fields, name their variables with --map value=NAME."
         )
     turned = {vectors[identity] for identity in wanted & vectors.keys()}
-    section, grid, angles = None, None, None
+    grid, angles, address = None, None, (-1, 0)
     for identity, message in zip(identities, messages(path), strict=False):
+        offset = message.get("offset")
+        address = (offset, address[1] + 1 if offset == address[0] else 0)
         if identity not in wanted and vectors.get(identity) not in turned:
             continue
-        if grid is None or message.get("md5GridSection", str) != section:
-            section, grid, angles = message.get("md5GridSection", str), grids.grid_of(message), None
+        if grid is not (own := grids.grid_of(message)):
+            grid, angles = own, None
+        assert grid
         along = None
         if identity in vectors and (component := _component(message)):
             angles = grids.angles_of(message, grid) if angles is None else angles
@@ -107,4 +130,5 @@ def _fields(path: Path, options: LoadRequest) -> Iterator[Field]:
             "wdir" in identity.short_name and not product.suffix,
             identity.qualifier,
         )
-        yield Field(quantity, grid, values_of(message), times.valid_time, times.lead, times.period, product, along)
+        when = times.valid_time, times.lead, times.period
+        yield Field(quantity, grid, values_of(message), *when, product, along, address)

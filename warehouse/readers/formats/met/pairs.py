@@ -3,25 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 
-from warehouse.errors import WarehouseError, counted, listing
-from warehouse.model.levels import Level
-from warehouse.model.meaning import SUM
-from warehouse.model.units import Conversion, conversion
-from warehouse.notes import note, note_about
+from warehouse.errors import counted, listing
+from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.readers.formats import lines
+from warehouse.readers.formats.met import columns as met
 from warehouse.readers.mapping.distributions import check_members
 from warehouse.readers.table import Table, Workspace, stem_of
 from warehouse.request.loading import LoadRequest
 
-_HEADER_COLUMNS = (
-    "version model desc lead valid valid_end obs_lead obs_valid obs_valid_end var units level obs_var obs_units "
-    "obs_level obtype mask method points thresh obs_thresh cov_thresh alpha line_type"
-)
-_OPERATORS = {"gt": ">", "ge": ">=", "lt": "<", "le": "<="}
 _PAIR_COLUMNS = ("total", "index", "sid", "lat", "lon", "lvl", "elv")
 _MEANING = ("parameter", "level", "statistic")
 _STAGED_COLUMNS = (
@@ -33,7 +25,6 @@ _TABLE_COLUMNS = (
     *("model", "variable", "source", "station", "valid_time", "lead", "units"),
     *("accumulation_period", "lat", "lon", "elevation", "observed", "mask"),
 )
-_LEVEL = re.compile(r"([PZ])(\d+\.?\d*)(?:-(\d+\.?\d*))?")
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
@@ -68,6 +59,7 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
         yield _table(path, rows, kind, size, workspace)
     if not found:
         reason = f"has no matched pairs (MPR or ORANK lines), only {listing(others) or 'a header'}. Have MET write them"
+        reason += ", or use `warehouse load sums`" * bool(others)
         yield Table(str(path), "", [], 0, "MET", empty_because=reason)
 
 
@@ -97,20 +89,14 @@ def _table(path: Path, rows: str, kind: str, size: int, workspace: Workspace) ->
 
 def _pairs(path: Path, encoding: str, others: Counter[str]) -> Iterator[list[str | None]]:
     """Yield a row of `_STAGED_COLUMNS` for each matched pair, and count the other line types in `others`."""
-    for number, line in enumerate(lines.read(path, encoding), 1):
-        entries = line.split()
-        if not entries or entries[0] == "VERSION":
-            continue
-        if not (version := re.match(r"V(\d+)\.(\d+)", entries[0])):
-            raise WarehouseError(f"{path}, row {number}: a line of MET's starts with its version, such as V12.0.")
-        names = _columns((int(version[1]), int(version[2])))
-        row = dict(zip((*names, *_PAIR_COLUMNS), entries, strict=False))
-        kind, rest = row.get("line_type", ""), entries[len(names) + len(_PAIR_COLUMNS) :]
+    for number, _, row, entries in met.read(path, encoding):
+        row |= zip(_PAIR_COLUMNS, entries, strict=False)
+        kind, rest = row.get("line_type", ""), entries[len(_PAIR_COLUMNS) :]
         if kind == "MPR" and len(rest) >= 2:
             row["forecast"], row["observed"] = rest[:2]
         elif kind == "ORANK" and len(rest) > 5 and rest[4].isdigit() and len(rest) >= 5 + int(rest[4]):
             row["forecast"], row["observed"] = " ".join(rest[5 : 5 + int(rest[4])]), rest[0]
-        elif kind not in ("MPR", "ORANK", "NA") and re.fullmatch(r"[A-Z][A-Z0-9_]+", kind):
+        elif kind not in ("MPR", "ORANK") and met.is_line_type(kind):
             others[kind] += 1
             continue
         else:
@@ -118,13 +104,11 @@ def _pairs(path: Path, encoding: str, others: Counter[str]) -> Iterator[list[str
                 str(number),
                 "MPR",
                 *[None] * (len(_STAGED_COLUMNS) - 3),
-                f"the line lacks columns that MET {entries[0]} writes",
+                f"the line lacks columns that MET {row['version']} writes",
             ]
             continue
         if kind == "MPR" and _is_probability(row):
-            # The variable is the observed one, and the forecast is of one of its events.
-            kind, units = "PROB", row.get("obs_units", "NA")
-            row |= {"event": _event(row), "var": row["obs_var"], "level": row["obs_level"], "units": units}
+            kind, row = "PROB", met.as_observed(row)
         yield [str(number), kind, *_staged({name: text for name, text in row.items() if text != "NA"}), None]
 
 
@@ -134,77 +118,23 @@ def _is_probability(row: dict[str, str]) -> bool:
     return share or bool(re.match(r"PROB|.*_ENS_FREQ_", row["var"]))
 
 
-def _event(row: dict[str, str]) -> str:
-    """OBS_THRESH; failing that, the event in a name such as PROB(APCP>0.254) or APCP_ENS_FREQ_ge1."""
-    named = re.fullmatch(r"PROB\(\w+([<>]=?[-\d.]+)\)|.*_ENS_FREQ_([gl][te][-\d.]+)", row["var"])
-    event = row["obs_thresh"] if row["obs_thresh"] != "NA" or not named else named[1] or named[2]
-    return re.sub("^(gt|ge|lt|le)", lambda match: _OPERATORS[match[0]], event)
-
-
-@cache
-def _agree(units: str | None, observed_units: str | None) -> bool:
-    return not units or not observed_units or conversion(observed_units.lower(), units.lower()) == Conversion()
-
-
-def _shared_units(row: dict[str, str]) -> str | None:
-    """MET pairs numbers in one unit. Where it has converted one side, that side keeps its old label."""
-    units, observed_units = row.get("units"), row.get("obs_units")
-    if _agree(units, observed_units):
-        return units or observed_units
-    note_about(
-        f"{row.get('var')} ({units} and {observed_units})",
-        "MET's pairs share their units, but the two sides of ",
-        " name different ones. They are loaded as they are, without units; --units says which they have.",
-    )
-    return None
-
-
-def _columns(version: tuple[int, int]) -> list[str]:
-    """List the columns that start every line in a version of MET. DESC came with 6.0, and the two units with 8.1."""
-    absent = ["desc"] * (version < (6, 0)) + ["units", "obs_units"] * (version < (8, 1))
-    return [name for name in _HEADER_COLUMNS.split() if name not in absent]
-
-
-def _seconds(text: str) -> str:
-    """Convert HHMMSS, whose hours are unbounded, to seconds. Other text is passed on, to be refused as a lead."""
-    match = re.fullmatch(r"(\d+)([0-5]\d)([0-5]\d)", text)
-    return str(3600 * int(match[1]) + 60 * int(match[2]) + int(match[3])) if match else f"?{text}"
-
-
-@cache
-def _level(text: str, variable: str) -> Level | None:
-    """P850 and P850-700 are pressures, and Z2 is a height or, in the soil, a depth. L0 and R12 say nothing."""
-    if not (match := _LEVEL.fullmatch(text)):
-        return None
-    type_ = "pressure" if match[1] == "P" else "depth" if "SOIL" in variable.upper() else "height"
-    return Level.of(type_, *map(float, filter(None, match.groups()[1:])))
-
-
 def _staged(row: dict[str, str]) -> list[str | None]:
     """Return a pair's entries for `_STAGED_COLUMNS`, from model to event."""
-    level, place = row.get("level", ""), row.get("sid") or f"{row.get('lat')},{row.get('lon')}"
-    # A NetCDF field's level is its indices, such as 0,2,*,*. The observations' level then says where that is.
-    stated = row.get("obs_level", "") if "*" in level else level
-    accumulated, at = re.fullmatch(r"A(\d+)", stated), _level(stated, row.get("var", ""))
-    period = accumulated and (_seconds(accumulated[1]) if len(accumulated[1]) > 4 else str(3600 * int(accumulated[1])))
+    said, place = met.said_by(row), row.get("sid") or f"{row.get('lat')},{row.get('lon')}"
     return [
         row.get("model", "NA"),
         row.get("desc", "NA"),
         f"{row.get('method')}_{row.get('points')}",
         row.get("mask"),
-        row.get("var", "") + (f"_{level}" if level and "*" not in level else ""),
-        row.get("var") if at else None,
-        at and str(at),
-        SUM if accumulated else None,
-        "_".join(re.findall(r"\d+", level)) if "*" in level else None,
+        *said[:-1],
         row.get("obtype", "observed"),
         # In a layer such as P850-700, one station reports at several levels.
-        place + (f"@{row['lvl']}" if re.fullmatch(r"P\d+-\d+", stated) and "lvl" in row else ""),
+        place + (f"@{row['lvl']}" if re.fullmatch(r"P\d+-\d+", met.stated_level(row)) and "lvl" in row else ""),
         row.get("valid"),
         row.get("obs_valid") or row.get("valid"),
-        _seconds(row.get("lead", "")),
-        _shared_units(row),
-        f"{period}s" if period else None,
+        met.seconds(row.get("lead", "")),
+        met.shared_units(row),
+        said.period and f"{said.period}s",
         *(row.get(name) for name in ("lat", "lon", "elv", "forecast", "observed", "event")),
     ]
 

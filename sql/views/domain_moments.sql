@@ -1,0 +1,33 @@
+-- One row per model, variable, source, issue time, lead and domain: the sums of error_moments, and those of vectors,
+-- ensembles and anomalies. Domains overlap, so add up rows of one domain only.
+SELECT
+    p.* NOT SIMILAR TO 'stored\..*|domain',
+    "stored.domain" AS domain,
+    "stored.plain".n AS n,
+    "stored.plain".n * "stored.plain".mean_forecast AS sum_forecast,
+    "stored.plain".n * "stored.plain".mean_observed AS sum_observed,
+    "stored.plain".n * "stored.plain".mean_error AS sum_error,
+    "stored.plain".n * "stored.plain".mean_abs_error AS sum_abs_error,
+    "stored.plain".n * "stored.plain".mean_squared_error AS sum_squared_error,
+    coalesce(z.origin, 0) AS origin,
+    "stored.plain".n * ("stored.plain".mean_forecast - z.origin) AS sum_df,
+    "stored.plain".n * ("stored.plain".mean_observed - z.origin) AS sum_do,
+    "stored.plain".n * "stored.plain".var_forecast + sum_df * sum_df / "stored.plain".n AS sum_dff,
+    "stored.plain".n * "stored.plain".var_observed + sum_do * sum_do / "stored.plain".n AS sum_doo,
+    "stored.plain".n * "stored.plain".covariance + sum_df * sum_do / "stored.plain".n AS sum_dfo,
+    "stored.plain".n * "stored.plain".mean_squared_vector_error AS sum_squared_vector_error,
+    "stored.plain".n * "stored.plain".mean_crps AS sum_crps,
+    CAST("stored.plain".total_mean_variance AS BIGINT) AS n_spread,
+    "stored.plain".total_mean_variance * "stored.plain".mean_variance AS sum_variance,
+    "stored.by_area".total AS sum_area,
+    sum_area * "stored.by_area".mean_error AS sum_area_error,
+    sum_area * "stored.by_area".mean_abs_error AS sum_area_abs_error,
+    sum_area * "stored.by_area".mean_squared_error AS sum_area_squared_error,
+    "stored.anomalies".n AS n_anomalies,
+    n_anomalies * "stored.anomalies".mean_forecast_anomaly AS sum_af,
+    n_anomalies * "stored.anomalies".mean_observed_anomaly AS sum_ao,
+    n_anomalies * "stored.anomalies".var_forecast_anomaly + sum_af * sum_af / n_anomalies AS sum_aff,
+    n_anomalies * "stored.anomalies".var_observed_anomaly + sum_ao * sum_ao / n_anomalies AS sum_aoo,
+    n_anomalies * "stored.anomalies".anomaly_covariance + sum_af * sum_ao / n_anomalies AS sum_afo
+FROM _store.domain_moment_strata AS p
+LEFT JOIN _store.origin AS z ON z.variable_id = "stored.variable_id";
