@@ -30,10 +30,10 @@ class _ArrowStream:
     """Hands DuckDB a Polars frame through the Arrow C interface, which needs no pyarrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self._frame = frame
+        self.frame = frame
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._frame.__arrow_c_stream__(requested_schema)
+        return self.frame.__arrow_c_stream__(requested_schema)
 
 
 class DuckDB:
@@ -93,9 +93,10 @@ class DuckDB:
     def reading(self, frame: pl.DataFrame) -> Iterator[str]:
         """The name under which SQL can read a frame, for the length of the block."""
         name = f"frame_{uuid.uuid4().hex}"
-        self.connection.register(name, _ArrowStream(frame.cast({pl.Null: pl.String})))
+        self.connection.register(name, stream := _ArrowStream(frame.cast({pl.Null: pl.String})))
         yield name
         self.connection.unregister(name)
+        stream.frame = stream.frame.clear()  # A transaction keeps what was registered in it.
 
     def leave_room(self, share: float) -> None:
         """Give up a share of the memory limit, to work that Python does beside the queries."""

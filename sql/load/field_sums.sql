@@ -16,4 +16,5 @@ SELECT
 FROM keys AS k
 LEFT JOIN summed AS s
     ON s.series_id = k.series_id AND s.source_id = k.source_id AND s.valid_time = k.valid_time
-    AND s.lead_seconds = k.lead_seconds AND s.family = k.family AND s.edges = k.edges AND s.domain = k.domain;
+    AND s.lead_seconds = k.lead_seconds AND s.family = k.family AND s.edges = k.edges AND s.domain = k.domain
+ORDER BY k.series_id, k.family, k.edges, k.valid_time, k.lead_seconds;

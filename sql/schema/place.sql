@@ -6,7 +6,7 @@ CREATE TABLE _store.place (
     grid_row INTEGER,  -- from 0, south to north
     grid_column INTEGER,  -- from 0, west to east
     lat DOUBLE,
-    lon DOUBLE,
+    lon DECIMAL(12, 8),  -- as a DOUBLE, a global grid's would be half of the table
     area DOUBLE,  -- relative to the other cells of its grid
     load_id INTEGER NOT NULL
 );

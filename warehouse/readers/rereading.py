@@ -1,5 +1,6 @@
 """This module follows the recipes of fields in place, and so has their values again."""
 
+import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
 from itertools import islice
@@ -13,11 +14,11 @@ from warehouse import notes
 from warehouse.errors import WarehouseError
 from warehouse.fields import arithmetic, regridding, rotation
 from warehouse.fields.grid import Array, Grid
-from warehouse.model.recipes import Recipe, Step, digest_of
+from warehouse.model.recipes import Recipe, Step
 from warehouse.readers.formats import registry
 from warehouse.readers.formats.field import Reread, Rereader
 
-_OPEN_FILES = 8
+_OPEN_FILES = 24
 
 
 class Unreadable(WarehouseError):
@@ -32,7 +33,8 @@ class Unreadable(WarehouseError):
 
 
 def digest_of_values(values: NDArray[Any]) -> str:
-    return digest_of(np.ascontiguousarray(values))
+    """A checksum, since a cryptographic one takes longer than reading them does."""
+    return f"{values.size}:{zlib.crc32(np.ascontiguousarray(values).data):08x}"
 
 
 class Reader:

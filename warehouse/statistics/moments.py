@@ -4,6 +4,7 @@ How a statistic merges is read from its SQL, so a new one in sql/statistics/mome
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 
 from sqlglot import exp
@@ -82,6 +83,15 @@ def of_every_case(name: str) -> Moment:
     texts = [sql.Definition(argument).sql for argument in arguments]
     means = [] if function in ("avg", "favg") else [_defined_mean(text) for text in (texts[0], texts[-1])]
     return Moment(name, moment(name).aggregate, None, tuple(of_every_case(mean.name) for mean in means if mean))
+
+
+def by_plain_sums(one: Moment) -> Moment:
+    """A statistic of every case, twice as fast. It loses digits where values lie far from 0 for their spread."""
+    function, arguments = _call(one.name)
+    x, y = (f"({sql.Definition(arguments[end]).sql})" for end in (0, -1))
+    mean = "(sum({}) / count(*))".format
+    plain = mean(x) if function in ("avg", "favg") else f"{mean(f'{x} * {y}')} - {mean(x)} * {mean(y)}"
+    return one if one.counts else replace(one, aggregate=plain)
 
 
 def with_centres(names: Iterable[str]) -> list[Moment]:

@@ -15,6 +15,11 @@ from warehouse.quoting import literal, lookup
 from warehouse.request.reading import Request
 from warehouse.statistics import counts, moments, order, probabilities, summed_moments, tables, terms
 
+IMPRECISE = " OR ".join(
+    f"var_{term} < 1e-6 * mean_{term} * mean_{term}"
+    for term in ("forecast", "observed", "error", "forecast_anomaly", "observed_anomaly")
+)
+
 
 class Summand(NamedTuple):
     item: Item
@@ -59,9 +64,15 @@ def _events(cases: Cases) -> Iterator[Summand]:
         yield Summand(Item.at(Of.EVENTS, [threshold]), partial(_table, bins=bins, edges=edges_of([threshold])))
 
 
-def _moments(cases: Cases, family: Of) -> str:
+def quickly(summand: Summand) -> Summand:
+    """Moments by plain sums. Rows of the result that meet `IMPRECISE` must be computed again without."""
+    return summand._replace(select=partial(_moments, family=summand.item.family, plain=True))
+
+
+def _moments(cases: Cases, family: Of, plain: bool = False) -> str:
     met = any(need.is_met(cases.model, cases.source) for need in (Needs.ERRORS, Needs.VECTORS))
     wanted = summed_moments.computed(cases.model, family) if met else []
+    wanted = [moments.by_plain_sums(one) for one in wanted] if plain else wanted
     return moments.reduced(terms.provide(cases, Request(), moments.terms_of(wanted), "sums"), wanted).relation
 
 

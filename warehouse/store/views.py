@@ -10,7 +10,6 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives
-from warehouse.model.series import Storage
 from warehouse.model.thresholds import Event
 from warehouse.query import events, expressions, strata
 from warehouse.query.cases import Forecast
@@ -38,13 +37,10 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
     """Create them again if they would differ: after new strata or events, or with a new release."""
     of_pairs, of_sums, of_events = _pair_fillings(inventory), _sum_fillings(inventory), _event_fillings(inventory)
     kept, levels = _listed(strata.kept_strata(inventory)), _listed(strata.variable_strata(inventory))
-    summed = any(series.storage is not Storage.ROWS for series in inventory.series.values())
 
     def create_views() -> None:
         base = {"climate_strata": sql.statement("views/base/climate_strata")}
-        base |= {
-            f"{table}_whole": _with_sums(table) if summed else f"FROM _store.{table}" for table in rollups.OF_ALL_PLACES
-        }
+        base |= {f"{table}_whole": _with_sums(table) for table in rollups.OF_ALL_PLACES}
         base |= {name: sql.statement(f"views/sums/{name}", sums=_BY_DOMAIN) for name in _OF_DOMAINS}
         tables = {table: f"{table}_whole" for table in rollups.OF_ALL_PLACES}
         for name, table in (tables | {own: own for own in (*spatial_results.TABLES.values(), *_OF_DOMAINS)}).items():
@@ -56,7 +52,7 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
     _unless_current(
         db,
         "views",
-        (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only, summed),
+        (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only),
         create_views,
     )
     _unless_current(db, "macros", (), lambda: _create_macros(db))

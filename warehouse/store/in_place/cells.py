@@ -24,7 +24,7 @@ from warehouse.store import grids
 from warehouse.store.in_place.index import Layers, digest
 
 pa = require("pyarrow", "grids", "Reading fields in place")
-_VALUES_AT_ONCE = 131_072
+_VALUES_AT_ONCE = 1 << 21
 _READING = threading.Lock()
 """DuckDB pulls from several threads, and neither HDF5 nor ecCodes may be called from two at once."""
 
@@ -152,7 +152,7 @@ def forecast_of(series: Series, value: str = "value", parts: str = "parts") -> s
 def batches(schema: Any, columns: Mapping[str, Any], wanted: NDArray[np.bool_]) -> Iterator[Any]:
     """The wanted cells. A column that is no array or list is the same in all of them."""
     widest = max((len(own) for name in schema.names if isinstance(own := columns[name], list)), default=1)
-    size = max(2048, _VALUES_AT_ONCE // max(1, widest // 4))
+    size = max(2048, _VALUES_AT_ONCE // max(1, widest))
     for start in range(0, len(wanted), size):
         part = slice(start, start + size)
         chosen = slice(None) if (kept := wanted[part]).all() else np.flatnonzero(kept)
@@ -198,7 +198,7 @@ class _Stream:
     """DuckDB asks for a new stream at each scan, and for some that it never reads."""
 
     def __init__(self, schema: Any, produce: Callable[[], Iterator[Any]]) -> None:
-        self._schema, self._produce = schema, produce
+        self._schema, self.produce = schema, produce
         self.error: BaseException | None = None
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> Any:
@@ -206,7 +206,7 @@ class _Stream:
 
     def _batches(self) -> Iterator[Any]:
         try:
-            yield from self._produce()
+            yield from self.produce()
         except Exception as error:
             self.error = error
             raise
@@ -222,6 +222,10 @@ def as_table(db: DuckDB, name: str, schema: Any, produce: Callable[[], Iterator[
         if stream.error:
             raise stream.error from None
         raise
+    finally:
+        stream.produce = lambda: iter(
+            ()
+        )  # A transaction keeps what was registered in it, and so would keep the fields.
     db.connection.unregister(name)
 
 

@@ -17,6 +17,7 @@ from warehouse.query import domains
 @dataclass(frozen=True)
 class Patches:
     of_cells: NDArray[Any]
+    count: int
     table: str
     """A temporary one: each patch, for every domain that it is in, with a `weight` of 1 and `weighted` by area."""
     digests: dict[str, str]
@@ -51,4 +52,4 @@ def of_grids(db: DuckDB, inventory: Inventory, grids: tuple[GridInfo, ...], unit
         db.run(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM {frame}")
     digests = {name: digest_of(np.packbits(cells[f"in_{n}"].to_numpy())) for n, name in enumerate(conditions)}
     of_cells = np.repeat(numbered["patch"].to_numpy().astype(np.int32), numbered["len"].to_numpy())
-    return Patches(of_cells, table, {WHOLE: "", **digests})
+    return Patches(of_cells, patches.height, table, {WHOLE: "", **digests})

@@ -27,7 +27,8 @@ def values(data: DataVariable, part: Any) -> Any:
     scale, offset = _packing(data)
     if _is_packed(data) and round(scale, 6) == scale and round(offset, 6) == offset:
         found = np.round(np.round((found.astype(float) - offset) / scale) * scale + offset, 6)
-    missing = np.abs(found) > _UNWRITTEN_BEYOND.get(_stored_type(data).kind, np.inf)
+    beyond = _UNWRITTEN_BEYOND.get(_stored_type(data).kind, np.inf)
+    missing = (found > beyond) | (found < -beyond)
     low, high = attributes.get("valid_range", (attributes.get("valid_min"), attributes.get("valid_max")))
     packed = all(_is_whole(limit) for limit in (low, high) if limit is not None)
     for limit, sign in ((low, -1), (high, 1)):
