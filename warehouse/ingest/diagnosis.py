@@ -102,7 +102,7 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
             continue
         if not others:
             _note_no_partner(inventory, variable, side)
-        elif any(series.storage is not Storage.ROWS for series in (own[0].series, *others)):
+        elif any(series.storage is Storage.FIELDS for series in (own[0].series, *others)):
             _note_unpaired_fields(change, inventory, variable, own, others)
         elif change.report.kind in ("forecasts", "observations"):
             models = [t.series for t in own] if side == "forecast" else others
@@ -124,9 +124,10 @@ def _note_unpaired_fields(
 ) -> None:
     """Fields in place are summed up later in the load, so their index has to tell."""
     models = [target.series for target in own] if own[0].series.side == "forecast" else others
-    pairable = [
-        s for s in inventory.possible_streams(Storage.FIELDS) if s.model in models and inventory.shared_grids(*s)
-    ]
+    sources = [series for series in inventory.of_variable(variable, "observation") if series.storage is Storage.FIELDS]
+    pairable = any(
+        inventory.shared_grids(m, source) for m in models for source in sources if m.storage is source.storage
+    )
     if not (pairable or change.report.paired) and (
         reason := next(filter(None, map(inventory.why_unpaired, models)), None)
     ):

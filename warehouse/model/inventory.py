@@ -88,9 +88,9 @@ class Inventory:
 
     def possible_streams(self, storage: Storage = Storage.ROWS) -> Iterator[Stream]:
         """Every model with every source of its variable that is kept in this way, whether or not they have pairs."""
-        for source in self.of_side("observation"):
+        for source in (series for series in self.of_side("observation") if series.storage is storage):
             models = self.of_variable(source.variable, "forecast")
-            yield from (Stream(model, source) for model in models if model.storage is source.storage is storage)
+            yield from (Stream(model, source) for model in models if model.storage is storage)
 
     def sums_of(self, model: Series, source: Series) -> Holdings:
         return self.sums.get((model.id, source.id)) or Holdings()

@@ -79,7 +79,7 @@ class Unsuited(WarehouseError):
 
 
 class NeedsPairs(Unsuited):
-    """A model was loaded as sums, and the request needs more than those."""
+    """The request needs single cases, and there are only sums."""
 
 
 class HasKinds(Protocol):

@@ -26,7 +26,8 @@ def write_report(pairs: Pairs, request: Request, title: str | None, file_name: s
         for item in progress.over(planned, f"Drawing {subject.variable.name[:12]}", *span):
             # The planning's own progress would move the bar to the end and back.
             with progress.listening(lambda doing, done: None):
-                parts.setdefault(item.part, []).append(items.shown(subject, item, file_name))
+                if shown := items.shown(subject, item, file_name):
+                    parts.setdefault(item.part, []).append(shown)
             gc.collect(1)  # A figure is a cycle of large arrays.
         about = [
             units.display(subject.variable.units),

@@ -10,7 +10,9 @@ import polars as pl
 from warehouse.diagrams.drawing.labels import event_text
 from warehouse.errors import WarehouseError, counted, listing
 from warehouse.model import units
-from warehouse.model.kinds import Gives, Kind
+from warehouse.model.kinds import Gives, Kind, NeedsPairs
+from warehouse.model.series import Storage
+from warehouse.model.sums import MOMENTS, Of
 from warehouse.report.subjects import Subject
 from warehouse.scores import catalogue
 from warehouse.verify import samples
@@ -27,6 +29,10 @@ def findings(subject: Subject) -> list[str]:
     for rule in (_best, _skill, _biases, _frequency_biases, _probability_biases, _spreads, _missing_days, _samples):
         with suppress(WarehouseError):  # A rule that these cases cannot answer has nothing to say.
             found.extend(rule(subject))
+    if not subject.has_cases:
+        found.append(
+            "This section is made from sums, so it has no diagram of single cases, and no score that needs them."
+        )
     return found
 
 
@@ -42,8 +48,10 @@ def _amount(value: float, subject: Subject, score: str = "mae") -> str:
 
 def _contests(subject: Subject) -> Iterator[tuple[list[str], str, str, dict[str, Any]]]:
     """Each set of comparable models, its main score, its skill score, and their options."""
-    if subject.amounts:
+    if subject.amounts and (subject.has_cases or subject.has_sums(*MOMENTS)):
         yield subject.amounts, "mae", "mse_ss", {}
+    elif subject.amounts and subject.has_sums(Of.EVENTS, Of.CATEGORIES):
+        yield subject.amounts, "ets", "hss", {"threshold": subject.thresholds()[0][:1]}
     if subject.vectors:
         yield subject.vectors, "vector_rmse", "", {}
     if subject.labelled:
@@ -63,6 +71,8 @@ def _best(subject: Subject) -> Iterator[str]:
         of = "".join(f" for {event_text(event, subject.variable.units)}" for event in options.get("threshold", ()))
         try:
             table = subject.table("score", models, scores=score, common=True, **options).drop_nulls(score)
+        except NeedsPairs:
+            continue
         except WarehouseError:
             yield f"{listing(models)} have no cases in common, so they cannot be ranked."
             continue
@@ -211,9 +221,10 @@ def _samples(subject: Subject) -> Iterator[str]:
             f"The models have different numbers of cases ({sizes}). Only the ranking and the scorecards use their "
             "common ones."
         )
-    if subject.asked.where or subject.asked.common:
+    if subject.asked.where or subject.asked.common or "domain" in subject.options:
         return
-    totals = samples.stored_forecasts(subject.pairs, subject.models)
-    shares = {model.name: 1 - subject.sizes[model.name] / totals[model.id] for model in subject.models}
+    models = [model for model in subject.models if model.storage is Storage.ROWS]
+    totals = samples.stored_forecasts(subject.pairs, models) if models else {}
+    shares = {model.name: 1 - subject.sizes[model.name] / totals[model.id] for model in models}
     if lacking := [f"{share:.0%} of {name}" for name, share in shares.items() if share > _NOTABLE_UNPAIRED]:
         yield f"Some forecasts have no observation, and are not verified: {listing(lacking)}."

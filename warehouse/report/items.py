@@ -12,6 +12,7 @@ from warehouse import notes, output
 from warehouse.diagrams import drawing, plotting
 from warehouse.diagrams.registry import DIAGRAMS
 from warehouse.errors import WarehouseError
+from warehouse.model.kinds import NeedsPairs
 from warehouse.report.outline import Item
 from warehouse.report.subjects import Subject
 from warehouse.request.forms import many
@@ -49,8 +50,11 @@ def _ordered(options: Mapping[str, Any]) -> dict[str, Any]:
     return dict(sorted(options.items(), key=lambda item: item[0] not in ("variable", "source", "model", "where")))
 
 
-def shown(subject: Subject, item: Item, file_name: str) -> Shown:
-    """An item that these cases cannot give is kept, with the reason, so that its absence is not a puzzle."""
+def shown(subject: Subject, item: Item, file_name: str) -> Shown | None:
+    """An item that these cases cannot give is kept, with the reason, so that its absence is not a puzzle.
+
+    Those that sums cannot give are many, and one finding speaks for them all.
+    """
     result, request = Shown(item, command(item, file_name)), Request.parse(**item.options)
     with notes.collect() as said:
         try:
@@ -60,6 +64,8 @@ def shown(subject: Subject, item: Item, file_name: str) -> Shown:
                 figure = plotting.plot(subject.pairs, DIAGRAMS[item.kind], request)
                 result.image = base64.b64encode(drawing.render(figure, "png", _DPI)).decode()
                 result.width, result.height = (round(96 * inches) for inches in figure.get_size_inches())
+        except NeedsPairs:
+            return None
         except WarehouseError as error:
             said[:] = [f"Not shown. {error}"]
     # That the samples differ is among the findings already.

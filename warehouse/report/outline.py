@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from warehouse.model.sums import Of
 from warehouse.report.subjects import Subject
 
 _MOST_PANELS = 8
@@ -87,6 +88,9 @@ def _amounts(subject: Subject) -> Iterator[Item]:
             reference=reference,
             ci=0.95,
         )
+    if linear and subject.has_sums(Of.ANOMALIES):
+        reading = "The anomaly correlation. A forecast of the weather's pattern is usually called useful above 0.6."
+        yield item("score" if along else "scores", reading, scores="acc", group_by=along, ci=0.95)
     if linear and not subject.pairs.inventory.grids_of(subject.source):
         reading = (
             "Errors measured in climatological rank, so that a miss among common values counts most. leps is best at 0."
@@ -154,7 +158,9 @@ def _events(subject: Subject) -> Iterator[Item]:
 
 
 def _categories(subject: Subject) -> Iterator[Item]:
-    schemes = subject.pairs.inventory.rolled_up_schemes(subject.variable)
+    inventory = subject.pairs.inventory
+    summed = [scheme for scheme in inventory.summed_schemes(subject.variable) if scheme.edges]
+    schemes = inventory.rolled_up_schemes(subject.variable) or summed
     scheme = subject.asked.categories or (schemes[0].name if schemes else None)
     if not (models := subject.labelled + (subject.amounts if scheme else [])):
         return
@@ -186,7 +192,7 @@ def _categories(subject: Subject) -> Iterator[Item]:
         per_category=True,
     )
     first = next((model for model in subject.models if model.labels), None)
-    edges = subject.pairs.inventory.label_scheme(first).edges if first else ()
+    edges = inventory.label_scheme(first).edges if first else ()
     if subject.labelled and not subject.probabilistic:
         options = {"threshold": [str(edge) for edge in edges[:4]]} if edges else {"categories": scheme}
         reading = "At each edge, a forecast is one point. The further above the diagonal, the better."
@@ -284,16 +290,20 @@ def _quantiles(subject: Subject) -> Iterator[Item]:
 
 
 def _fields(subject: Subject) -> Iterator[Item]:
-    grids = subject.pairs.inventory.grids_of(subject.source)
-    if not (grids and subject.amounts and not subject.variable.direction) or grids[0].kind == "reduced":
+    grids, useful = (
+        subject.pairs.inventory.grids_of(subject.source),
+        "The forecast is useful at the scales where it is above the dashed line.",
+    )
+    if subject.has_sums(Of.FRACTIONS):
+        yield Item("Fields", "fss", useful, subject.selecting(subject.amounts))
+    if (
+        not (grids and subject.amounts and subject.has_cases)
+        or subject.variable.direction
+        or grids[0].kind == "reduced"
+    ):
         return
     thresholds = subject.thresholds()[0]
-    yield Item(
-        "Fields",
-        "fss",
-        "The forecast is useful at the scales where it is above the dashed line.",
-        subject.selecting(subject.amounts, threshold=thresholds),
-    )
+    yield Item("Fields", "fss", useful, subject.selecting(subject.amounts, threshold=thresholds))
     # One field is shown, so one valid time is enough to search.
     latest = subject.table("score", subject.amounts, scores="mean_observed", group_by="valid_time").sort(
         "mean_observed"

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NoReturn
 
 import polars as pl
 
 from warehouse.diagrams.registry import DIAGRAMS
+from warehouse.errors import WarehouseError
 from warehouse.model import units
-from warehouse.model.kinds import Gives, Kind, Need, Needs, Unsuited
-from warehouse.model.series import Series, Variable
+from warehouse.model.kinds import Gives, Kind, Need, Needs, NeedsPairs, Unsuited
+from warehouse.model.series import Series, Storage, Variable
+from warehouse.model.sums import TABLES, Holdings, Of
 from warehouse.model.thresholds import Threshold
 from warehouse.query import selection
 from warehouse.query.cases import Cases
@@ -20,6 +22,9 @@ from warehouse.quoting import literal
 from warehouse.request.reading import Request
 from warehouse.verify import planning, samples, steps
 from warehouse.verify.results import natural
+
+_MOST_CELLS = 20_000_000
+"""Fields in place with more pairs than this are not read again, since each diagram would read them all."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Subject:
     sizes: dict[str, int]
     period: tuple[datetime, datetime]
     leads: list[float]
+    has_cases: bool
+    """If not, it is shown from its sums alone."""
 
     @property
     def variable(self) -> Variable:
@@ -41,6 +48,15 @@ class Subject:
 
     def those(self, test: Callable[[Series], object]) -> list[str]:
         return [model.name for model in self.models if test(model)]
+
+    @property
+    def sums(self) -> list[Holdings]:
+        """Those of the models that are not stored as rows."""
+        own = (model for model in self.models if model.storage is not Storage.ROWS)
+        return [self.pairs.inventory.sums_of(model, self.source) for model in own]
+
+    def has_sums(self, *families: Of) -> bool:
+        return any(held.of(*families) for held in self.sums)
 
     def meeting(self, need: Need) -> list[Series]:
         return [model for model in self.models if need.is_met(model, self.source)]
@@ -81,7 +97,8 @@ class Subject:
     @property
     def reference(self) -> str:
         """What skill is best measured against."""
-        return "climatology" if self.variable.id in self.pairs.inventory.climatologies else "sample"
+        known = self.variable.id in self.pairs.inventory.climatologies or self.has_sums(Of.ANOMALIES)
+        return "climatology" if known else "sample"
 
     def selecting(self, models: list[str], **options: Any) -> dict[str, Any]:
         chosen = {} if len(models) == len(self.models) and "model" not in self.options else {"model": models}
@@ -92,7 +109,7 @@ class Subject:
         return DIAGRAMS[kind].numbers(self.pairs, request).table
 
     def located_stations(self) -> int:
-        if self.pairs.inventory.grids_of(self.source):
+        if self.pairs.inventory.grids_of(self.source) or not self.has_cases:
             return 0
         return self.table("score", self.amounts[:1], scores="n", group_by="lat, lon").drop_nulls(["lat", "lon"]).height
 
@@ -100,11 +117,15 @@ class Subject:
         """The events to verify amounts at, and whether the report had to choose them."""
         inventory = self.pairs.inventory
         loaded = [event for model in self.models for event in inventory.loaded_events(model)]
+        loaded = loaded or [threshold for held in self.sums for threshold in held.thresholds(*TABLES)]
         if known := self.asked.threshold or inventory.thresholds_of(self.variable) or loaded:
             return [str(threshold) for threshold in dict.fromkeys(known)][:6], False
-        if not self.amounts or self.variable.direction:
+        if not (self.amounts and self.has_cases) or self.variable.direction:
             return [], False
-        row = self.table("quantiles", self.amounts[:1], of="observed").row(0, named=True)
+        try:
+            row = self.table("quantiles", self.amounts[:1], of="observed").row(0, named=True)
+        except WarehouseError:  # The model has only sums, or its files are gone.
+            return [], False
         rain = (
             row["min"] == row["q10"] == 0
             and row["max"] > 1
@@ -124,31 +145,59 @@ def subjects(pairs: Pairs, request: Request) -> list[Subject]:
 
     found = []
     for planned in steps.by_source(steps.plans(pairs, request, planner)):
-        rivals = [plan.cases for plan in planned]
-        if sizes := samples.sizes(pairs, rivals):
-            found.append(_subject(pairs, request, rivals, sizes))
+        everywhere = [plan.cases for plan in planned]
+        for domain in _domains(everywhere, request):
+            rivals = [_only(cases, domain) for cases in everywhere if domain in (cases.domains or [None])]
+            if sizes := samples.sizes(pairs, rivals):
+                found.append(_subject(pairs, request, rivals, sizes, domain))
     if not found:
         raise selection.nothing_matches(request)
     return sorted(found, key=lambda subject: natural(subject.name))
 
 
-def _subject(pairs: Pairs, request: Request, rivals: list[Cases], sizes: dict[str, int]) -> Subject:
+def _domains(rivals: list[Cases], request: Request) -> list[str | None]:
+    """Each gets a section. Of sums that are only by domain, the widest stands for all, unless others are asked for."""
+    if request.domain:
+        return list(rivals[0].domains)
+    return list(dict.fromkeys(cases.sums.widest if cases.domains else None for cases in rivals))
+
+
+def _only(cases: Cases, domain: str | None) -> Cases:
+    return cases.where(f"dm.domain = {literal(domain)}") if domain else cases
+
+
+def _without_cells(tables: object) -> NoReturn:
+    raise NeedsPairs("The report does not read so many fields again.")
+
+
+def _subject(pairs: Pairs, request: Request, rivals: list[Cases], sizes: dict[str, int], domain: str | None) -> Subject:
     source, variable = rivals[0].source, rivals[0].variable
     several = len({s.source for s in pairs.inventory.streams if s.source.variable == variable}) > 1
     models = sorted(
         (m for cases in rivals for m in cases.models if m.name in sizes), key=lambda model: natural(model.name)
     )
     names_others = any(other.parameter == variable.name != other.name for other in pairs.inventory.variables)
+    is_part = request.model or any(
+        own == source and model not in models for model, own in pairs.inventory.streams if model.storage is Storage.SUMS
+    )
     chosen: dict[str, Any] = {
         "variable": variable.name,
         "source": source.name if several else None,
         "where": (*request.where, *([f"variable = {literal(variable.name)}"] if names_others else [])),
     }
-    chosen |= {"model": [model.name for model in models] if request.model else None, "common": request.common}
+    chosen |= {
+        "model": [model.name for model in models] if is_part else None,
+        "common": request.common,
+        "domain": domain,
+    }
+    in_place = sum(sizes[model.name] for model in models if model.storage is Storage.FIELDS)
+    ways = (
+        {model.storage for model in models} - {Storage.SUMS} - ({Storage.FIELDS} if in_place > _MOST_CELLS else set())
+    )
     leads = samples.leads(pairs, rivals)
     return Subject(
-        pairs,
-        f"{variable.name} against {source.name}" if several else variable.name,
+        replace(pairs, reading=_without_cells) if in_place > _MOST_CELLS else pairs,
+        variable.name + f" against {source.name}" * several + f" in {domain}" * bool(domain),
         source,
         models,
         {name: value for name, value in chosen.items() if value},
@@ -156,4 +205,5 @@ def _subject(pairs: Pairs, request: Request, rivals: list[Cases], sizes: dict[st
         sizes,
         samples.period(pairs, rivals)[:2],
         leads,
+        bool(ways),
     )
