@@ -1,6 +1,7 @@
 """Everything that the docs and --help show is run, page by page, in the order shown.
 
-A page starts in an empty folder with the fixtures. `<!-- on the demo -->` starts it on the demo's warehouse.
+A page starts in an empty folder with the fixtures. `<!-- on the demo -->` starts it on the demo's warehouse,
+and `<!-- on global fields -->` with the files of a small global archive.
 A block marked `file=NAME` is saved under that name. A block marked `output` is the last command's output.
 """
 
@@ -18,6 +19,7 @@ import pytest
 
 import warehouse
 from tests import score_reference
+from tests.data import globe
 from tests.data import sample_files as samples
 from warehouse import limits
 from warehouse.cli import app, main
@@ -50,6 +52,8 @@ def test_page(page, folder, demo_file, capsys):
     text, out, names = page.read_text(encoding="utf-8"), "", {}
     if "<!-- on the demo -->" in text:
         shutil.copy(demo_file, "warehouse.duckdb")
+    if "<!-- on global fields -->" in text:
+        globe.write_all(folder)
     for language, marks, body in BLOCK.findall(text):
         if saved := re.search(r"file=(\S+)", marks):
             Path(saved[1]).write_text(body, encoding="utf-8")

@@ -1,5 +1,8 @@
 """Fields in place and their files: the formats, and files that move, change or go."""
 
+import eccodes
+import duckdb
+from tests.readers import test_winds as winds
 import shutil
 
 import numpy as np
@@ -89,8 +92,6 @@ def test_moved_files_are_found_again_by_loading_them(loaded, tmp_path):
 
 
 def test_check_finds_a_wrong_sum_and_repair_mends_it(loaded):
-    import duckdb
-
     with duckdb.connect(loaded.path) as client:
         client.execute("UPDATE _store.sums SET mean_abs_error = 99 WHERE lead_seconds = 86400 AND NOT weighted")
     assert dict(loaded.check().rows())["sums of fields"] == 2
@@ -136,18 +137,16 @@ def test_real_grib_on_levels(twins, real_data):
 
 
 def test_winds_along_a_grid_are_turned_when_read_again(twins):
-    from tests.readers.test_winds import LAMBERT
-
-    keys = LAMBERT | {"uvRelativeToGrid": 1}
-    shape = keys["Ny"], keys["Nx"]
+    lambert = winds.GRIDS["lambert"]
     paths = [
-        gribs.write(twins.folder / f"{name}.grib", ({"shortName": name}, value), grid=keys, shape=shape)
-        for name, value in (("10u", 3), ("10v", 4))
+        gribs.write(twins.folder / f"{number}.grib", message, grid=lambert, shape=winds.SHAPE)
+        for number, message in enumerate(winds.messages(twins.folder, lambert))
     ]
     for w, in_place in ((twins.copied, False), (twins.in_place, True)):
         w.load("forecasts", paths, model="m", in_place=in_place)
         w.load("observations", paths, in_place=in_place)
-    assert twins.agree(scores="mean_forecast,median_forecast")["mean_forecast"].to_list() != [3, 4]
+    table = twins.agree(scores="mean_forecast,median_forecast")
+    assert table["median_forecast"].to_list() == pytest.approx([10, 0], abs=0.02)
 
 
 @pytest.mark.parametrize("offset", [0, 1e9])
@@ -193,3 +192,21 @@ def test_what_is_refused(loaded, tmp_path, cli, fixtures):
     assert "An archive holds rows" in cli.error("export", tmp_path / "archive")
     with pytest.raises(WarehouseError, match="needs files"):
         loaded.load("forecasts", xr.load_dataset(run), in_place=True)
+
+
+def test_a_message_with_two_fields(twins):
+    """NCEP packs both wind components into one."""
+    single = gribs.write(twins.folder / "single.grib", ({"shortName": "10u"}, 3), ({"shortName": "10v"}, 4))
+    multi = eccodes.codes_grib_multi_new()
+    with single.open("rb") as file:
+        while (message := eccodes.codes_grib_new_from_file(file)) is not None:
+            eccodes.codes_grib_multi_append(message, 4, multi)
+    with (twins.folder / "multi.grib").open("wb") as file:
+        eccodes.codes_grib_multi_write(multi, file)
+    (path := twins.folder / "both.grib").write_bytes(
+        gribs.write(twins.folder / "t.grib", ({"shortName": "2t"}, 5)).read_bytes()
+        + (twins.folder / "multi.grib").read_bytes()
+    )
+    for kind in ("forecasts", "observations"):
+        twins.load(kind, path)
+    assert twins.agree(scores="mean_forecast")["mean_forecast"].to_list() == [5, 3, 4]
