@@ -140,7 +140,7 @@ def _settle_duplicates(db: DuckDB, arrival: Arrival, policy: str) -> None:
     if differing:
         note(f"{counted(len(differing), 'key')} came with different sums; kept the {policy} of each.")
     elif repeated:
-        note(f"The same sums came more than once for {counted(len(repeated), 'key')}, and were counted once.")
+        note(f"The same sums came more than once for {counted(len(repeated), 'key')}, and were counted once.{unused}")
     order = "DESC" if policy == "last" else "ASC"
     db.run(
         f"CREATE OR REPLACE TEMP TABLE tables AS FROM tables QUALIFY row_number() OVER (PARTITION BY {keys} ORDER "

@@ -32,7 +32,7 @@ def can_group(cases: Cases, implied: Collection[str] = ()) -> bool:
         return False
     allowed = {*TIME_KEYS, "domain"}
     if cases.storage is Storage.SUMS:
-        allowed |= {"kept", *["place_id"] * cases.sums.by_station}
+        allowed |= {"kept", "window_size", *["place_id"] * cases.sums.by_station}
     elif any(parts != (name,) or name not in cases.inventory.domains for name, parts in cases.domains.items()):
         return False
     own = _by_name(cases).without([*implied, *_ALWAYS_IMPLIED])

@@ -54,8 +54,9 @@ def partials(
         times = common.shared_times(cases, list(dict.fromkeys([cases.model, model])))
         if cases.storage is Storage.FIELDS and not common.have_same_places(pairs, times):
             return None
-        same = ("source_id", "valid_time", "lead_seconds", "domain", "place_id", "kept", "family", "weighted")
-        on = " AND ".join([f"{_R}.series_id = {model.id}", *(f"{_R}.{key} = p.{key}" for key in same)])
+        same = ("source_id", "valid_time", "lead_seconds", "domain", "place_id", "kept", "weighted")
+        theirs = f"{_R}.series_id = {model.id} AND {_R}.family = '{_reference_family(cases, model, family)}'"
+        on = " AND ".join([theirs, *(f"{_R}.{key} = p.{key}" for key in same)])
         cases = cases.joined(_R, "_store.sums", on)
     if cases.storage is Storage.SUMS:
         cases = _having_all(cases, family, columns.values())
@@ -87,12 +88,19 @@ def _statistics(cases: Cases, model: Series, family: Of) -> dict[str, str] | Non
     return {name: name for name in names} | ({"mean_crps": "mean_abs_error"} if single else {})
 
 
+def _reference_family(cases: Cases, model: Series, family: Of) -> Of:
+    """Another tool may have kept only the anomalies of one model, and only the errors of the other."""
+    choice = (family, Of.ERRORS, Of.ANOMALIES) if cases.storage is Storage.SUMS else ()
+    return next((one for one in choice if _statistics(cases, model, one)), family)
+
+
 def _of_reference(cases: Cases, family: Of, name: str, own: Collection[str]) -> dict[str, str]:
     """Another model's errors are in its own sums. The squared error of a mean follows from a variance."""
     if cases.storage is Storage.ROWS or Gives.AMOUNT not in cases.source.gives:
         return {}
     if model := references.model_named(cases, name):
-        theirs = (model.storage is cases.storage and _statistics(cases, model, family)) or {}
+        its_family = _reference_family(cases, model, family)
+        theirs = (model.storage is cases.storage and _statistics(cases, model, its_family)) or {}
         return {ours: f"{_R}.{theirs[column]}" for ours, column in _OF_REFERENCE.items() if column in theirs}
     if name == "climatology" and "var_observed_anomaly" in own:
         return {"reference_squared_error": "p.var_observed_anomaly + power(p.mean_observed_anomaly, 2)"}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from warehouse.model.kinds import POOREST_FIRST, Gives
 from warehouse.model.series import SlotKind, Storage
 from warehouse.model.sums import MOMENTS, TABLES, Of
+from warehouse.notes import note_about
 from warehouse.query import choices
 from warehouse.query.cases import Cases
 from warehouse.request.reading import Request
@@ -52,8 +53,15 @@ def _of_sums(cases: Cases, request: Request, usual: tuple[str, ...]) -> tuple[st
     if cases.sums.of(Of.ERRORS):
         given = [name for name in given if name != "acc"]
     if cases.sums.of(*MOMENTS):
-        return tuple(given) or ("s1",)
-    return EVENTS if _has_only_counts(cases) else ()
+        # If they give no skill score, one is still asked for, so that it is refused by name.
+        skill = [name for name in usual if request.reference and catalogue.uses_reference(catalogue.find(name))]
+        return (*(given or ["s1"]), *([] if set(skill) & set(given) else skill[-1:]))
+    if _has_only_counts(cases):
+        return _WITH_REFERENCE[EVENTS] if request.reference else EVENTS
+    for family, command in ((Of.RANKS, "table rank-histogram"), (Of.FRACTIONS, "spatial fss")):
+        if cases.sums.of(family):
+            note_about(cases.model, "The sums of ", f" are of {family}, which `warehouse {command}` reads.")
+    return ()
 
 
 def _has_answers(cases: Cases) -> bool:

@@ -1,14 +1,16 @@
 """This module reads plain tables of counts: four columns for yes and no, a row per cell, or a K x K square."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from warehouse.errors import WarehouseError, listing
+from warehouse.errors import WarehouseError, counted, listing
 from warehouse.model.sums import Item, Of
 from warehouse.model.thresholds import Threshold, find_scheme, label_key
+from warehouse.notes import note
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.layout import Layout, find_layout
@@ -32,8 +34,14 @@ _NAMES = {
 """Headers that mean something in a table of counts alone. The letters a to d do not: authors swap b and c."""
 _FOUR = ("hits", "false_alarms", "misses", "correct_negatives")
 _SIDES = ("forecast", "observed")
-_TOTALS = ("total", "totals", "sum", "all")
+_TOTALS = {"total", "totals", "subtotal", "sum", "sums", "all", "overall", "\u03c3", "\u2211"}
+_OF_TOTALS = "grand sub row column col marginal forecast fcst observed obs stations sites years months days leads"
+"""Words that may stand beside those: `Grand Total` is one, and `Total overcast` is a category."""
+_SIDE = re.compile(r"(?i)(?:(forecast|fcst)|observed|obs)[ _:.]+(?=\S)")
 _ANSWERS = {"yes": "yes", "y": "yes", "true": "yes", "no": "no", "n": "no", "false": "no"}
+_DIGITS = {"1": "yes", "0": "no"}
+_MONTHS = ("%m", "%b", "%B")
+_MONTHS_OF_YEARS = ("%Y-%m", "%Y/%m", "%Y%m", "%m/%Y", "%m.%Y", "%b %Y", "%B %Y", "%b-%Y", "%Y-%m-%d", "%Y-%m-%d %X")
 _MEANING = ("variable", "parameter", "level", "statistic", "units", "period_seconds")
 
 
@@ -44,6 +52,18 @@ class _Shape:
     counts: dict[str, Column] = field(default_factory=dict)
     texts: dict[str, Column] = field(default_factory=dict)
     headers: dict[str, str] = field(default_factory=dict)
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """If the table is one of yes and no, which of them each of its labels means."""
+    assumed: list[str] = field(default_factory=list)
+
+    @property
+    def down(self) -> str:
+        """The side whose labels a square has in a column."""
+        return next(side for side in _SIDES if side in self.texts)
+
+
+_Rows = dict[int, dict[str, Any]]
+"""Each row's counts by their names, and its entries as `text NAME`."""
 
 
 def read_counts(table: Table, workspace: Workspace, options: LoadRequest) -> tuple[Layout, list[Summed]]:
@@ -51,19 +71,25 @@ def read_counts(table: Table, workspace: Workspace, options: LoadRequest) -> tup
     layout = find_layout(table, "pairs", workspace, options, lambda columns: _find(columns, shape, workspace, options))
     if not layout.times:
         shape.texts |= {name: column for name in ("year", "month") if (column := layout.columns.take_one(name))}
-    layout.assumed = [text for text in layout.assumed if not text.startswith(("station", "each row"))]
     records, db = Records(layout, workspace, options), workspace.db
     sides = [db.frame(records.select(values, 0)).to_dicts() for values in layout.value_columns]
     entries = {name: records.numbers.value(column) for name, column in shape.counts.items()}
     entries |= {f"text {name}": column.text for name, column in (shape.counts | shape.texts).items()}
+    added = [*layout.kept, *(c for name, c in layout.keys.items() if name in ("station", "lead"))]
+    added += [c for own in layout.times.values() for c in own]
+    added += [shape.texts[name] for name in ("year", "month") if name in shape.texts]
+    entries |= {f"key {column.sql}": column.text for column in added}
     listed = {
         row[0]: dict(zip(entries, row[1:], strict=True))
-        for row in db.rows(f"SELECT _row, {', '.join(entries.values())} FROM {table.relation}")
+        for row in db.rows(f"SELECT _row, {', '.join(entries.values())} FROM {table.relation} ORDER BY _row")
     }
+    listed = _without_margins(_without_totals(listed, table), shape)
+    _note_rows_without_column(listed, shape, table)
+    layout.assumed = [text for text in layout.assumed if not text.startswith(("station", "each row"))] + shape.assumed
+    shape.answers = {} if options.categories else _answers(listed, shape)
     sources, found = {record["row"]: record["owner"] for record in sides[1]}, list[Summed]()
     for record in sorted(sides[0], key=lambda record: record["row"]):
-        own = listed[record["row"]]
-        if any(label_key(own.get(f"text {side}") or "") in _TOTALS for side in _SIDES):
+        if (own := listed.get(record["row"])) is None:
             continue
         try:
             if record["problem"]:
@@ -73,6 +99,72 @@ def read_counts(table: Table, workspace: Workspace, options: LoadRequest) -> tup
         except (ValueError, WarehouseError) as error:
             found.append(Summed(record["row"], problem=str(error).rstrip(".")))
     return layout, found
+
+
+def _is_total(text: str | None) -> bool:
+    words = set(re.findall(r"[^\s_.:()*-]+", (text or "").casefold()))
+    return bool(words & _TOTALS) and words <= _TOTALS.union(_OF_TOTALS.split())
+
+
+def _label(text: str | None) -> str:
+    """
+    >>> _label("Observed yes"), _label("fcst_0-2"), _label("obscured")
+    ('yes', '0-2', 'obscured')
+    """
+    return text[match.end() :] if text and (match := _SIDE.match(text)) else text or ""
+
+
+def _side_named(text: str) -> str | None:
+    return _SIDES[not match[1]] if (match := _SIDE.match(text)) else None
+
+
+def _without_totals(rows: _Rows, table: Table) -> _Rows:
+    """A row of totals over stations or times would count their cases again."""
+    keys = {name for own in rows.values() for name, text in own.items() if name.startswith("key ") and text}
+    keys = {name for name in keys if not all(_is_total(own[name]) for own in rows.values())}
+    totals = {row: own[name] for row, own in rows.items() for name in keys if _is_total(own[name])}
+    if totals:
+        named = listing(dict.fromkeys(totals.values()))
+        note(f"{table.name}: left out {counted(len(totals), 'row')} of totals, named {named}.")
+    return {row: own for row, own in rows.items() if row not in totals}
+
+
+def _without_margins(rows: _Rows, shape: _Shape) -> _Rows:
+    """Margins are known by their names. In a square they can have any, so their sums give them away."""
+    sides = [f"text {side}" for side in _SIDES if side in shape.texts]
+    rows = {row: own for row, own in rows.items() if not any(_is_total(own[side]) for side in sides)}
+    if not shape.headers or not rows:
+        return rows
+    last = _label(rows[max(rows)][sides[0]])
+    inner = {row: own for row, own in rows.items() if _label(own[sides[0]]) != last}
+    margin = next((name for name, label in shape.headers.items() if label_key(label) == label_key(last)), None)
+    cells = [name for name in shape.headers if name != margin]
+    sums_down = all(
+        sum(own[name] or 0 for own in rows.values()) == 2 * sum(own[name] or 0 for own in inner.values())
+        for name in cells
+    )
+    sums_across = not margin or all(own[margin] == sum(own[name] or 0 for name in cells) for own in rows.values())
+    if min(len(inner), len(cells)) < 2 or not (sums_down and sums_across):
+        return rows
+    shape.assumed.append(f"'{last}' holds the totals")
+    if margin:
+        del shape.headers[margin]
+    return inner
+
+
+def _note_rows_without_column(rows: _Rows, shape: _Shape, table: Table) -> None:
+    """A misspelt label would pass for a category of its own."""
+    across = set(map(label_key, shape.headers.values()))
+    down = dict.fromkeys(_label(own[f"text {shape.down}"]) for own in rows.values()) if across else {}
+    if alone := [label for label in down if label and label_key(label) not in across]:
+        note(f"{table.name} has rows of {listing(alone)} and no such column, whose counts are taken to be 0.")
+
+
+def _answers(rows: _Rows, shape: _Shape) -> Mapping[str, str]:
+    """All the labels decide together: N is no answer beside E, nor 1 beside 2."""
+    labels = {_label(own.get(f"text {side}")) for own in rows.values() for side in _SIDES} | {*shape.headers.values()}
+    keys = {label_key(label) for label in labels if label}
+    return next((known for known in (_ANSWERS, _DIGITS) if keys <= known.keys()), {})
 
 
 def _take(columns: Columns, name: str) -> Column | None:
@@ -117,34 +209,51 @@ def _corner(columns: Columns) -> tuple[str, Column] | None:
     return None
 
 
+def _named_by_labels(columns: Columns, workspace: Workspace) -> tuple[str, Column] | None:
+    """Labels such as `Forecast yes` say what a square's rows are, and so do headers such as `Observed yes`."""
+    first = next((column for column in columns.table.columns if column not in columns.roles), None)
+    if first is None or _side_named(first.name):
+        return None
+    across = {_side_named(column.name) for column in columns.unused()} - {None}
+    down = {side for text in workspace.sample(columns.table, first.text) if (side := _side_named(text))}
+    down |= set(_SIDES) - across if len(across) == 1 else set()
+    return (down.pop(), first) if len(down) == 1 else None
+
+
+def _holds_counts(texts: list[str]) -> bool:
+    filled = [text for text in texts if text != "-"]
+    return bool(filled) and all(re.fullmatch(r"\d+([ ,.']\d{3})*(\.0)?", text) for text in filled)
+
+
 def _find_square(columns: Columns, shape: _Shape, workspace: Workspace, options: LoadRequest) -> None:
     table = columns.table
-    if corner := _corner(columns):
+    if not shape.texts.keys() & _SIDES and (corner := _corner(columns) or _named_by_labels(columns, workspace)):
         shape.texts[corner[0]] = columns.use([corner[1]], corner[0])[0]
-    if not (down := next((side for side in _SIDES if side in shape.texts), None)):
+        shape.assumed.append(f"the rows are the {corner[0]} categories")
+    if not shape.texts.keys() & _SIDES:
         raise WarehouseError(
             f"{table.name} has none of the forms of a table of counts, among {listing(c.name for c in table.columns)}. "
             "For yes and no, name the columns hits, false_alarms, misses and correct_negatives, or use --map. For a "
             "square, say what its rows are: head the column of their labels `observed` or `forecast`, or give "
             "--map observed=COLUMN."
         )
-    labels = {label_key(text) for text in workspace.sample(table, shape.texts[down].text, 5000)}
+    down = shape.down
+    labels = {label_key(_label(text)) for text in workspace.sample(table, shape.texts[down].text, 5000)}
     labels |= _ANSWERS.keys() if labels & _ANSWERS.keys() else set()
     if options.categories:
         labels |= set(map(label_key, find_scheme(options.categories, workspace.schemes).labels))
     for column in columns.unused():
-        label = re.sub(r"(?i)^(forecast|fcst|observed|obs)[ _:]+", "", column.name)
-        if label_key(label) in _TOTALS:
+        label = _label(column.name)
+        if _is_total(label):
             shape.counts["count"] = columns.use([column], "the row's total")[0]
         elif label_key(label) in labels:
+            if _side_named(column.name) == down:
+                raise WarehouseError(f"{table.name}: both its rows and its column '{column.name}' are {down}.")
             shape.counts[column.sql], shape.headers[column.sql] = columns.use([column], f"counts of {label}")[0], label
-        elif all(text.isdigit() for text in workspace.sample(table, column.text)) and not vocabulary.standard_field_of(
-            label
-        ):
+        elif not vocabulary.standard_field_of(label) and _holds_counts(workspace.sample(table, column.text)):
             raise WarehouseError(
                 f"{table.name}: the column '{column.name}' holds counts, and no row has that label. If it is a "
-                "category, "
-                "give it a row or name the scheme with --categories; if not, give --keep or remove it."
+                "category, give it a row or name the scheme with --categories; if not, give --keep or remove it."
             )
     if not shape.headers:
         raise WarehouseError(f"{table.name}: no header is one of the labels in '{shape.texts[down].name}'.")
@@ -152,11 +261,8 @@ def _find_square(columns: Columns, shape: _Shape, workspace: Workspace, options:
 
 def _keyed(record: dict[str, Any], source: str, own: dict[str, Any], layout: Layout) -> Summed:
     time = record["valid_time"] if layout.times else NO_TIME
-    if "text year" in own:
-        try:
-            time = datetime(int(own["text year"]), int(own.get("text month", 1)), 1)
-        except (TypeError, ValueError):
-            raise ValueError("its year and month are not whole numbers") from None
+    if own.keys() & {"text year", "text month"}:
+        time = _month(own.get("text year", ""), own.get("text month", "1"))
     if "text domain" in own and not own["text domain"]:
         raise ValueError("the domain is empty")
     return Summed(
@@ -172,6 +278,26 @@ def _keyed(record: dict[str, Any], source: str, own: dict[str, Any], layout: Lay
     )
 
 
+def _month(year: str | None, month: str | None) -> datetime:
+    """Its first day. A month of no year is in the year of `NO_TIME`, so that it still has its season.
+
+    >>> [f"{_month(*texts).date()}" for texts in (("2023", "Feb"), ("", "2024-03"), ("", "April"))]
+    ['2023-02-01', '2024-03-01', '0001-04-15']
+    """
+    if year is None or not re.fullmatch(r"(\d{4}(\.0)?)?", year):
+        raise ValueError(f"the year '{year or ''}' is not like 2024. To keep such text, rename it and give --keep")
+    for form in (*_MONTHS, *_MONTHS_OF_YEARS):
+        with suppress(ValueError):
+            time = datetime.strptime((month or "").removesuffix(".0"), form).replace(day=1)
+            if form in _MONTHS:
+                return time.replace(year=int(year[:4])) if year else NO_TIME.replace(month=time.month)
+            if year[:4] in ("", str(time.year)):
+                return time
+    raise ValueError(
+        f"the month '{month or ''}' is not like 3, Mar or 2024-03. To keep such text, rename it and give --keep"
+    )
+
+
 def _tables(keyed: Summed, own: dict[str, Any], shape: _Shape, options: LoadRequest) -> Iterator[Summed]:
     counts = {name: _count(own, name, shape) for name in shape.counts}
     if "hits" in counts:
@@ -180,7 +306,7 @@ def _tables(keyed: Summed, own: dict[str, Any], shape: _Shape, options: LoadRequ
     else:
         across = shape.headers or {"count": ""}
         rows = [
-            {f"{s}_word": own.get(f"text {s}", label) for s in _SIDES} | {"total": counts[name]}
+            {f"{s}_word": _label(own.get(f"text {s}", label)) for s in _SIDES} | {"total": counts[name]}
             for name, label in across.items()
         ]
     total = sum(row["total"] for row in rows)
@@ -189,14 +315,13 @@ def _tables(keyed: Summed, own: dict[str, Any], shape: _Shape, options: LoadRequ
     if not all(row[f"{side}_word"] for row in rows for side in _SIDES):
         raise ValueError("a category is empty")
     keyed = keyed._replace(in_pieces="hits" not in counts)
-    words = [{name: _ANSWERS.get(row[name].lower()) for name in ("forecast_word", "observed_word")} for row in rows]
-    if all(all(answers.values()) for answers in words) and not options.categories:
-        keyed = keyed._replace(
-            rows=[row | answers | {"n": row["total"]} for row, answers in zip(rows, words, strict=True)]
-        )
+    if answers := _ANSWERS if "hits" in counts else shape.answers:
+        words = [f"{side}_word" for side in _SIDES]
+        rows = [row | {word: answers[label_key(row[word])] for word in words} | {"n": row["total"]} for row in rows]
+        keyed = keyed._replace(rows=rows)
         yield as_events(keyed, event) if (event := options.event or _event(own)) else as_answers(keyed)
         return
-    if own.get("text event"):
+    if own.get("text event") or options.event:
         raise ValueError("it has a threshold, so its categories must be yes and no")
     for row in rows:
         sides: dict[str, Any] = {side: {"form": "single", "text": row[f"{side}_word"]} for side in _SIDES}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from warehouse.model.sums import Of
@@ -9,6 +10,7 @@ from warehouse.readers.sums import in_whole_cases, yes_no_rows
 
 Numbers = Sequence[float | None]
 Rows = list[dict[str, Any]]
+_ROUNDING = 1e-4
 
 
 def _at(numbers: Numbers, index: int) -> float | None:
@@ -29,16 +31,19 @@ def _size(number: float | None, most: int) -> int:
     return int(number)
 
 
-def _scalars(numbers: Numbers, of: str, covariance: str) -> dict[str, Any]:
-    """The means have few decimals, so a variance can come out just below 0."""
+def _scalars(total: int, numbers: Numbers, of: str, covariance: str) -> dict[str, Any]:
+    """The means have few decimals, so a variance can come out just below 0, or above it for a single case."""
     f, o, fo, ff, oo = _all(numbers, 5)
-    squared = max(ff - 2 * fo + oo, 0)
+    if total == 1:
+        fo, ff, oo = f * o, f * f, o * o
+    squared, variances = max(ff - 2 * fo + oo, 0), (max(ff - f * f, 0), max(oo - o * o, 0))
+    most = math.sqrt(math.prod(variances))
     return {
         f"mean_forecast{of}": f,
         f"mean_observed{of}": o,
-        f"var_forecast{of}": max(ff - f * f, 0),
-        f"var_observed{of}": max(oo - o * o, 0),
-        covariance: fo - f * o,
+        f"var_forecast{of}": variances[0],
+        f"var_observed{of}": variances[1],
+        covariance: min(max(fo - f * o, -most), most),
         **_errors(f - o, squared, _at(numbers, 5)),
     }
 
@@ -53,8 +58,16 @@ def _vectors(total: int, numbers: Numbers, version: tuple[int, int]) -> Rows:
     return [{"mean_squared_vector_error": max(ff - 2 * fo + oo, 0)}]
 
 
+def _table(rows: Rows, total: int) -> Rows:
+    """A file that was cut off ends in a count that is too small."""
+    counts = [row["total"] for row in rows]
+    if not any(count % 1 for count in counts) and sum(counts) != total:
+        raise ValueError(f"has counts that add up to {sum(counts):.0f}, and a TOTAL of {total}")
+    return in_whole_cases(rows, total)
+
+
 def _yes_no(total: int, numbers: Numbers, version: tuple[int, int]) -> Rows:
-    return in_whole_cases(yes_no_rows(_all(numbers, 4)), total)
+    return _table(yes_no_rows(_all(numbers, 4)), total)
 
 
 def _categories(total: int, numbers: Numbers, version: tuple[int, int]) -> Rows:
@@ -62,19 +75,23 @@ def _categories(total: int, numbers: Numbers, version: tuple[int, int]) -> Rows:
     size = _size(_at(numbers, 0), len(numbers))
     cells = (divmod(index, size) for index in range(size * size))
     counts = zip(cells, _all(numbers[1:], size * size), strict=True)
-    return in_whole_cases([{"forecast_category": f, "observed_category": o, "total": n} for (f, o), n in counts], total)
+    return _table([{"forecast_category": f, "observed_category": o, "total": n} for (f, o), n in counts], total)
 
 
 def _probabilities(total: int, numbers: Numbers, version: tuple[int, int]) -> Rows:
-    """Each bin has its lower edge, its events and its non-events. Its probability is its middle."""
+    """Each bin has its lower edge, its events and its non-events. Its probability is its middle.
+
+    Bins that are centred on an ensemble's shares of members reach below 0 and above 1.
+    """
     bins = _all(numbers[1:], 3 * _size(_at(numbers, 0), len(numbers)) - 2)
-    if min(bins) < 0 or max(bins[::3]) > 1:
-        raise ValueError("has a negative count, or a probability above 1")
+    middles = [round((low + high) / 2, 10) for low, high in pairwise(bins[::3])]
+    if min(bins[1::3] + bins[2::3]) < 0 or not all(-_ROUNDING <= middle <= 1 + _ROUNDING for middle in middles):
+        raise ValueError("has a negative count, or a probability that is not from 0 to 1")
     rows = [
-        {"probability": round((low + high) / 2, 10), "total": yes + no, "events": yes, "event_squares": yes}
-        for low, yes, no, high in zip(bins[::3], bins[1::3], bins[2::3], bins[3::3], strict=False)
+        {"probability": min(max(middle, 0.0), 1.0), "total": yes + no, "events": yes, "event_squares": yes}
+        for middle, yes, no in zip(middles, bins[1::3], bins[2::3], strict=True)
     ]
-    return in_whole_cases(rows, total)
+    return _table(rows, total)
 
 
 def _ensemble(total: int, numbers: Numbers, version: tuple[int, int]) -> Rows:
@@ -109,8 +126,8 @@ def _gradients(total: int, numbers: Numbers, version: tuple[int, int]) -> Rows:
 
 
 TYPES: dict[str, tuple[Of, Callable[[int, Numbers, tuple[int, int]], Rows]]] = {
-    "SL1L2": (Of.ERRORS, lambda total, numbers, version: [_scalars(numbers, "", "covariance")]),
-    "SAL1L2": (Of.ANOMALIES, lambda total, numbers, version: [_scalars(numbers, "_anomaly", "anomaly_covariance")]),
+    "SL1L2": (Of.ERRORS, lambda total, numbers, _: [_scalars(total, numbers, "", "covariance")]),
+    "SAL1L2": (Of.ANOMALIES, lambda total, numbers, _: [_scalars(total, numbers, "_anomaly", "anomaly_covariance")]),
     "VL1L2": (Of.ERRORS, _vectors),
     "VAL1L2": (Of.ANOMALIES, _vectors),
     "CTC": (Of.EVENTS, _yes_no),

@@ -48,6 +48,13 @@ def _summed(line: met.Line, kind: str, options: LoadRequest) -> Summed | None:
         raise ValueError("has no TOTAL")
     if not total:
         return None
+    if (mask := line.row["mask"]).endswith("_BIN_MEAN"):
+        # MET averages the bins without regard to their sizes, and writes 0 for the mean of the products.
+        note_about(mask, "Left out the lines of ", ": they are means over climatological bins, and no sums of cases.")
+        return None
+    if line.row["valid"] != line.row["valid_end"]:
+        why = " span several valid times, and are stored at the first. Do not also load the lines that they sum up."
+        note_about(kind, "Some lines of ", why)
     family, rows_of = TYPES[kind]
     rows = [{"n": int(total), "total": total} | own for own in rows_of(int(total), numbers, line.version)]
     row = {
@@ -139,13 +146,13 @@ def _domain(row: dict[str, str], family: Of) -> str:
 
 def _method(row: dict[str, str], kind: str, numbers: list[Any]) -> tuple[str, str, str]:
     """What may tell a line from another of the same case: its DESC, its interpolation, and what always does."""
-    interpolation, always = f"{row.get('method')}_{row.get('points')}", ""
+    interpolation, always = f"{row.get('method', 'NA')}_{row.get('points', 'NA')}", ""
     if kind == "NBRCTC":
         covered = met.with_signs(row.get("cov_thresh", ">=0.5"))
         interpolation, always = "", interpolation + (covered if covered != ">=0.5" else "")
     elif kind == "NBRCNT":
         interpolation, always = "", "CIRCLE" if "CIRCLE" in interpolation else ""
-    elif kind == "GRAD" and len(numbers) >= 9 and numbers[7:9] != [1, 1]:
+    elif kind == "GRAD" and len(numbers) >= 9 and all(numbers[7:9]) and numbers[7:9] != [1, 1]:
         always = f"GRAD_{numbers[7]:g}_{numbers[8]:g}"
     return row.get("desc", "NA"), interpolation, always
 
