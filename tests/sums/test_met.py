@@ -289,7 +289,7 @@ def test_days_are_pooled_or_averaged(days):
 def test_models_are_compared_where_their_counts_agree(days, caplog):
     a, b, o = (values[: -len(OBSERVED[-1])] for values in (A, B, OBS))
     assert days.score(model=["A", "B"], common=True)["rmse"].to_list() == approx([rmse(a, o), rmse(b, o)])
-    assert "different numbers of cases" in caplog.text
+    assert "differ at some times in their numbers of cases" in caplog.text
     compared = days.compare(model="A", baseline="B", scores="rmse")
     assert only(compared, "n", "difference", "verdict") == [len(o), approx(rmse(a, o) - rmse(b, o)), "better"]
     skill = days.score(model="A", reference="B")
@@ -423,3 +423,12 @@ def test_another_method_never_replaces_the_first(w, load):
 def test_refusals(load, lines, message):
     with pytest.raises(WarehouseError, match=message):
         load(*lines)
+
+
+@made_up
+def test_vector_anomalies_give_the_error_of_the_vectors(w, load):
+    f, o, normal = np.random.default_rng(3).normal(2, 5, (3, 2, 40))
+    fa, oa = f - normal, o - normal
+    products = [(one * other).sum(axis=0).mean() for one, other in ((fa, oa), (fa, fa), (oa, oa))]
+    load(line("VAL1L2", 40, *fa.mean(axis=1), *oa.mean(axis=1), *products, var="UGRD_VGRD", obs_var="UGRD_VGRD"))
+    assert only(w.score(), "n", "vector_rmse") == approx([40, np.sqrt(((f - o) ** 2).sum(axis=0).mean())])

@@ -66,7 +66,7 @@ def among_sums(pairs: Pairs, cases: Cases, models: Sequence[Series], name: str =
                 f"The sums of {listing(models)} never have the same number of cases, and sums cannot be narrowed "
                 "to common ones. `warehouse score` without --common gives each its own."
             )
-        why = " have different numbers of cases at some times, which are left out: sums cannot be narrowed."
+        why = " differ at some times in their numbers of cases or types of line. Those are left out."
         note_about(cases.variable.name, "The models' sums of ", why)
     return sums.only_at(cases, name, f"(SELECT * FROM {times} AS times WHERE same_places)")
 

@@ -111,7 +111,7 @@ def _sniff(path: Path, encoding: str, options: LoadRequest) -> _Dialect | None:
         if header := find_header(rows, options):
             wide = len(header.names) > 1
             rank = (
-                wide and header.recognised > 0,
+                wide and header.recognised > 0 and (delimiter != BLANKS or header.agreement >= 0.5),
                 wide and header.agreement >= 0.5,
                 wide and delimiter != BLANKS,
             )

@@ -29,6 +29,7 @@ def find_header(rows: Sequence[Sequence[str]], options: LoadRequest) -> Header |
     mapped = {
         vocabulary.key(name) for names in options.map.values() for text in names for name in (text, *text.split(","))
     }
+    mapped |= {vocabulary.OF_COUNTS[name].split()[0] for name in ("hits", "misses", "false_alarms")}
     filled = [(position, row) for position, row in enumerate(rows) if any(entry.strip() for entry in row)]
     widths = Counter(len(row) for _, row in filled[len(filled) // 2 :] if not is_comment(row))
     usual = widths.most_common(1)[0][0] if widths else 0

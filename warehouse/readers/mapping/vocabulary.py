@@ -28,7 +28,7 @@ _NAMES = {
     "statistic": "",
     "product": "",
     "model_elevation": "",
-    # Those of a table of counts, which mapping/counts.py knows the usual names of.
+    # Those of a table of counts, whose usual names are in `OF_COUNTS`.
     **dict.fromkeys(("hits", "false_alarms", "misses", "correct_negatives", "count", "domain"), ""),
     "value": "value val amount",
     "forecast": "forecast fcst fc fcast forecast_value forecasted predicted prediction pred qpf",
@@ -61,6 +61,18 @@ _NAMES = {
 }
 ALIASES = {field: tuple(name.replace("_", "") for name in names.split()) for field, names in _NAMES.items()}
 """For each standard field, the headers that stand for it, best first and in the form that `key` gives."""
+OF_COUNTS = {
+    "hits": "hits hit fyoy tp truepositives",
+    "false_alarms": "falsealarms falsealarm fa fyon fp falsepositives",
+    "misses": "misses miss missed fnoy fn falsenegatives",
+    "correct_negatives": "correctnegatives correctnegative correctrejections correctrejection correctnonevents "
+    "correctnulls cn cr fnon tn truenegatives",
+    "count": "count counts n frequency freq cases ncases total",
+    "domain": "domain mask vxmask region",
+    "forecast": "forecastcategory forecastclass fcstcategory",
+    "observed": "observedcategory observedclass obscategory",
+}
+"""Headers that mean something in a table of counts alone. The letters a to d do not: authors swap b and c."""
 _STANDARD_FIELD_OF = {alias: field for field, aliases in ALIASES.items() for alias in aliases}
 _LEAD_WITH_UNIT = re.compile(
     r"(?:lead|leadtime|step|horizon)(?:in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours?|d|days?|weeks?|months?)"
