@@ -1,4 +1,5 @@
--- One field of a climatology as rows of figures. Input `cells`: cell and value, on the grid whose first place is $first.
+-- One field of a climatology as rows of figures.
+-- Input `cells`: cell and value, on the grid whose first place is $first.
 SELECT
     0 AS source_id,
     formula.climate(coalesce(s.holder_id, $first + c.cell), $part, $hour) AS climate,

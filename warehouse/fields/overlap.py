@@ -1,8 +1,10 @@
 """Finding the cells that two grids have in common, as a part of a grid has with the whole."""
 
+import math
+
 import numpy as np
 
-from warehouse.fields.grid import Array, Grid, Index, on_sphere, wrapped
+from warehouse.fields.grid import Array, Grid, Index, on_sphere
 
 _NEAR = 0.02
 """Of a cell: how far apart two centres may lie and be one."""
@@ -11,8 +13,10 @@ _NONE = np.empty(0, np.intp), np.empty(0, np.intp)
 
 def common_cells(one: Grid, other: Grid) -> tuple[Index, Index]:
     """Their numbers in each. Grids of different spacing share none, even where their centres meet."""
-    if one.kind == other.kind == "latlon":
-        (rows, their_rows), (columns, their_columns) = _on_axis(one.y, other.y), _on_axis(one.x, other.x)
+    geographic = one.kind == other.kind == "latlon"
+    if geographic or (one.coordinates is None and other.coordinates is None):
+        rows, their_rows = _on_axis(one.y, other.y, (0,))
+        columns, their_columns = _on_axis(one.x, other.x, (-360, 0, 360) if geographic else (0,))
         return (rows[:, None] * len(one.x) + columns).ravel(), (
             their_rows[:, None] * len(other.x) + their_columns
         ).ravel()
@@ -22,18 +26,26 @@ def common_cells(one: Grid, other: Grid) -> tuple[Index, Index]:
     return _by_position(one, other)
 
 
-def _on_axis(ours: Array, theirs: Array) -> tuple[Index, Index]:
+def mean_area(grid: Grid, other: Grid) -> float:
+    """Of its cells. A single row or column shows no spacing, and has that of the grid that it is a part of."""
+    axes = ((grid.y, other.y), (grid.x, other.x)) if grid.kind == "latlon" else ()
+    steps = (np.diff(theirs).mean() for ours, theirs in axes if len(ours) == 1 < len(theirs))
+    return float(grid.mean_area * math.prod(steps))
+
+
+def _on_axis(ours: Array, theirs: Array, turns: tuple[int, ...]) -> tuple[Index, Index]:
     steps = [np.diff(axis).min() for axis in (ours, theirs) if len(axis) > 1]
     near = _NEAR * min(steps, default=1e-3)
-    around = np.concatenate([theirs - 360, theirs, theirs + 360])
+    around = np.concatenate([theirs + turn for turn in turns])
     at = np.searchsorted(around, ours - near).clip(max=len(around) - 1)
     own = np.flatnonzero(np.abs(around[at] - ours) <= near)
     matched = at[own] % len(theirs)
-    if len(steps) == 2 and len(own):
-        ratios = np.gradient(ours)[own] / np.gradient(theirs)[matched]
-        inner = np.abs(wrapped(np.diff(ours[own]))) <= 1.5 * np.gradient(ours)[own][1:]
-        if np.abs(ratios - 1).max() > 0.1 or (len(own) > 1 and not inner.any()):
+    # Some centres of unrelated axes meet by chance. Those of a part all do, as far as both axes reach.
+    for axis, span in ((ours, theirs), (theirs, ours)):
+        if sum(((axis >= span[0] + turn) & (axis <= span[-1] + turn)).sum() for turn in turns) > len(own):
             return _NONE
+    if len(steps) == 2 and (np.abs(np.gradient(ours)[own] / np.gradient(theirs)[matched] - 1) > 0.1).any():
+        return _NONE
     return own, matched
 
 

@@ -18,7 +18,7 @@ def regular(source: Grid, degrees: float) -> Grid:
     """The multiples of a step that lie on a grid: around the globe for a global one, and to the poles if it is near."""
     if source.coordinates is None:
         raise WarehouseError("--to-grid needs latitudes and longitudes, and the grid has none.")
-    check_size(f"--to-grid {degrees:g}", *(int(span / degrees) for span in _spans(source)))
+    check_size(f"--to-grid {degrees:g}", *(int(span / max(degrees, 1e-12)) for span in _spans(source)))
     lat, lon = source.coordinates
     rows = np.unique(lat[np.isfinite(lat)])
     reach = np.diff(rows).max(initial=0) if _is_around(source) else 0

@@ -71,17 +71,19 @@ def _share_cells(change: Change, grid: KnownGrid, first: int) -> None:
     """Find the new grid's cells that earlier grids have, so that a part pairs with the whole."""
     import numpy as np
 
-    from warehouse.fields.overlap import common_cells
-    from warehouse.store.grids import geometry, holders
+    from warehouse.fields.overlap import common_cells, mean_area
+    from warehouse.store.grids import geometry, holders, on_plane
 
     db, held = change.db, np.zeros(grid.rows * grid.columns, np.int32)
     for earlier in (one for one in read_inventory(db).grids.values() if one.id != grid.id):
-        if (earlier.kind == "latlon") != (grid.kind == "latlon") or not (theirs := geometry(db, earlier)):
+        if (earlier.kind == "latlon") != (grid.kind == "latlon"):
+            continue
+        if not (theirs := geometry(db, earlier) or on_plane(db, earlier)):
             continue
         own, others = common_cells(grid.geometry, theirs)
         if len(own):
             held[own] = np.where(held[own] > 0, held[own], holders(db, earlier)[others])
-            areas = grid.geometry.mean_area, theirs.mean_area
+            areas = mean_area(grid.geometry, theirs), mean_area(theirs, grid.geometry)
             db.insert("_store.grid_overlap", (grid.id, earlier.id, len(own), *areas, change.load_id))
     if len(cells := np.flatnonzero(held)):
         with db.reading(pl.DataFrame({"cell": cells, "holder": held[cells]})) as shared:

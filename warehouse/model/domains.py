@@ -34,6 +34,8 @@ class Domain(NamedTuple):
                 "--box takes SOUTH,NORTH,WEST,EAST in degrees, such as 25,70,-10,28, with south below north; "
                 f"got {','.join(map(number_text, edges))}."
             )
+        if edges[2] - edges[3] == 360:
+            raise WarehouseError("A box runs east from WEST, so this one has no width. All longitudes are -180,180.")
         return cls(name, Shape.BOX, ",".join(map(number_text, edges)))
 
     @property

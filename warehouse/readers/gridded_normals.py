@@ -1,7 +1,7 @@
 """This module reads a gridded climatology: a field for each day, month or season, and perhaps each hour."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from warehouse.notes import note_about
 from warehouse.readers import indexing
 from warehouse.readers.arrival import TableSummary
 from warehouse.readers.formats import placing
+from warehouse.readers.formats.cf.normals import AND_HOUR
 from warehouse.readers.formats.field import Field
 from warehouse.readers.mapping.numbers import missing_codes
 from warehouse.readers.table import KnownGrid, Workspace
@@ -76,19 +77,26 @@ def _values(field: Field, name: str, workspace: Workspace, options: LoadRequest)
 
 def grain_of(normals: Sequence[Normal], stored: Grain | None, options: LoadRequest) -> Grain:
     """How one variable's fields divide the year. Plain times must show it, or else --period or earlier normals."""
-    times, stated = {normal.time for normal in normals}, {normal.year_part for normal in normals}
+    times, stated = {normal.time for normal in normals}, {normal.year_part or "" for normal in normals}
     if len(stated) > 1:
         raise WarehouseError(f"The normals of {normals[0].claim.name} are not all by the same part of the year.")
     days, months = {(time.month, time.day) for time in times}, sorted({time.month for time in times})
-    by_hour = len({time.hour for time in times}) > 1 and len(times) > len(days)
+    named = stated.pop()
+    by_hour = named.endswith(AND_HOUR) or (len({time.hour for time in times}) > 1 and len(times) > len(days))
+    next_days = {(later.month, later.day) for later in (time + timedelta(days=1) for time in times)}
     in_a_row = any((month % 12) + 1 in months for month in months)
-    shown = "day" if len(days) > len(months) else "month" if in_a_row else None
+    shown = "day" if len(days) > len(months) or days & next_days else "month" if in_a_row else None
     given = {86400: "day", durations.MONTH: "month", 3 * durations.MONTH: "season", 12 * durations.MONTH: "year"}
     earlier = stored and not stored.derived and stored.by_station and (stored.year_part or "year")
-    if not (part := stated.pop() or given.get(options.period or 0) or shown or earlier):
+    if not (part := named.removesuffix(AND_HOUR) or given.get(options.period or 0) or shown or earlier):
         raise WarehouseError(
             f"The times of the normals of {normals[0].claim.name} do not show what part of the year each is for. Give "
             "--period 1d, 1month, 3months (for seasons) or 12months."
+        )
+    if (part, shown, len(months), named) == ("day", "month", 12, ""):
+        raise WarehouseError(
+            f"The normals of {normals[0].claim.name} are one for each month, and --period would make each hold for a "
+            "single day. For a climatology, it is the part of the year that a field stands for. Leave it out."
         )
     by_hour |= bool(stored and part == earlier and stored.by_hour)
     return Grain(True, None if part == "year" else part, by_hour, derived=False, in_place=options.in_place)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import duckdb
 
@@ -63,8 +64,14 @@ def define_stratum(db: DuckDB, name: str, text: str) -> None:
         raise WarehouseError(f"'{name}' cannot name a stratum. Use letters, digits and underscores.")
     if name in {*strata.built_in_names(), *strata.loaded_strata(inventory)}:
         raise WarehouseError(f"'{name}' is a column already. Give the stratum another name.")
+    readers = _domains_reading(inventory, name)
     inventory.strata[name] = text
     _try_out(db, inventory, name)
+    for domain in readers:
+        try:
+            _check_expression(db, inventory, domain)
+        except WarehouseError as error:
+            raise WarehouseError(f"The domain '{domain.name}' uses '{name}', so nothing was changed. {error}") from None
     _delete(db, "stratum", name)
     _insert(db, "stratum", name, None, text)
     refresh_checking_strata(db)
@@ -78,8 +85,7 @@ def define_domains(db: DuckDB, defined: Sequence[Domain]) -> None:
                 f"'{domain.name}' cannot name a domain. Use letters, digits, dots and dashes, but not wmo."
             )
         if domain.shape is Shape.EXPRESSION:
-            domains.expression(inventory, domain)
-            _count_places(db, inventory, domain)
+            _check_expression(db, inventory, domain)
         _delete(db, "domain", domain.name)
         _insert(db, "domain", domain.name, None, domain.body, [domain.shape])
     upkeep.refresh(db)
@@ -101,6 +107,8 @@ def remove(db: DuckDB, kind: str, name: str) -> None:
     inventory = read_inventory(db)
     if kind == "categories" and name not in BUILT_IN_SCHEMES and (users := _loaded_with(inventory, name)):
         raise WarehouseError(f"{users[0]} was loaded with '{name}', so the scheme must stay.")
+    if kind == "stratum" and (readers := _domains_reading(inventory, name)):
+        raise WarehouseError(f"The domain '{readers[0].name}' uses '{name}'. Remove that first.")
     _delete(db, kind, name, must_exist=True)
     _refresh_noting_labels(db, inventory)
 
@@ -174,6 +182,24 @@ def _check_domains(db: DuckDB) -> None:
             _count_places(
                 db, inventory, domain, " Nothing was changed. Correct the values, or first remove the domain."
             )
+
+
+def _domains_reading(inventory: Inventory, stratum: str) -> list[Domain]:
+    """Those that could not be computed without it, whether they name it or another stratum does."""
+    without = replace(inventory, strata={name: text for name, text in inventory.strata.items() if name != stratum})
+    return [
+        domain
+        for domain in inventory.domains.values()
+        if domains.condition(inventory, domain) != domains.condition(without, domain)
+    ]
+
+
+def _check_expression(db: DuckDB, inventory: Inventory, domain: Domain) -> None:
+    condition = domains.expression(inventory, domain)
+    _count_places(db, inventory, domain)
+    described = db.rows(f"DESCRIBE SELECT {condition} FROM _store.place AS pl, _store.station_detail AS st")
+    if described[0][1] != "BOOLEAN":
+        raise WarehouseError(f"The domain '{domain.name}' must be true or false of a place, as 'elevation > 500' is.")
 
 
 def _count_places(db: DuckDB, inventory: Inventory, domain: Domain, advice: str = "") -> int:

@@ -24,6 +24,18 @@ def geometry(db: DuckDB, grid: GridInfo) -> Grid | None:
     return Grid("reduced" if grid.kind == "reduced" else "curvilinear", order, given=(lat, lon))
 
 
+def on_plane(db: DuckDB, grid: GridInfo) -> Grid | None:
+    """For a grid without latitudes and longitudes: its axes, from its fingerprint. None unless they are even."""
+    points = db.value(f"SELECT points FROM _store.grid WHERE grid_id = {grid.id}")
+    if len(points) != 18:
+        return None
+    xs, ys = np.reshape(points, (2, 3, 3))
+    y, x = np.linspace(ys[0, 0], ys[2, 0], grid.height), np.linspace(xs[0, 0], xs[0, 2], grid.width)
+    plane = Grid("projected", np.arange(grid.size).reshape(grid.height, grid.width), y, x)
+    own, tolerance = plane.fingerprint()
+    return plane if np.abs(np.subtract(own, points)).max() <= tolerance else None
+
+
 def holders(db: DuckDB, grid: GridInfo) -> NDArray[Any]:
     """For each of its cells, the place under which values are stored."""
     places = np.arange(grid.first_place_id, grid.first_place_id + grid.size, dtype=np.int32)

@@ -13,7 +13,10 @@ from warehouse.extras import require
 from warehouse.model.domains import Domain, Shape
 from warehouse.model.inventory import Inventory
 from warehouse.model.recipes import digest_of
+from warehouse.notes import note
 
+_NEAR = 1e-5
+"""In degrees, as formula.in_box has it: a place stays on a boundary after rounding to single precision."""
 _LOCATED = (
     "SELECT pl.place_id, coalesce(st.lat, pl.lat) AS lat, coalesce(st.lon, pl.lon) AS lon "
     "FROM _store.place AS pl LEFT JOIN _store.station_detail AS st USING (place_id)"
@@ -39,18 +42,28 @@ def read(name: str, path: Path) -> Domain:
         raise WarehouseError(f"{path} is not GeoJSON: {error}.") from None
     if others := {shape.geom_type for shape in shapes} - {"Polygon", "MultiPolygon"}:
         raise WarehouseError(f"{path} has a {min(others)}, which has no inside. A domain takes polygons only.")
-    whole = shapely.force_2d(shapely.union_all(shapely.make_valid(shapes))) if shapes else None
-    if whole is None or not whole.area:
-        raise WarehouseError(f"{path} has no polygon.")
-    west, south, east, north = whole.bounds
-    if max(-south, north) > 90 or max(-west, east) > 360:
+    parts = shapely.get_parts(shapes) if shapes else []
+    lon, lat = shapely.get_coordinates(parts).T
+    if not ((abs(lat) <= 90 + _NEAR) & (abs(lon) <= 360 + _NEAR)).all():
         raise WarehouseError(f"{path} is not in degrees, with the longitude first, as GeoJSON must be. Reproject it.")
+    # Each part is mended by itself: mending a MultiPolygon would make holes where its parts overlap.
+    whole = shapely.force_2d(shapely.union_all(shapely.make_valid(parts)))
+    if not whole.area:
+        raise WarehouseError(f"{path} has no polygon.")
+    sides = (shapely.get_coordinates(ring)[:, 0] for ring in shapely.get_rings(parts))
+    if any(((abs(own[1:] - own[:-1]) > 180) & (abs(own[1:] - own[:-1]) < 359)).any() for own in sides):
+        note(
+            f"{path} has a side of over 180 degrees of longitude, which was taken the long way round. To cross 180, "
+            "split the polygon there, or write 190 for -170."
+        )
     return Domain(name, Shape.POLYGONS, shapely.to_geojson(whole))
 
 
 def _geometries(node: Any) -> list[Any]:
     if node is None:
         return []
+    if not isinstance(node, dict) or "type" not in node:
+        raise ValueError("it has something that is no geometry, feature or collection")
     if node["type"] == "Feature":
         return _geometries(node["geometry"])
     members = {"FeatureCollection": "features", "GeometryCollection": "geometries"}.get(node["type"])
@@ -77,7 +90,7 @@ def members(db: DuckDB, polygons: list[Domain]) -> pl.DataFrame:
     places = db.frame(f"{_LOCATED} ORDER BY pl.place_id").drop_nulls()
     lat, lon, found = places["lat"].to_numpy(), places["lon"].to_numpy(), []
     for domain in polygons:
-        shapely.prepare(shape := shapely.from_geojson(domain.body))
+        shapely.prepare(shape := shapely.buffer(shapely.from_geojson(domain.body), _NEAR, quad_segs=2))
         inside = pl.any_horizontal(
             pl.lit(pl.Series(shapely.intersects_xy(shape, lon + turn, lat))) for turn in (-360, 0, 360)
         )
