@@ -11,7 +11,9 @@ largest AS (
     SELECT series_id, valid_time, lead_seconds, place_id, kept
     FROM own
     GROUP BY series_id, valid_time, lead_seconds, place_id, kept
-    QUALIFY row_number() OVER (PARTITION BY valid_time, place_id, kept ORDER BY sum(n) DESC, series_id, lead_seconds) = 1
+    QUALIFY row_number() OVER (
+        PARTITION BY valid_time, place_id, kept ORDER BY sum(n) DESC, series_id, lead_seconds
+    ) = 1
 )
 
 SELECT observed AS value, n

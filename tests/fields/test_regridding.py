@@ -161,3 +161,11 @@ def elsewhere(tmp_path_factory):
 def test_refusals(elsewhere, options, message):
     with pytest.raises(WarehouseError, match=message):
         elsewhere.load("forecasts", issued(grid(np.ones((3, 3)))), model="m", **options)
+
+
+@pytest.mark.parametrize("said", [{"flag_values": [1, 5], "units": "1"}, {"units": "(Code table 4.201)"}], ids=str)
+def test_codes_are_not_averaged(w, said):
+    types = grid(np.random.default_rng(0).choice([1, 5], (9, 9)), name="type")
+    types["type"].attrs = said
+    w.load("observations", types, to_grid=2, regrid="conservative")
+    assert set(w.sql("SELECT value FROM observations")["value"]) == {1, 5}

@@ -1,10 +1,9 @@
 """Fields in place and their files: the formats, and files that move, change or go."""
 
-import eccodes
-import duckdb
-from tests.readers import test_winds as winds
 import shutil
 
+import duckdb
+import eccodes
 import numpy as np
 import polars as pl
 import pytest
@@ -13,6 +12,7 @@ import xarray as xr
 from tests.data import gribs
 from tests.data.fields import dataset, same, values
 from tests.data.grids import grid, issued
+from tests.readers import test_winds as winds
 from warehouse import Warehouse, WarehouseError
 
 

@@ -79,8 +79,6 @@ def loaded(request, tmp_path_factory):
 @pytest.mark.xdist_group("parts of grids")
 @pytest.mark.parametrize("storage", ["copied", "in_place"])
 def test_each_model_is_scored_on_its_own_cells(loaded, storage):
-    if (loaded[1], storage) == (on_plane, "in_place"):
-        pytest.skip("pyproj crashes when it is called from DuckDB's threads")
     w, areas = getattr(loaded[0], storage), loaded[1] is on_globe
     plain, boxes = w.score(scores="s1"), w.score(scores="mae", upscale=2)
     fractions = w.spatial("fss", threshold=">=1", window=3)

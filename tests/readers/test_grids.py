@@ -152,7 +152,7 @@ def test_a_truncated_file_is_refused_by_name(cli, tmp_path, name):
 
 def test_mismatched_grids_load_with_a_note_and_are_not_scored(cli, save):
     cli.ok("load", "forecasts", save(issued(grid(np.ones((7, 11))))))
-    assert "grid" in cli.ok("load", "observations", save(grid(np.ones((13, 17))), "o.nc")).err
+    assert "grid" in cli.ok("load", "observations", save(grid(np.ones((13, 17)), lat=40.5 + np.arange(13)), "o.nc")).err
     for command in (["score"], ["spatial", "fss", "--threshold", "1"], ["spatial", "cra", "--threshold", "1"]):
         message = cli.error(*command)
         assert all(size in message for size in ("7", "11", "13", "17")), message

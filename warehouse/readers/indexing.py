@@ -79,7 +79,7 @@ def recipe_of(field: Field, name: str, workspace: Workspace, options: LoadReques
     """How to have a field's values again, on the grid that they are kept on."""
     known = placing.known_grid(field.grid, workspace)
     how: dict[str, Any] = {"alignment": known.alignment, "missing": missing_codes(options)}
-    if way := placing.regridding_of(known, name, workspace, options):
+    if way := placing.regridding_of(field, known, name, workspace, options):
         known = way.onto
         how |= {"onto": known.id, "method": way.method, "direction": field.quantity.direction or options.direction}
     known.used = True

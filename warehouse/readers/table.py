@@ -152,7 +152,7 @@ class Workspace:
         self.methods: Callable[[], Mapping[tuple[str, str], set[str]]] = dict
         """By model and variable, the methods of MET's that its stored sums came from."""
         self.regridders: dict[Any, Any] = {}
-        """With --to-grid: for each grid met, the one that its fields go to, and how."""
+        """With --to-grid: for each grid met and method asked for, the one that its fields go to, and how."""
         self.lone_components: dict[Any, Any] = {}
         """Wind components along a grid's axes, which wait on disk for the other component."""
         self.model_heights: Any = None

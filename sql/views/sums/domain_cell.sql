@@ -28,4 +28,5 @@ SELECT
     CAST(sum(n) AS BIGINT) AS n
 FROM sums
 WHERE family = 'categories' AND NOT weighted
-GROUP BY series_id, source_id, valid_time, lead_seconds, valid_month, domain, scheme, forecast_category, observed_category;
+GROUP BY
+    series_id, source_id, valid_time, lead_seconds, valid_month, domain, scheme, forecast_category, observed_category;

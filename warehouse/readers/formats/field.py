@@ -47,6 +47,8 @@ class Quantity(NamedTuple):
     direction: bool = False
     qualifier: str = ""
     """What sets it apart from others of its parameter, such as a wavelength. It ends the parameter's name."""
+    is_code: bool = False
+    """Whether its numbers stand for classes, such as types of precipitation, between which there is no mean."""
 
     def names(self, product: Product, options: LoadRequest) -> tuple[str, str]:
         """Its variable's name and parameter in this load."""
@@ -117,6 +119,11 @@ def component_in(name: str) -> tuple[bool, str] | None:
 def may_be_rain(names: str, stated: str | None) -> bool:
     """Whether something that a file codes as instant may be a total all the same, as many centres' rainfall is."""
     return bool(_RAIN.search(names)) and "precipitable" not in names.lower() and (not stated or units.is_depth(stated))
+
+
+def names_a_code(stated: str | None) -> bool:
+    """GRIB gives the table of a field's codes as its units."""
+    return "code table" in (stated or "").lower()
 
 
 def height_in_name(name: str) -> Level | None:

@@ -56,22 +56,26 @@ def known_grid(grid: Grid, workspace: Workspace) -> KnownGrid:
     return workspace.grids[-1]
 
 
-def regridding_of(known: KnownGrid, name: str, workspace: Workspace, options: LoadRequest) -> Regridding | None:
+def regridding_of(
+    field: Field, known: KnownGrid, name: str, workspace: Workspace, options: LoadRequest
+) -> Regridding | None:
     """None without --to-grid, and for fields that are on that grid already."""
     if not options.to_grid:
         return None
-    if known.id not in workspace.regridders:
+    asked = "nearest" if field.quantity.is_code else options.regrid
+    if (known.id, asked) not in workspace.regridders:
         source = known.geometry
         onto = workspace.grid_named(options.to_grid) or known_grid(_regular(source, options.to_grid), workspace)
-        method = options.regrid or regridding.usual_method(source, onto.geometry)
+        method = asked or regridding.usual_method(source, onto.geometry)
         if onto is known:
             return None
         regrid = regridding.between(source, onto.geometry, method)
         if np.isnan(regrid(np.zeros(source.order.size), False)).all():
             raise WarehouseError(f"{name} ({source.describe()}) covers no cell of the grid of {onto.description}.")
-        note(f"The fields were regridded ({method}) to {onto.description}.")
-        workspace.regridders[known.id] = Regridding(onto, method, regrid)
-    found: Regridding = workspace.regridders[known.id]
+        what = "Fields of codes" if field.quantity.is_code else "The fields"
+        note(f"{what} were regridded ({method}) to {onto.description}.")
+        workspace.regridders[known.id, asked] = Regridding(onto, method, regrid)
+    found: Regridding = workspace.regridders[known.id, asked]
     return found
 
 
@@ -79,7 +83,7 @@ def on_grid(field: Field, name: str, workspace: Workspace, options: LoadRequest)
     """A field's values, in the order of the grid that they are to be stored on."""
     known = known_grid(field.grid, workspace)
     values = known.geometry.arrange(field.values)
-    if way := regridding_of(known, name, workspace, options):
+    if way := regridding_of(field, known, name, workspace, options):
         coded = arithmetic.without_codes(values, missing_codes(options))
         values, known = way.regrid(arithmetic.widened(coded), field.quantity.direction or options.direction), way.onto
     known.used = True

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -69,10 +70,12 @@ class Fields:
         self._holders = cache(lambda grid: grids.holders(db, grid))
         self._geometry: Any = cache(lambda grid_id: grids.geometry(db, inventory.grids[grid_id]))
         self._reader, self._latest = Reader(self._geometry), dict[str, tuple[object, Values]]()
+        self._thread = ThreadPoolExecutor(1)
+        """Files are read on it, since pyproj crashes on DuckDB's threads, which Python did not start."""
 
     def close(self) -> None:
-        with _READING:
-            self._reader.close()
+        with _READING, self._thread:
+            self._thread.submit(self._reader.close).result()
 
     def cells_of(self, forecast: Layers, observed: Layers, *others: Layers) -> Cells | None:
         """The cells on which two fields pair; None if their grids share none. The `others` will be read onto them."""
@@ -101,7 +104,7 @@ class Fields:
         slots: dict[int, NDArray[Any]] = {}
         for layer in layers:
             with _READING:
-                found = self._reader.values(layer.recipe)
+                found = self._thread.submit(self._reader.values, layer.recipe).result()
             if (positions := cells.positions[layer.grid_id]) is not None:
                 earlier = slots.get(layer.slot, np.full(len(cells.places), np.nan))
                 merged = np.array(arithmetic.widened(earlier))
@@ -223,9 +226,8 @@ def as_table(db: DuckDB, name: str, schema: Any, produce: Callable[[], Iterator[
             raise stream.error from None
         raise
     finally:
-        stream.produce = lambda: iter(
-            ()
-        )  # A transaction keeps what was registered in it, and so would keep the fields.
+        # A transaction keeps what was registered in it, and so would keep the fields.
+        stream.produce = lambda: iter(())
     db.connection.unregister(name)
 
 

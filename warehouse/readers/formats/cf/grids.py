@@ -1,5 +1,6 @@
 """Where a data variable's cells lie."""
 
+import json
 from functools import lru_cache
 from typing import Any
 
@@ -78,9 +79,17 @@ def _crs(data: DataVariable, attributes: dict[str, Any], scales: list[float | No
             attributes = attributes | {name: metres}
     pyproj = require("pyproj", "grids", f"The projection of {data.where}")
     try:
-        return pyproj.CRS.from_cf(attributes)
+        return _of_mapping(json.dumps(attributes, default=lambda value: np.asarray(value).tolist()))
     except (pyproj.exceptions.CRSError, KeyError) as error:
         raise WarehouseError(f"{data.where}: the grid_mapping of {data.name} cannot be understood: {error}") from None
+
+
+@lru_cache(maxsize=8)
+def _of_mapping(attributes: str) -> Any:
+    """It takes a good part of a second, and thousands of files have the same."""
+    from pyproj import CRS
+
+    return CRS.from_cf(json.loads(attributes))
 
 
 def _decimal(variable: Any) -> Any:

@@ -11,8 +11,9 @@ from warehouse.model.meaning import ENSEMBLE_MEAN, MEAN
 from warehouse.model.thresholds import Threshold, number_text
 from warehouse.notes import note_about
 from warehouse.readers.formats.cf.methods import methods_of
+from warehouse.readers.formats.cf.values import holds_flags
 from warehouse.readers.formats.cf.variable import DataVariable
-from warehouse.readers.formats.field import Product, Quantity, height_in_name
+from warehouse.readers.formats.field import Product, Quantity, height_in_name, names_a_code
 
 _COMPARISONS = {
     **{"greater_than": ">", "above": ">", "greater_than_or_equal_to": ">="},
@@ -63,7 +64,8 @@ def quantity_of(data: DataVariable, statistic: str | None, at: dict[str, int], o
     elif _is_difference(data):
         stated = units.as_difference(stated)
     qualifier = "".join(f"_{word}" for word in (*apart, *_qualifiers(data)))
-    return Quantity("_".join([named, *words.values()]), named, level, statistic, stated, data.is_direction, qualifier)
+    name, is_code = "_".join([named, *words.values()]), holds_flags(data) or names_a_code(data.units)
+    return Quantity(name, named, level, statistic, stated, data.is_direction, qualifier, is_code)
 
 
 def _qualifiers(data: DataVariable) -> list[str]:

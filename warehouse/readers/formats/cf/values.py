@@ -78,20 +78,25 @@ def _codes(data: DataVariable) -> list[Any]:
     """The numbers that stand for no value."""
     attributes, encoding = data.variable.attrs, data.variable.encoding
     stored, defaults = _stored_type(data), require("netCDF4", "grids", f"Reading {data.where}").default_fillvals
-    unwritten = (
-        defaults[stored.str[1:]] if stored.kind in "iu" and stored.itemsize in (2, 4) else None
-    )  # Bytes have none.
+    has_default = stored.kind in "iu" and stored.itemsize in (2, 4)  # Bytes have none.
     unfilled = "dtype" in encoding and not encoding.keys() & {"_FillValue", "missing_value"} and not _is_unsigned(data)
-    codes = [unwritten] if unwritten and unfilled else []
-    if not attributes.keys() & {"flag_values", "flag_masks"}:
+    codes = [defaults[stored.str[1:]]] if has_default and unfilled else []
+    if holds_flags(data):
+        advice = " are flags, not amounts. Score them with --threshold or --categories."
+        note_about(data.name, "The values of ", advice)
         return codes
-    # Flags beside a quantity mark cells without it, such as land in sea ice. Alone, they are the values.
     flags = np.atleast_1d(attributes.get("flag_values", []))
+    return [*codes, *(flags if flags.dtype.kind in "fiu" else ())]
+
+
+def holds_flags(data: DataVariable) -> bool:
+    """Flags beside a quantity mark cells without it, such as land in sea ice. Alone, they are the values."""
+    attributes = data.variable.attrs
+    if not attributes.keys() & {"flag_values", "flag_masks"}:
+        return False
     is_share = str(attributes.get("standard_name")).endswith(("fraction", "probability"))
     stated = data.units if data.units and data.units.upper() != "N/A" else "1"
     measured = units.is_unit(stated) and units.canonical(stated) != "dimensionless"
-    numbered = {0, 1} <= set(flags.tolist())  # As classes are, and never the codes beside a quantity.
-    if (_is_packed(data) or is_share or measured) and not numbered:
-        return [*codes, *(flags if flags.dtype.kind in "fiu" else ())]
-    note_about(data.name, "The values of ", " are flags, not amounts. Score them with --threshold or --categories.")
-    return codes
+    # As classes are, and never the codes beside a quantity.
+    numbered = {0, 1} <= set(np.atleast_1d(attributes.get("flag_values", [])).tolist())
+    return numbered or not (_is_packed(data) or is_share or measured)

@@ -9,7 +9,7 @@ from typing import Any
 
 from warehouse.errors import WarehouseError
 from warehouse.readers.formats import gridded
-from warehouse.readers.formats.field import AlongGrid, Field, Quantity, Reread, Rereader, component_in
+from warehouse.readers.formats.field import AlongGrid, Field, Quantity, Reread, Rereader, component_in, names_a_code
 from warehouse.readers.formats.grib import framing, grids
 from warehouse.readers.formats.grib.messages import Message, decoding, messages, opened, values_of
 from warehouse.readers.formats.grib.quantities import Identity, identity_of, product_of, units_of
@@ -129,6 +129,7 @@ def _fields(path: Path, options: LoadRequest) -> Iterator[Field]:
             units_of(message, product),
             "wdir" in identity.short_name and not product.suffix,
             identity.qualifier,
+            names_a_code(message.get("units", str)) and product.is_linear,
         )
         when = times.valid_time, times.lead, times.period
         yield Field(quantity, grid, values_of(message), *when, product, along, address)
