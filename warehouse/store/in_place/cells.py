@@ -25,7 +25,8 @@ from warehouse.store import grids
 from warehouse.store.in_place.index import Layers, digest
 
 pa = require("pyarrow", "grids", "Reading fields in place")
-_VALUES_AT_ONCE = 1 << 21
+_CELLS_AT_ONCE, _VALUES_AT_ONCE = 1 << 17, 1 << 21
+"""In one batch. Small ones are still in the processor's cache when DuckDB reads them."""
 _READING = threading.Lock()
 """DuckDB pulls from several threads, and neither HDF5 nor ecCodes may be called from two at once."""
 
@@ -155,7 +156,7 @@ def forecast_of(series: Series, value: str = "value", parts: str = "parts") -> s
 def batches(schema: Any, columns: Mapping[str, Any], wanted: NDArray[np.bool_]) -> Iterator[Any]:
     """The wanted cells. A column that is no array or list is the same in all of them."""
     widest = max((len(own) for name in schema.names if isinstance(own := columns[name], list)), default=1)
-    size = max(2048, _VALUES_AT_ONCE // max(1, widest))
+    size = min(_CELLS_AT_ONCE, max(2048, _VALUES_AT_ONCE // max(1, widest)))
     for start in range(0, len(wanted), size):
         part = slice(start, start + size)
         chosen = slice(None) if (kept := wanted[part]).all() else np.flatnonzero(kept)
