@@ -432,3 +432,16 @@ def test_vector_anomalies_give_the_error_of_the_vectors(w, load):
     products = [(one * other).sum(axis=0).mean() for one, other in ((fa, oa), (fa, fa), (oa, oa))]
     load(line("VAL1L2", 40, *fa.mean(axis=1), *oa.mean(axis=1), *products, var="UGRD_VGRD", obs_var="UGRD_VGRD"))
     assert only(w.score(), "n", "vector_rmse") == approx([40, np.sqrt(((f - o) ** 2).sum(axis=0).mean())])
+
+
+def test_models_with_other_types_of_line_have_the_same_sample_and_only_their_masks(w, load, caplog):
+    masks = {"FULL": 9, "NHX": 4}
+    load(
+        *(line("SL1L2", n, 2, 1, 2, 4, 1, 1, mask=mask) for mask, n in masks.items()),
+        *(line("SAL1L2", n, 2, 1, 2, 4, 1, 1, mask=mask, model="B") for mask, n in masks.items()),
+    )
+    assert w.score(scores="me")["n"].to_list() == [9, 4, 9, 4]
+    assert "samples of" not in caplog.text
+    assert "n = 9 per model" in " ".join(text.get_text() for text in w.plot("score", scores="me").texts)
+    with pytest.raises(WarehouseError, match=r"Unknown domain 'tropics'\. Choose from: FULL, NHX\."):
+        w.score(domain="tropics")

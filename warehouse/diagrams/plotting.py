@@ -40,7 +40,8 @@ def chart(pairs: Pairs, diagram: Diagram, request: Request) -> Chart:
     if not selected:
         raise WarehouseError("There is nothing to draw.")
     strata = [group.name for group in selection.strata_of(request) if group.name not in selection.ALWAYS_SPLIT]
-    if "domain" not in strata and any(cases.domains for cases in selected):
+    by_domain = any(cases.domains for cases in selected)
+    if by_domain and "domain" not in strata:
         strata.insert(0 if diagram.name == "scorecard" else len(strata), "domain")
     of_systems = diagram.name == "cra"
     return Chart(
@@ -51,7 +52,7 @@ def chart(pairs: Pairs, diagram: Diagram, request: Request) -> Chart:
         {cases.variable.name: cases.variable.units for cases in selected},
         samples.sizes(pairs, selected)
         if of_systems or "n" not in table.columns
-        else _sizes(table, strata, diagram.binned),
+        else _sizes(table, strata, diagram.binned, by_domain),
         samples.period(pairs, selected)[:2],
         frozenset((series.name, series.variable.name) for series in forecasts if series.is_probabilistic),
         _views(pairs, selected, request, table) if of_systems else (),
@@ -68,7 +69,7 @@ def _worth_drawing(table: pl.DataFrame, diagram: Diagram, models: Sequence[Serie
     return table
 
 
-def _sizes(table: pl.DataFrame, strata: Sequence[str], binned: bool) -> dict[str, int]:
+def _sizes(table: pl.DataFrame, strata: Sequence[str], binned: bool, by_domain: bool) -> dict[str, int]:
     """The cases that the table itself counts, since a reference or a baseline may have narrowed them."""
     group = [name for name in ("model", "variable", "source", *strata) if name in table.columns]
     repeats = [
@@ -77,7 +78,11 @@ def _sizes(table: pl.DataFrame, strata: Sequence[str], binned: bool) -> dict[str
         if name in table.columns and name not in group
     ]
     per_repeat = table.group_by(*group, *repeats).agg(pl.col("n").sum() if binned else pl.col("n").max())
-    return dict(per_repeat.group_by(group).agg(pl.col("n").max()).group_by("model").agg(pl.col("n").sum()).rows())
+    counts = per_repeat.group_by(group).agg(pl.col("n").max())
+    if by_domain and "domain" in group:  # Domains overlap, so the largest stands for them.
+        stream = [name for name in group if name in selection.ALWAYS_SPLIT]
+        counts = counts.group_by(*stream, "domain").agg(pl.col("n").sum()).group_by(stream).agg(pl.col("n").max())
+    return dict(counts.group_by("model").agg(pl.col("n").sum()).rows())
 
 
 def _views(pairs: Pairs, selected: Sequence[Cases], request: Request, table: pl.DataFrame) -> list[FieldView]:

@@ -22,16 +22,19 @@ _MASK = "mask"
 
 
 def chosen(inventory: Inventory, texts: Sequence[str]) -> Chosen:
-    known = {*inventory.domains, *WMO, *(name for held in inventory.sums.values() for name in held.domains)}
+    # Sums by mask have no places, so no box or polygon can choose among them.
+    only_masks = all(s.model.storage is Storage.SUMS and inventory.sums_of(*s).domains for s in inventory.streams)
+    known = {name for held in inventory.sums.values() for name in held.domains}
+    known |= set() if only_masks else {*inventory.domains, *WMO}
     found: dict[str, tuple[str, ...]] = {}
     # A name may hold a comma or a plus, so those separate names only where they do not make one.
     for name in (part.strip() for text in texts for part in ([text] if text in known else text.split(","))):
-        if name == "wmo" and name not in known:
+        if name == "wmo" and name not in known and not only_masks:
             found |= {own: (own,) for own in WMO}
             continue
         found[name] = (name,) if name in known else tuple(dict.fromkeys(part.strip() for part in name.split("+")))
         for part in (part for part in found[name] if part not in known and _MASK not in inventory.kept_columns):
-            raise unknown("domain", part, [*sorted(known), "wmo"])
+            raise unknown("domain", part, [*sorted(known), *["wmo"] * (not only_masks)])
     return found
 
 

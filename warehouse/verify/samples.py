@@ -90,7 +90,8 @@ def note_if_different(pairs: Pairs, rivals: Sequence[Cases], result: pl.DataFram
 def _checksums(pairs: Pairs, cases: Cases) -> list[int]:
     """One for each model's cases, if the rollup can give it."""
     cases = replace(cases.without(cases.lookups).ungrouped(), weight=None)
-    mark = {"mark": "hash(p.places, p.valid_time, p.lead_seconds)"}
+    places = "p.n" if cases.storage is Storage.SUMS else "p.places"  # Of another tool's, only the number is known.
+    mark = {"mark": f"hash({places}, p.valid_time, p.lead_seconds)"}
     if routes.rollup_serves(cases, [HAS_FORECAST]):
         marks = routes.from_rollup(cases, "moment_rollup", mark, "p.n > 0", [HAS_FORECAST])
     elif cases.storage is not Storage.ROWS and sums.can_group(cases):
