@@ -102,7 +102,8 @@ def everything(mixed, tmp_path_factory):
 @pytest.mark.parametrize("family", [family for family in Family if family != Family.FIELD])
 def test_every_score_is_the_same_through_any_partial_groups(everything, family):
     """A stratum with one value still has the pairs reduced by what it depends on, and then merged."""
-    names = [score.name for score in catalogue.SCORES if score.family == family and score.name != "vector_rmse"]
+    names = [score.name for score in catalogue.SCORES if score.family == family]
+    names = [name for name in names if name not in ("vector_rmse", "s1")]  # Those need winds and grids.
     by = {"categories": ">0.2,>3"} if family in (Family.CATEGORY, Family.MOMENTS) else {"threshold": ">1"}
     options = {"model": "gappy", "scores": names, "cost_loss": 0.2, "reference": "poor", **by}
     expected = everything.score(scan=True, **options)

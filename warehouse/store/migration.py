@@ -24,7 +24,7 @@ def present(db: DuckDB, version: int, with_views: bool = False) -> None:
         else:
             db.run(f"CREATE VIEW _store.{table} AS FROM {rows}")
     if with_views:
-        for table in rollups.TABLES if rollups.are_outdated(db, read_inventory(db)) else ():
+        for table in filter(migrated.get, rollups.TABLES) if rollups.are_outdated(db, read_inventory(db)) else ():
             db.run(f"DROP VIEW _store.{table}")
             _store(db, table, migrated[table])
         upkeep.refresh(db)

@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -81,16 +81,18 @@ def _checked_file(path: Path) -> Any:
 def opened(path: Path) -> Iterator[Any]:
     """The file as an xarray Dataset. Times are decoded later: xarray misreads some time zones, and refuses months."""
     xarray = require("xarray", "grids", f"Reading {path}")
-    with _refusing_damage(path):
+    with _refusing_damage(path), ExitStack() as stack:
+        if path.is_dir():
+            require("zarr", "grids", f"Reading {path}")
+            store, engine = str(path.resolve()), "zarr"
+        else:
+            file = _checked_file(path)
+            stack.callback(lambda: file.isopen() and file.close())  # xarray leaves it open if it cannot decode it.
+            store, engine = xarray.backends.NetCDF4DataStore(file), "store"
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # xarray warns of conventions that it then handles.
-            if path.is_dir():
-                require("zarr", "grids", f"Reading {path}")
-            store = str(path.resolve()) if path.is_dir() else xarray.backends.NetCDF4DataStore(_checked_file(path))
-            engine = "zarr" if path.is_dir() else "store"
             dataset = xarray.open_dataset(store, engine=engine, decode_times=False, decode_timedelta=False, cache=False)
-        with dataset:
-            yield dataset
+        yield stack.enter_context(dataset)
 
 
 @contextmanager
