@@ -10,9 +10,7 @@ Each file is one whole statement that DuckDB parses. Four things in it can vary:
 What is filled in is SQL already: a user's text must have passed through `warehouse.quoting`.
 """
 
-import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, cached_property, lru_cache
@@ -22,7 +20,7 @@ from pathlib import Path
 import sqlglot
 from sqlglot import exp
 
-from warehouse import limits
+from warehouse.limits import room_to_recurse
 from warehouse.quoting import literal, literals, quote
 
 FOLDER = Path(__file__).parent
@@ -176,17 +174,6 @@ def parsed(text: str) -> exp.Expr:
     """The tree is shared between callers, who copy it before they change it."""
     with room_to_recurse():
         return sqlglot.parse_one(text, dialect="duckdb")
-
-
-@contextmanager
-def room_to_recurse() -> Iterator[None]:
-    """sqlglot takes about 30 stack frames for each level of an expression, and a user's can be deep."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(before + 60 * limits.EXPRESSION_DEPTH)
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
 
 
 @cache

@@ -1,11 +1,20 @@
-"""The one exception that a user's mistake raises, and its common wordings."""
+"""The exception that a user's mistake raises, and its common wordings."""
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class WarehouseError(Exception):
     """Something the user can put right. The message names the cause."""
+
+
+class Doubt(WarehouseError):
+    """A file that a load cannot read without more options. `likely` has those that are most likely to be right."""
+
+    def __init__(self, message: str, **likely: Any) -> None:
+        super().__init__(message)
+        self.likely = likely
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:

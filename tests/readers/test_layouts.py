@@ -5,11 +5,6 @@ from datetime import datetime
 import pytest
 
 
-@pytest.fixture
-def table(write):
-    return lambda text: write("t.csv", text.replace("|", "\n") + "\n")
-
-
 def stored(cli, column, view):
     return [row["x"] for row in cli.json("sql", f"SELECT CAST({column} AS VARCHAR) AS x FROM {view} ORDER BY 1")]
 

@@ -24,7 +24,7 @@ from warehouse.store.windows import Window
 _OTHER = {"forecast": "observation", "observation": "forecast"}
 _USUAL_CODES = {
     *(99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999),
-    *(888, 8888, 32767, 32768, 65535, 1e20, 1e30),
+    *(888, 6999, 7999, 8888, 32767, 32768, 65535, 1e20, 1e30),
 }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from warehouse import sql
 from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError, counted, listing
+from warehouse.errors import Doubt, WarehouseError, counted, listing
 from warehouse.ingest.registry import Target
 from warehouse.ingest.rejects import where
 from warehouse.model.series import Holds
@@ -12,6 +12,7 @@ from warehouse.model.thresholds import number_text
 from warehouse.notes import note
 from warehouse.quoting import literals
 from warehouse.readers.arrival import Arrival
+from warehouse.readers.mapping.advice import telling_apart
 from warehouse.readers.mapping.meanings import looks_like_level
 from warehouse.store.keys import KEY
 
@@ -91,7 +92,10 @@ def _conflict(
     )
     if level := next(filter(looks_like_level, arrival.unused_columns), None):
         unused = f" If '{level}' is their level, give --map 'level={level}' instead."
-    return WarehouseError(
+    (origin, row), (other, other_row) = (divmod(position, 1 << 40) for _, position in (values[0], values[-1]))
+    layout = arrival.origins[origin].layout if arrival.origins[origin].table is arrival.origins[other].table else None
+    return Doubt(
         f"Duplicate key: {series} at station {station}, {when}, has different values: {both}.{more} Nothing was "
-        f"loaded. Choose with --on-duplicate first, last or mean.{unused}"
+        f"loaded. Choose with --on-duplicate first, last or mean.{unused}",
+        **telling_apart(layout, (row, other_row)) if layout else {},
     )

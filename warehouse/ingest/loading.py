@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from warehouse import progress
 from warehouse.engine import DuckDB, work_path
-from warehouse.errors import WarehouseError, counted, unknown
+from warehouse.errors import Doubt, WarehouseError, counted, unknown
 from warehouse.ingest import (
+    advice,
     assembly,
     attributes,
     climatologies,
@@ -36,10 +37,11 @@ from warehouse.notes import log, note
 from warehouse.readers.arrival import Arrival, read_values
 from warehouse.readers.attributes import read_attributes
 from warehouse.readers.formats import registry as formats
+from warehouse.readers.formats.packing import unpacked
 from warehouse.readers.mapping.vocabulary import ALIASES
 from warehouse.readers.normals import read_normals
 from warehouse.readers.table import Workspace
-from warehouse.request.loading import LoadRequest
+from warehouse.request.loading import LoadOptions, LoadRequest
 from warehouse.store.change import Change, changing
 from warehouse.store.inventory import read_inventory
 from warehouse.store.outcome import LoadReport
@@ -59,23 +61,35 @@ class Prepared(NamedTuple):
     periods: dict[str, periods.Choice]
 
 
-def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadRequest) -> LoadReport:
+def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
     for name in options.map.keys() - ALIASES.keys():
         raise unknown("field", name, ALIASES, "--map")
     own_heights = (None, "model_elevation", *(str(source) for source in sources if isinstance(source, Path)))
     if options.orography not in own_heights and not options.to_stations:
         raise WarehouseError("--orography needs --to-stations. For a table with model_elevation, give --lapse-rate.")
+    if options.scale and kind in ("sums", "stations", "labels"):
+        raise WarehouseError(f"--scale does not apply to {kind}.")
+    try:
+        return _load(db, path, kind, sources, options)
+    except Doubt as doubt:
+        raise advice.with_command(doubt, partial(_load, db, path, kind, sources), path, sources, options) from None
+
+
+def _load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadRequest) -> LoadReport:
     workspace = Workspace(db, work_path(path))
     try:
         inventory = read_inventory(db)
         workspace.schemes, workspace.grids = inventory.schemes, grids.known_grids(db)
         workspace.stations = cache(lambda: grids.located_stations(db))
         workspace.grid_named = partial(grids.grid_named, db, inventory, workspace.grids)
-        if kind == "climatology" and (options.needing_grids or any(map(_may_hold_fields, sources))):
-            from warehouse.ingest import gridded_normals  # NumPy is slow to import, as below.
+        with unpacked(sources, kind, workspace, options) as (files, own):
+            if kind == "climatology" and (own.needing_grids or any(map(_may_hold_fields, files))):
+                from warehouse.ingest import gridded_normals  # NumPy is slow to import, as below.
 
-            return gridded_normals.load(workspace, sources, options)
-        return store(workspace, path, kind, _read(kind, sources, workspace, options), options, options.changed())
+                if own.scale or own.rows:
+                    raise WarehouseError("--scale and --rows do not apply to a gridded climatology.")
+                return gridded_normals.load(workspace, files, own)
+            return store(workspace, path, kind, _read(kind, files, workspace, own), own, options.changed())
     finally:
         workspace.close()
 

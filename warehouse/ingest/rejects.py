@@ -1,12 +1,13 @@
 """Bad rows: refuse the load and name them, or, when asked, set them aside in a file."""
 
 import csv
+import re
 from collections.abc import Iterator
 from itertools import count, groupby, tee
 from pathlib import Path
 
 from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError, counted
+from warehouse.errors import Doubt, WarehouseError, counted
 from warehouse.notes import note
 from warehouse.output import spreadsheet_safe
 from warehouse.quoting import lookup
@@ -15,6 +16,7 @@ from warehouse.readers.table import Line, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
 _SHOWN = 5
+_CODE = re.compile(r"'(m+|x+|[-*/?_]+|n\.?[dv]\.?|s/d|mq|none|miss|no ?data|err(or)?|#\S+[!?])' is not a number", re.I)
 
 
 def where(arrival: Arrival, origin: int, row: int) -> str:
@@ -43,13 +45,19 @@ class Rejects:
             shown = [f"{table.name}, row {line.number}: {problem}." for table, line, problem in self._rows(_SHOWN)]
             shown += [f"... and {counted(found - _SHOWN, 'more bad row')}."] if found > _SHOWN else []
             advice = "Nothing was loaded. Correct the file, or load the other rows with --skip-bad-rows."
-            raise WarehouseError("\n".join([*shown, advice]))
+            raise Doubt("\n".join([*shown, advice]), missing=self._likely_codes())
         if found:
             self.arrival.relation = (
                 f"(SELECT * FROM {self.arrival.relation} AS r WHERE NOT EXISTS (SELECT 1 FROM {self._stored} AS bad "
                 f"WHERE bad.table_number = {self._table_number} AND bad.row = r.row))"
             )
         return bool(found)
+
+    def _likely_codes(self) -> tuple[str, ...]:
+        """The entries that were refused, if all are signs that people write for a missing value."""
+        problems = self.workspace.db.rows(f"SELECT DISTINCT problem FROM {self._stored} ORDER BY 1 LIMIT 200")
+        found = [_CODE.search(problem) for (problem,) in problems]
+        return tuple(dict.fromkeys(match[1] for match in found if match)) if all(found) else ()
 
     def _rows(self, most: int | None = None) -> Iterator[tuple[Table, Line, str]]:
         sql = f"SELECT * FROM {self._stored} ORDER BY table_number, row" + (f" LIMIT {most}" if most else "")

@@ -10,8 +10,8 @@ from warehouse.model.thresholds import Threshold
 # Spellings that pint would refuse or misread: to it, C is a coulomb and kt a kilotonne.
 _SPELLINGS = {
     "degC": "c °c ºc ℃ oc ^oc degc deg_c degreec degreesc degree_c degrees_c celsius degree_celsius degrees_celsius "
-    "degreescelsius",
-    "degF": "f °f ºf degf deg_f degreesf degree_f fahrenheit",
+    "degreescelsius degreecelsius gradc gradencelsius",
+    "degF": "f °f ºf degf deg_f degreesf degree_f fahrenheit degreesfahrenheit",
     "K": "k kelvin degk",
     "knot": "kt kts kn knot knots",
     "m/s": "m/s ms-1 ms^-1 ms**-1 mps m/sec",
@@ -25,11 +25,18 @@ _SPELLINGS = {
     "percent": "% percent pct",
     "dimensionless": "1 0-1 (0-1) fraction",
     "okta": "okta oktas octa octas",
-    "degree": "° deg degree degrees degree_true degrees_true degreetrue",
-    "m**3/s": "m3/s m3s-1 cms cumec cumecs",
-    "ft**3/s": "cfs",
+    "degree": "° deg degree degrees degree_true degrees_true degreetrue degt degfromn grad",
+    "m**3/s": "m3/s m³/s m3s-1 cms cumec cumecs cubicmeterspersecond",
+    "ft**3/s": "cfs ft3/s ft3s-1 cubicfeetpersecond",
+    "kcfs": "kcfs",
+    "W/m**2": "w/m2 w/m^2 w/m²",
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_FACTOR = re.compile(
+    r"(?:(?P<word>ten|hundred)ths?(?: of)?(?: an?(?= ))?|1/(?P<divisor>10+)|(?P<number>\d*[.,]?\d+(?:e-?\d+)?))"
+    r"[ *]*(?P<base>[^\d\s/.,*-].*)",
+    re.I,
+)
 GRAVITY = 9.80665
 """In m s-2: what makes a geopotential of a geopotential height."""
 _GEOPOTENTIAL = ("m**2 s**-2", "m**2/s**2")
@@ -70,6 +77,7 @@ def _registry() -> Any:
 
     registry: Any = pint.UnitRegistry()
     registry.define("okta = 0.125")
+    registry.define("kcfs = 1000 * foot ** 3 / second")
     return registry
 
 
@@ -89,6 +97,28 @@ def is_unit(text: str) -> bool:
     return canonical(text) in _SPELLINGS or _parsed(text) is not None
 
 
+def is_plainly_unit(text: str) -> bool:
+    """For text that may as well be a word or a level. To pint `a` is a year, and `0.1 m` may be a depth."""
+    factor, base = factored(text)
+    if factor != 1 and (factor not in (0.1, 0.01, 0.001) or canonical(base) == "m"):
+        return False
+    return canonical(base) in _SPELLINGS or (len(base) > 1 and base != "min" and _parsed(base) is not None)
+
+
+def factored(text: str) -> tuple[float, str]:
+    """Split units into a factor and the rest.
+
+    >>> factored("0.1 mm"), factored("tenths of degC"), factored("1/10 mm"), factored("1/s")
+    ((0.1, 'mm'), (0.1, 'degC'), (0.1, 'mm'), (1.0, '1/s'))
+    """
+    if not (match := _FACTOR.fullmatch(text.strip())) or not is_unit(match["base"]):
+        return 1.0, text
+    if match["word"]:
+        return 0.1 if match["word"].lower() == "ten" else 0.01, match["base"]
+    factor = 1 / int(match["divisor"]) if match["divisor"] else float(match["number"].replace(",", "."))
+    return (factor, match["base"]) if 0 < factor < math.inf else (1.0, text)
+
+
 def _length(old: str, new: str) -> float | None:
     """The scale between two units of height, if that is what both are."""
     scales = {"m": 1, "dam": 10, "km": 1000}
@@ -101,6 +131,10 @@ def conversion(old: str | None, new: str | None) -> Conversion | None:
     """How to turn `old` units into `new`, or None if that cannot be done. Unstated units are taken as they are."""
     if not old or not new or canonical(old) == canonical(new):
         return Conversion()
+    (given, old), (wanted, new) = factored(old), factored(new)
+    if (given, wanted) != (1, 1):
+        plain = conversion(old, new)
+        return plain and Conversion(float(f"{given * plain.scale / wanted:.14g}"), plain.offset / wanted)
     if canonical(old) in _GEOPOTENTIAL and (height := _length("m", new)):
         return Conversion(height / GRAVITY)
     if canonical(new) in _GEOPOTENTIAL and (height := _length(old, "m")):

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import sqlglot
 from sqlglot import exp
 
-from warehouse import limits, sql
+from warehouse import limits
 from warehouse.errors import WarehouseError, unknown
 
 _NOT_PER_CASE = (exp.AggFunc, exp.Window, exp.Star, exp.Placeholder, exp.Parameter, exp.Columns)
@@ -45,7 +45,7 @@ class Expression:
     @property
     def meaning(self) -> str:
         """The same for two spellings of one expression; for a lone column, its name."""
-        with sql.room_to_recurse():
+        with limits.room_to_recurse():
             return _name(self.tree)
 
     @property
@@ -78,7 +78,7 @@ class Expression:
                 return _in_utc(node)
             return node
 
-        with sql.room_to_recurse():
+        with limits.room_to_recurse():
             return self.tree.transform(rewrite).sql("duckdb", comments=False)
 
     def with_its_strata(self, strata: Mapping[str, str]) -> list["Expression"]:
@@ -102,7 +102,7 @@ def parse(text: str, option: str) -> list[Expression]:
         return [Expression(name, exp.column(name), option) for name in names]
     too_deep = WarehouseError(f"{option} is nested deeper than the limit of {limits.EXPRESSION_DEPTH} levels.")
     try:
-        with sql.room_to_recurse():
+        with limits.room_to_recurse():
             statements = sqlglot.parse(f"SELECT {text}", dialect="duckdb")
     except (RecursionError, sqlglot.errors.SqlglotError) as error:
         if isinstance(error.__cause__ or error.__context__ or error, RecursionError):
@@ -125,7 +125,7 @@ def parse(text: str, option: str) -> list[Expression]:
         level = [child for node in level for child in node.iter_expressions()]
     if level:
         raise too_deep
-    with sql.room_to_recurse():
+    with limits.room_to_recurse():
         return [Expression(_name(node), node.unalias().copy(), option) for node in select.expressions]
 
 

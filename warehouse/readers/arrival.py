@@ -11,9 +11,10 @@ from warehouse.errors import WarehouseError, listing
 from warehouse.model.recipes import Recipe
 from warehouse.model.series import Storage
 from warehouse.notes import note
-from warehouse.readers import formats
+from warehouse.readers import preparing
+from warehouse.readers.mapping.advice import note_other_times
 from warehouse.readers.mapping.columns import Columns
-from warehouse.readers.mapping.layout import find_layout
+from warehouse.readers.mapping.layout import Layout, find_layout
 from warehouse.readers.mapping.records import RECORD, Records
 from warehouse.readers.table import Table, Workspace
 from warehouse.request.loading import LoadRequest
@@ -28,6 +29,7 @@ class Origin(NamedTuple):
 
     table: Table
     column: str
+    layout: Layout | None = None
 
 
 class TableSummary(NamedTuple):
@@ -79,7 +81,7 @@ def tables_with_rows(
     """Yield each table that has rows, with the options that apply to it. Empty tables are noted in `arrival`."""
     mistakes = []
     for source in progress.over(sources, "Reading", 0, 0.4):
-        for table in formats.tables(source, kind, workspace, options):
+        for table in preparing.tables(source, kind, workspace, options):
             if table.rows:
                 yield table, _with_defaults(options, table)
             else:
@@ -95,13 +97,17 @@ def _with_defaults(options: LoadRequest, table: Table) -> LoadRequest:
     given = options.changed()
     defaults = {name: value for name, value in table.defaults.items() if name not in given and name not in options.map}
     defaults["map"] = {**table.defaults.get("map", {}), **options.map}
-    defaults["keep"] = tuple(dict.fromkeys((*table.defaults.get("keep", ()), *options.keep)))
+    for name in ("keep", "missing"):
+        defaults[name] = tuple(dict.fromkeys((*table.defaults.get(name, ()), *getattr(options, name))))
     return replace(options, **{**defaults, **table.overrides})
 
 
 def summary_of(columns: Columns, remark: str = "") -> TableSummary:
     table = columns.table
-    roles = [(column.name, columns.roles.get(column, UNUSED)) for column in table.columns if column.name]
+    known = dict.fromkeys(table.filtered_by, "--rows") | columns.roles
+    shown = (c for c in table.columns if c in known or not (c.is_added or not (c.is_named or columns.contents.of(c))))
+    roles = [(column.name, known.get(column, UNUSED)) for column in shown]
+    roles += [(name, f"value{f' of {what}' if what else ''}") for name, what in table.stacked.items()]
     return TableSummary(table.name, table.format + remark, table.rows, roles)
 
 
@@ -121,13 +127,14 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
     facts = workspace.store("SELECT '' AS station, '' AS name, '' AS value LIMIT 0")
     arrival, selects, assumed = Arrival(copied, station_facts=facts), [], []
     for table, own_options in tables_with_rows(kind, sources, workspace, options, arrival):
-        layout = find_layout(table, kind, workspace, own_options)
+        layout = find_layout(table, table.kind or kind, workspace, own_options)
         records = Records(layout, workspace, own_options)
+        note_other_times(records)
         for select in records.station_facts():
             db.run(f"INSERT INTO {facts} {select}")
         for values in layout.value_columns:
             select = records.select(values, len(arrival.origins))
-            arrival.origins.append(Origin(table, listing((column.name for column in values.columns), 3)))
+            arrival.origins.append(Origin(table, listing((column.name for column in values.columns), 3), layout))
             if table.rows > _COPIED_ROWS:
                 selects.append(select)
             else:

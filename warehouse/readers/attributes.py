@@ -10,6 +10,7 @@ from warehouse.readers.mapping import times, vocabulary
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.numbers import Numbers
 from warehouse.readers.mapping.records import PLACE_FIELDS
+from warehouse.readers.mapping.time_columns import unnamed_time
 from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -31,7 +32,7 @@ def read_attributes(kind: str, sources: Sequence[Any], workspace: Workspace, opt
     )
     arrival = Arrival(stored)
     for table, own_options in tables_with_rows(kind, sources, workspace, options, arrival):
-        columns = Columns(table, own_options)
+        columns = Columns(table, workspace, own_options)
         if kind == "labels":
             _refuse_stations(columns, workspace, own_options)
         key = _station(columns, own_options) if kind == "stations" else _date(columns, workspace, own_options)
@@ -114,7 +115,7 @@ def _refuse_stations(columns: Columns, workspace: Workspace, options: LoadReques
 
 
 def _date(columns: Columns, workspace: Workspace, options: LoadRequest) -> times.KeySql:
-    found = columns.take("valid_time", "date") or columns.use(columns.unnamed_time(workspace), "date")
+    found = columns.take("valid_time", "date") or columns.use(unnamed_time(columns), "date")
     if not found:
         raise _no_key(columns, "date")
     key_sql = times.read_times(columns.table, {"date": found}, workspace, options)["date"]

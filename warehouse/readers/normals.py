@@ -11,7 +11,8 @@ from warehouse.quoting import literal, lookup
 from warehouse.readers.arrival import Arrival, Origin, summary_of, tables_with_rows
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.columns import Columns
-from warehouse.readers.mapping.numbers import Numbers
+from warehouse.readers.mapping.numbers import Numbers, scaled
+from warehouse.readers.mapping.value_columns import header_units
 from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -36,7 +37,7 @@ def read_normals(kind: str, sources: Sequence[Any], workspace: Workspace, option
         raise WarehouseError("A climatology's hours are UTC; --timezone cannot shift them.")
     arrival = Arrival(workspace.store(f"SELECT {_NORMAL_RECORD} LIMIT 0"))
     for table, own in tables_with_rows(kind, sources, workspace, options, arrival):
-        columns = Columns(table, own)
+        columns = Columns(table, workspace, own)
         texts = {name: _text(columns, name, own) for name in ("variable", "station", "units")}
         keys = {name: column for name in _SPELLINGS if (column := columns.take_one(name))}
         part = {name: lookup(f"lower({column.text})", _SPELLINGS[name].items()) for name, column in keys.items()}
@@ -53,7 +54,9 @@ def read_normals(kind: str, sources: Sequence[Any], workspace: Workspace, option
                 if year_part == "day"
                 else month or part.get(year_part or "", 0)
             )
-            value, in_header = numbers.value(column), vocabulary.split_units(column.name)[1]
+            factor, given = units.factored(own.units or str(header_units(column).get("units", "")))
+            factor = 1 if name in _PROBABILITIES else own.scale or factor
+            value = scaled(numbers.value(column), literal(factor) if factor != 1 else None)
             checks = [(f"{part[key]} IS NULL", keys[key], f"is no {key}") for key in keys]
             checks += [
                 (f"{c.text} IS NULL", c, "is empty")
@@ -71,7 +74,7 @@ def read_normals(kind: str, sources: Sequence[Any], workspace: Workspace, option
                 )
                 for test, c, why in checks
             )
-            stated = texts["units"] or literal(in_header if in_header and units.is_unit(in_header) else None)
+            stated = (None if own.units else texts["units"]) or literal(given or None)
             workspace.db.run(
                 f"INSERT INTO {arrival.relation} SELECT {len(arrival.origins)}, _row, "
                 f"{texts['variable'] or literal('value')}, "

@@ -37,7 +37,9 @@ def read_sums(kind: str, sources: Sequence[Any], workspace: Workspace, options: 
     arrival, others, assumed = staging.arrival, Counter[str](), []
     for source in progress.over(sources, "Reading", 0, 0.4):
         if isinstance(source, Path) and registry.format_of(source, options.encoding).name == "MET":
-            table = Table(str(source), "", [], 0, "MET sums", lambda rows: (Line(row) for row in rows))
+            if options.rows:
+                raise WarehouseError(f"--rows does not apply to MET's sums, as in {source}. Choose when you score.")
+            table = Table(workspace.shown(str(source)), "", [], 0, "MET sums", lambda rows: (Line(row) for row in rows))
             table.rows = staging.add(table, _met_lines(source, options, others))
             arrival.summaries.append(TableSummary(table.name, table.format, table.rows, []))
             continue

@@ -1,5 +1,6 @@
 """This module defines the `Table` that every format is read into, and the `Workspace` that holds a load's tables."""
 
+import os
 import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -16,6 +17,8 @@ from warehouse.errors import WarehouseError
 from warehouse.model.thresholds import BUILT_IN_SCHEMES, Scheme
 from warehouse.quoting import literal, literals, quote
 
+_workspaces = count()
+
 
 class Column(NamedTuple):
     """A table's column: its header as the file spells it, its name in SQL, and its DuckDB type."""
@@ -23,6 +26,16 @@ class Column(NamedTuple):
     name: str
     sql: str
     type: str = "VARCHAR"
+    units: str | None = None
+    """What a row of units or a legend says of it. That may be no unit."""
+    aliases: tuple[str, ...] = ()
+    """Its other names: those in further header rows, or its whole path in JSON."""
+    is_named: bool = True
+    """If not, its header is empty, and its name is made from its position."""
+    is_inherited: bool = False
+    """Whether it is a field of the JSON records that the rows lie in."""
+    is_added: bool = False
+    """Whether a reader has made it, from the file's metadata or its other columns."""
 
     @property
     def is_text(self) -> bool:
@@ -75,8 +88,23 @@ class Table:
     flaw: str | None = None
     """SQL for what is wrong with a row's shape, such as too many entries."""
     delimiter: str | None = None
-    comments: Sequence[str] = ()
-    """The comment lines above the header."""
+    remarks: Sequence[str] = ()
+    """The lines above the header and below the last row."""
+    lacks_header: bool = False
+    zone: str | None = None
+    """The time zone that its metadata states."""
+    fields: dict[str, tuple[Column, ...]] = field(default_factory=dict)
+    """The standard fields whose columns the format or the layout has settled. --map takes precedence."""
+    roles: dict[Column, str] = field(default_factory=dict)
+    """The columns that a reader has used to make others, each with what for."""
+    stacked: dict[str, str] = field(default_factory=dict)
+    """The headers of the columns that have been stacked into one, each with what it stood for."""
+    filtered_by: set[Column] = field(default_factory=set)
+    """The columns that --rows names."""
+    is_reshaped: bool = False
+    """Whether its rows are made from nested records or stacked columns."""
+    kind: str | None = None
+    """In a load of pairs, "forecasts" or "observations" if it has the rows of only one side."""
     overrides: dict[str, Any] = field(default_factory=dict)
     """Load options that replace the user's for this table, because the reader has already applied those."""
     described: Sequence[str] = ()
@@ -92,9 +120,18 @@ class Table:
     empty_because: str | None = None
     """Why it has no rows, when that is likely to be a mistake."""
 
+    @property
+    def is_structured(self) -> bool:
+        """Whether its columns come from a format that states their roles, as GRIB does, and not from headers."""
+        return "timezone" in self.overrides
+
+
+def without_compression(name: str) -> str:
+    return re.sub(r"(?i)(?<=.)\.(gz|bz2|xz|zstd?)$", "", name)
+
 
 def stem_of(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).stem
+    return Path(without_compression(path.name)).stem
 
 
 def path_literal(path: Path) -> str:
@@ -158,8 +195,10 @@ class Workspace:
         self.model_heights: Any = None
         """With --orography, its height at each of `stations`, once that has been read."""
         self._numbers = count()
+        self._copies: dict[str, tuple[str, str]] = {}
         folder.mkdir(parents=True)
-        db.run(f"ATTACH {literal(str(folder / 'scratch.duckdb'))} AS scratch (RECOVERY_MODE no_wal_writes)")
+        self._name = f"scratch{next(_workspaces)}"  # A refused load is tried again on the same connection.
+        db.run(f"ATTACH {literal(str(folder / 'scratch.duckdb'))} AS {self._name} (RECOVERY_MODE no_wal_writes)")
 
     def close(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -169,8 +208,24 @@ class Workspace:
         for lone in (lone for lone in self.lone_components.values() if lone.field.along.wanted):
             raise lone.refusal
 
+    def place_for(self, name: str, shown: str) -> Path:
+        """A path for an unpacked file of this name, which messages are to call `shown`."""
+        folder = self.folder / f"unpacked{len(self._copies)}"
+        folder.mkdir()
+        self._copies[folder.name] = name, self.shown(shown)
+        return folder / name
+
+    def shown(self, message: str) -> str:
+        """A message with the user's names for files in place of those of their unpacked copies."""
+        first, *others = message.split(f"{self.folder}{os.sep}")
+        for index, text in enumerate(others):
+            folder, _, rest = text.partition(os.sep)
+            name, shown = self._copies.get(folder, ("", ""))
+            others[index] = shown + rest.removeprefix(name) if shown else text
+        return first + "".join(others)
+
     def new_name(self) -> str:
-        return f"scratch.main.t{next(self._numbers)}"
+        return f"{self._name}.main.t{next(self._numbers)}"
 
     def store(self, select: str) -> str:
         """Store the result of a query in a new scratch table, and return that table's name."""
@@ -213,6 +268,7 @@ class Workspace:
         entries = "".join(f", {quote(own)} AS c{index}" for index, own in enumerate(types))
         names = header or list(types)
         columns = [Column(n.strip(), f"c{i}", t) for i, (n, t) in enumerate(zip(names, types.values(), strict=False))]
+        columns = [c if c.name else c._replace(name=f"column {i}", is_named=False) for i, c in enumerate(columns, 1)]
         rows = self.db.value(f"SELECT count(*) FROM {source}")
         return Table(name, f"(SELECT {row} AS _row{entries} FROM {source})", columns, rows, format, **details)
 

@@ -1,13 +1,16 @@
 """How to read a load's files."""
 
+import math
+import re
 from collections.abc import Mapping
-from datetime import timedelta
+from contextlib import suppress
+from datetime import timedelta, timezone, tzinfo
 from numbers import Real
 from typing import Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from warehouse.errors import WarehouseError, listing, unknown
-from warehouse.model import durations
+from warehouse.model import durations, units
 from warehouse.model.levels import Level
 from warehouse.model.meaning import STATISTICS, statistic_name
 from warehouse.model.thresholds import Threshold
@@ -21,13 +24,16 @@ Text = Option[str | None, str | None]
 Flag = Option[bool, bool]
 
 
-def zone(name: str) -> ZoneInfo:
-    try:
+def zone(name: str) -> tzinfo:
+    """A zone of the tz database, or a fixed offset such as UTC-7 or +05:30."""
+    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
         return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise WarehouseError(
-            f"Unknown time zone '{name}'. Give a name such as Europe/Oslo, Asia/Kolkata or UTC."
-        ) from None
+    if match := re.fullmatch(r"(?:UTC|GMT)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", name.strip(), re.I):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(offset if match[1] == "+" else -offset)
+    raise WarehouseError(
+        f"Unknown time zone '{name}'. Give a name such as Europe/Oslo, Asia/Kolkata or UTC, or an offset such as UTC-7."
+    )
 
 
 def _mapping(given: Any, flag: str) -> dict[str, tuple[str, ...]]:
@@ -44,9 +50,14 @@ def _mapping(given: Any, flag: str) -> dict[str, tuple[str, ...]]:
     return mapping
 
 
+def _joined(names: tuple[str, ...]) -> tuple[str, ...]:
+    """A name with a comma in it needs a --map of its own."""
+    return names if any("," in name for name in names) else (",".join(names),)
+
+
 def _lead_unit(value: Any, flag: str) -> int:
     if not (unit := durations.unit_seconds(str(value))):
-        raise unknown("lead unit", str(value), ("seconds", "minutes", "hours", "days", "weeks", "months"))
+        raise unknown("lead unit", str(value), _LEAD_UNITS)
     return unit
 
 
@@ -63,7 +74,24 @@ def _lapse_rate(value: Any, flag: str) -> float:
     return float(value)
 
 
-_OF_ROWS = ("station", "snap", "categories", "event", "members", "interval", "lapse_rate", "keep", "skip_bad_rows")
+def _header(value: Any, flag: str) -> str:
+    if not re.fullmatch(r"none|[1-9]\d{0,5}", text := str(value).strip().lower()):
+        raise WarehouseError(f"{flag} takes the number of a line, counted from 1, or none; got {value!r}.")
+    return text
+
+
+def _scale(value: Any, flag: str) -> float:
+    with suppress(TypeError, ValueError):
+        if 0 < float(value) < math.inf:
+            return float(value)
+    raise WarehouseError(f"{flag} takes a number above 0, such as 0.1; got {value!r}.")
+
+
+_LEAD_UNITS = ("seconds", "minutes", "hours", "days", "weeks", "months")
+_OF_ROWS = (
+    *("station", "snap", "categories", "event", "members", "interval", "lapse_rate", "keep", "skip_bad_rows"),
+    *("rows", "scale"),
+)
 _PERIOD = Form(lambda value, flag: durations.RUN_TOTAL if value == "run" else durations.parse(value, flag))
 _CODES = Form(lambda value, flag: tuple(str(code).strip() for code in many(value)), repeats=True)
 
@@ -74,8 +102,14 @@ class LoadRequest(Options):
 
     # fmt: off
     map: Option[Mapping[str, Names] | Names | None, Mapping[str, tuple[str, ...]]] = option(
-        Form(_mapping, repeats=True), "Which column holds a field, such as value=t2m. Repeats.", "FIELD=COLUMN",
-        default={})
+        Form(_mapping, repeats=True), "Which column holds a field, such as value=t2m: by its name, its number, or its "
+        "dotted path in JSON. Repeats.", "FIELD=COLUMN", default={})
+    header: Option[str | int | None, str | None] = option(
+        Form(_header), "The line that holds the header; or none, and the columns are named 1, 2, 3...", "LINE|none",
+        default=None)
+    rows: Text = option(
+        NAME, "Load only the rows where this SQL holds, by the file's own columns, such as \"flag = 'ok'\".", "EXPR",
+        default=None)
     model: Text = option(NAME, "The model, for every row. Default: the file's name.", "NAME", default=None)
     variable: Text = option(NAME, "The variable, for every row.", "NAME", default=None)
     station: Option[str | int | None, str | None] = option(NAME, "The station, for every row.", "ID", default=None)
@@ -99,6 +133,8 @@ class LoadRequest(Options):
     units: Text = option(
         NAME, "The units that the values are in, whatever the file says. It converts nothing.", "UNITS",
         default=None)
+    scale: Option[float | None, float | None] = option(
+        Form(_scale, float), "Multiply the values by this, such as 0.1 for tenths.", "FACTOR", default=None)
     direction: Flag = option(FLAG, "The variable is a direction in degrees.", default=False)
     categories: Option[Numbers | None, str | None] = option(
         JOINED, "The scheme that the labels or probabilities belong to.", "SCHEME", default=None)
@@ -112,8 +148,8 @@ class LoadRequest(Options):
     missing: Option[Numbers | None, tuple[str, ...]] = option(
         _CODES, "One more code for a missing value. Repeats.", "CODE", default=())
     timezone: Text = option(
-        Form(lambda value, flag: zone(str(value)).key), "The zone of times that have no offset. Default: UTC.", "ZONE",
-        default=None)
+        Form(lambda value, flag: str(zone(str(value)))),
+        "The zone of times that have no offset, such as Europe/Oslo or UTC-7. Default: UTC.", "ZONE", default=None)
     date_format: Text = option(
         TEXT, "How times are written, such as %d/%m/%Y; or unix, unix-ms or excel.", "FORMAT", default=None)
     encoding: Text = option(
@@ -137,7 +173,8 @@ class LoadRequest(Options):
         Form(_lapse_rate, float), "For that correction, in K/m. Default: 0.0065. Without --orography, the column "
         "model_elevation is used.", "RATE", default=None)
     sheet: Option[Names | None, tuple[str, ...]] = option(
-        Form(lambda value, flag: many(value), repeats=True), "The sheet of a workbook. Repeats.", "NAME", default=())
+        Form(lambda value, flag: many(value), repeats=True), 
+        "The sheet of a workbook, or the files in an archive, such as 'rain*'. Repeats.", "NAME", default=())
     all_reports: Flag = option(
         FLAG, "MET: take every report as a case, not only a station's nearest in time.", default=False)
     keep: Option[Names | None, tuple[str, ...]] = option(
@@ -161,6 +198,8 @@ class LoadRequest(Options):
     def __post_init__(self) -> None:
         if durations.months(self.snap):
             raise WarehouseError("--snap takes a fixed length of time, such as 1h or 10min, and months have none.")
+        if self.scale and self.units and units.factored(self.units)[0] != 1:
+            raise WarehouseError(f"--units '{self.units}' has a factor already. Give that or --scale, not both.")
         if self.regrid and not self.to_grid:
             raise WarehouseError("--regrid goes with --to-grid.")
         if self.to_stations and (self.to_grid or self.in_place):
@@ -176,6 +215,21 @@ class LoadRequest(Options):
         return [
             self.declared()[name].flags[0] for name in ("to_stations", "to_grid", "in_place") if getattr(self, name)
         ]
+
+    def as_flags(self) -> list[str]:
+        """The words of a command line that gives these options."""
+        words = []
+        for name, value in self.changed().items():
+            if name == "map":
+                value = [f"{field}={text}" for field, names in value.items() for text in _joined(names)]
+            elif name == "lead_unit":
+                value = next(unit for unit in _LEAD_UNITS if durations.unit_seconds(unit) == value)
+            elif name in ("lead", "period", "snap"):
+                value = durations.text(value)
+            flag = self.declared()[name].flags[0]
+            for text in map(str, value if isinstance(value, list) or type(value) is tuple else [value]):
+                words += [flag] if value is True else [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+        return words
 
     @property
     def corrects_height(self) -> bool:

@@ -2,19 +2,28 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import groupby, islice
 from pathlib import Path
 
 import duckdb
 
 from warehouse import limits
 from warehouse.errors import WarehouseError
+from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.readers.formats import lines, verif
-from warehouse.readers.formats.header import SEARCHED_ROWS, Header, find_header, is_comment
+from warehouse.readers.formats.header import (
+    SEARCHED_ROWS,
+    Header,
+    find_header,
+    is_comment,
+    is_prose,
+    is_ruler,
+    searched_rows,
+)
 from warehouse.readers.table import Line, Table, Workspace, check_width, path_literal, stem_of
 from warehouse.request.loading import LoadRequest
 
@@ -38,16 +47,27 @@ class _Dialect:
     encoding: str
     delimiter: str
     header: Header
-    comments: list[str]
+    above: list[str]
+    below: list[tuple[int, list[str]]] = field(default_factory=list)
+    """The lines of text that follow the table after an empty line. `numbered_rows` fills them in."""
 
     def numbered_rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yield the line number and entries of each row below the header, skipping the lines that DuckDB skips."""
-        width, above = len(self.header.names), self.header.position + 1
+        width, above, after_blank = len(self.header.names), self.header.start, False
+        self.below.clear()
         for number, entries in _split(
             islice(lines.read(self.path, self.encoding), above, None), self.delimiter, above, self.path
         ):
             blank = not any(entry.strip() for entry in entries)
-            if len(entries) == width or not (blank or is_comment(entries)):
+            if len(entries) != width and (blank or is_comment(entries)):
+                after_blank |= blank
+            elif len(entries) != width and after_blank and len(self.below) < SEARCHED_ROWS and is_prose(entries):
+                self.below.append((number, entries))
+            else:
+                if self.below:
+                    yield from self.below
+                    self.below.clear()
+                after_blank = blank
                 yield number, entries
 
     def locate(self, rows: Iterable[int]) -> Iterator[Line]:
@@ -59,11 +79,41 @@ class _Dialect:
 
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
-    try:
-        table = _read(path, lines.encoding_of(path, options.encoding), workspace, options)
-    except lines.NotUtf8:
-        table = _read(path, lines.code_page(path, options.encoding), workspace, options)
+    table = lines.decoded(path, options.encoding, lambda encoding: _read(path, encoding, workspace, options))
     yield verif.apply_conventions(table, workspace)
+
+
+def blocks(
+    path: Path, delimiter: str, is_header: Callable[[list[str]], bool], workspace: Workspace, options: LoadRequest
+) -> list[Table]:
+    """Read a file of several tables, each under its own header. The comments above one are its remarks."""
+
+    def numbered(encoding: str) -> Iterator[tuple[list[str], int, list[str]]]:
+        """Each row, after a list of remarks that is the same object throughout its table."""
+        own, comments = list[str](), list[str]()
+        for number, line in enumerate(lines.read(path, encoding), 1):
+            if line.startswith("#"):
+                comments.append(line.rstrip())
+            elif line.strip(f"{delimiter} \r\n"):
+                entries = next(_split([line], delimiter, number - 1, path))[1]
+                own, comments = (comments, []) if is_header(entries) else (own, comments)
+                yield own, number, entries
+
+    def tables(encoding: str) -> Iterator[Table]:
+        for _, rows in groupby(numbered(encoding), lambda row: id(row[0])):
+            remarks, _, names = next(rows)
+            while len(names) > 1 and not names[-1]:
+                names.pop()
+            width = len(names)
+            check_width(str(path), width)
+            kept = ((n, entries) for _, n, entries in rows if not is_ruler(entries))  # noqa: B031
+            fitted = ([*row, str(n)] for n, entries in kept for row in fit_to_width([(n, entries)], width))
+            stored = workspace.store_rows(width + 2, fitted)
+            locate = workspace.locator(stored, f"c{width + 1}", [f"c{index}" for index in range(width)])
+            table = workspace.table(str(path), stored, _NAMES[delimiter], names, locate=locate, stem=stem_of(path))
+            yield replace(table, flaw=f"c{width}", delimiter=delimiter, remarks=remarks)
+
+    return lines.decoded(path, options.encoding, lambda encoding: list(tables(encoding)))
 
 
 def _read(path: Path, encoding: str, workspace: Workspace, options: LoadRequest) -> Table:
@@ -78,7 +128,9 @@ def _read(path: Path, encoding: str, workspace: Workspace, options: LoadRequest)
             workspace.store_rows(len(names) + 1, fit_to_width(dialect.numbered_rows(), len(names))),
             f"c{len(names)}",
         )
-    return workspace.table(
+    if dialect.below:
+        note(f"{path}: took the text from line {dialect.below[0][0]} on for remarks below the table.")
+    table = workspace.table(
         str(path),
         stored,
         _NAMES[dialect.delimiter] + ("" if encoding == lines.UTF8 else f", {encoding}"),
@@ -87,8 +139,9 @@ def _read(path: Path, encoding: str, workspace: Workspace, options: LoadRequest)
         stem=stem_of(path),
         flaw=flaw,
         delimiter=dialect.delimiter,
-        comments=dialect.comments,
+        remarks=[*dialect.above, *(dialect.delimiter.join(entries) for _, entries in dialect.below)],
     )
+    return dialect.header.applied_to(table)
 
 
 def fit_to_width(numbered_rows: Iterable[tuple[int, list[str]]], width: int) -> Iterator[list[str | None]]:
@@ -102,7 +155,7 @@ def fit_to_width(numbered_rows: Iterable[tuple[int, list[str]]], width: int) -> 
 
 def _sniff(path: Path, encoding: str, options: LoadRequest) -> _Dialect | None:
     """Choose the delimiter that gives the most plausible header. Return None for an empty file."""
-    start = list(islice(lines.read(path, encoding), 2 * SEARCHED_ROWS))
+    start = list(islice(lines.read(path, encoding), searched_rows(options)))
     declared = re.match(r'"?sep=(.)', start[0]) if start else None
     candidates = []
     for delimiter in [declared[1]] if declared and declared[1] in _DELIMITERS else _DELIMITERS:
@@ -115,12 +168,15 @@ def _sniff(path: Path, encoding: str, options: LoadRequest) -> _Dialect | None:
                 wide and header.agreement >= 0.5,
                 wide and delimiter != BLANKS,
             )
-            candidates.append(((*rank, header.recognised, header.agreement), delimiter, header))
+            candidates.append(
+                ((*rank, header.recognised, header.typed * header.agreement, header.agreement), delimiter, header)
+            )
+    if not candidates and options.header and any(map(str.strip, start)):
+        raise WarehouseError(f"{path} has no header on line {options.header}.")
     if not candidates:
         return None
     _, delimiter, header = max(candidates, key=lambda candidate: candidate[0])
-    comments = [line.strip() for line in start[: header.position] if line.lstrip().startswith("#")]
-    return _Dialect(path, encoding, delimiter, header, comments)
+    return _Dialect(path, encoding, delimiter, header, [line.rstrip() for line in start[: header.top]])
 
 
 def _split(
@@ -154,15 +210,17 @@ def _split(
 def _store_with_duckdb(dialect: _Dialect, workspace: Workspace) -> str | None:
     """Store the file and return the scratch table's name, or None if the file is not strict CSV throughout."""
     names = dialect.header.names
-    if dialect.encoding != lines.UTF8 or dialect.delimiter == BLANKS or dialect.header.position or len(names) < 2:
+    is_plain = dialect.header.position == 0 and dialect.header.start <= 1
+    if dialect.encoding != lines.UTF8 or dialect.delimiter == BLANKS or not is_plain or len(names) < 2:
         return None
     if gzipped := lines.is_gzip(dialect.path):
         lines.check_gzip(dialect.path)
     columns = ", ".join(f"c{index}: 'VARCHAR'" for index in range(len(names)))
     with suppress(duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException):
         return workspace.store(
-            f"SELECT * FROM read_csv({path_literal(dialect.path)}, auto_detect = false, header = true, "
-            f"columns = {{{columns}}}, delim = {literal(dialect.delimiter)}, quote = '\"', escape = '\"', "
+            f"SELECT * FROM read_csv({path_literal(dialect.path)}, auto_detect = false, "
+            f"header = {dialect.header.start == 1}, columns = {{{columns}}}, "
+            f"delim = {literal(dialect.delimiter)}, quote = '\"', escape = '\"', "
             f"strict_mode = true, hive_partitioning = false, max_line_size = {limits.LINE_BYTES}, "
             f"compression = '{'gzip' if gzipped else 'none'}')"
         )

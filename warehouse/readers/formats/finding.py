@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,9 @@ from typing import Any
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
 from warehouse.readers.formats import registry
+from warehouse.readers.table import without_compression
+
+_ARCHIVE = re.compile(r"\.(zip|tgz|tar(\.\w+)?)$", re.I)
 
 
 def expand(sources: Any) -> list[Any]:
@@ -36,11 +40,12 @@ def _paths(path: Path) -> Sequence[Path]:
         return [path]
     if path.is_dir():
         files = sorted(_within(path))
-        data = [file for file in files if _is_data(file)]
+        # Beside other data, an archive is as often a backup of it.
+        data = [file for file in files if _is_data(file)] or [file for file in files if _ARCHIVE.search(file.name)]
         if not data:
             raise WarehouseError(f"The folder {path} holds no data files.")
         if len(data) < len(files):
-            note(f"Passed over in {path}, as not data: {listing((f.name for f in files if not _is_data(f)), 5)}.")
+            note(f"Passed over in {path}, as not data: {listing((f.name for f in sorted({*files} - {*data})), 5)}.")
         return data
     if path.is_file():
         return [path]
@@ -63,7 +68,8 @@ def _within(folder: Path) -> Iterator[Path]:
 
 
 def _is_data(file: Path) -> bool:
-    name = file.name.lower().removesuffix(".gz")
+    name = without_compression(file.name.lower())
     suffix = Path(name).suffix
     known = file.is_dir() or any(suffix in format.suffixes for format in registry.FORMATS)
+    known |= suffix == ".xml" and registry.format_of(file).name == "PI-XML"
     return known and not name.startswith("readme") and ".rejects" not in name

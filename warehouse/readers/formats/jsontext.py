@@ -1,6 +1,7 @@
-"""This module reads JSON: an array of objects, one object per line, or a table wrapped in one object."""
+"""This module reads JSON: an array of objects, one object per line, or tables within objects."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,19 +10,44 @@ import duckdb
 
 from warehouse import limits
 from warehouse.engine import first_lines
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, listing
+from warehouse.notes import note
 from warehouse.quoting import literal
+from warehouse.readers import reshaping
 from warehouse.readers.formats import lines
+from warehouse.readers.formats.nesting import TOP, Nest, Nesting, text_of
+from warehouse.readers.mapping import vocabulary
 from warehouse.readers.table import Table, Workspace, check_width, path_literal, stem_of
 from warehouse.request.loading import LoadRequest
 
+_NESTED = r'^\s*\[|":\s*[\[{]'
+
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
-    db, copy = workspace.db, workspace.folder / "utf8.json"
+    db, objects = workspace.db, stored_objects(path, workspace, options)
+    asked = [name.strip() for names in options.map.values() for text in names for name in text.split(",")]
+    whole = _parsed(db.value(f"FROM {objects}"), path) if db.value(f"SELECT count(*) FROM {objects}") == 1 else None
+    rows = _unwrapped(whole)
+    if rows is not None and _is_plain(rows, asked):
+        objects = workspace.store(f"SELECT c0 AS json FROM {workspace.store_rows(1, ([json.dumps(r)] for r in rows))}")
+    if db.value(f"SELECT true FROM {objects} WHERE regexp_matches(json::VARCHAR, {literal(_NESTED)}) LIMIT 1"):
+        nesting = Nesting(str(path), records_of(objects, path, workspace), asked)
+        table = nested(path, nesting, nest := nesting.best(), objects, workspace)
+        if left_out := nesting.left_out(nest):
+            note(f"Arrays not used: {listing(left_out)}. To load one, name its path with --map.")
+    else:
+        table = _flat(path, objects, workspace)
+    db.run(f"DROP TABLE {objects}")
+    yield table
+
+
+def stored_objects(path: Path, workspace: Workspace, options: LoadRequest) -> str:
+    """Put the file's outermost objects, as text, in a scratch table."""
+    copy = workspace.folder / "utf8.json"
     lines.transcode(path, copy, options.encoding)
     try:
         # Read as text and typed later, like CSV: DuckDB's own typing drops time zone offsets.
-        objects = workspace.store(
+        return workspace.store(
             f"SELECT json FROM read_json_objects({path_literal(copy)}, format = 'auto', "
             f"maximum_object_size = {limits.JSON_OBJECT_BYTES})"
         )
@@ -31,11 +57,61 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
         ) from None
     finally:
         copy.unlink()
-    if (
-        db.value(f"SELECT count(*) FROM {objects}") == 1
-        and (rows := _unwrapped(db.value(f"FROM {objects}"))) is not None
-    ):
-        objects = workspace.store(f"SELECT c0 AS json FROM {workspace.store_rows(1, ([json.dumps(r)] for r in rows))}")
+
+
+def records_of(objects: str, path: Path, workspace: Workspace) -> Iterator[Any]:
+    for batch in workspace.db.batches(f"FROM {objects}", 2000):
+        for (text,) in batch:
+            record = _parsed(text, path)
+            yield {str(number): item for number, item in enumerate(record, 1)} if isinstance(record, list) else record
+
+
+def _parsed(text: str, path: Path) -> Any:
+    try:
+        return json.loads(text)
+    except RecursionError:
+        raise WarehouseError(f"{path} is nested deeper than the limit of {limits.JSON_DEPTH} levels.") from None
+    except ValueError as error:
+        raise WarehouseError(f"{path} is not valid JSON. {error}") from None
+
+
+def nested(path: Path, nesting: Nesting, nest: Nest, objects: str, workspace: Workspace) -> Table:
+    """The table of one nest. A column is named by the end of its path, and has the whole as an alias."""
+    paths = nesting.paths(nest)
+    check_width(str(path), len(paths))
+    rows = nesting.rows(nest, records_of(objects, path, workspace))
+    stored = workspace.store_rows(len(paths), ([text_of(row.get(own)) for own in paths] for row in rows))
+    table = workspace.table(str(path), stored, "JSON", _short_names(paths, nest), stem=stem_of(path))
+    table.columns = [
+        column._replace(aliases=(own,), is_inherited=own not in nest.looks)
+        for column, own in zip(table.columns, paths, strict=True)
+    ]
+    table.is_reshaped = nest.path != TOP
+    # Units stand apart, under the names of their fields, as in `units.flow` and `hourly_units.temperature`.
+    stated = [c for c in table.columns if re.search(r"units?\.[^.]+$", c.aliases[0], re.I)]
+    for source in stated:
+        leaf, texts = source.aliases[0].rpartition(".")[2], reshaping.distinct(table, source.text, workspace)
+        own = [c for c in table.columns if c not in stated and c.aliases[0].rpartition(".")[2] == leaf]
+        if own and len(texts) == 1:
+            table.columns[table.columns.index(own[-1])] = own[-1]._replace(units=texts[0])
+            reshaping.spend(table, f"units of {own[-1].name}", source)
+    return table
+
+
+def _short_names(paths: list[str], nest: Nest) -> list[str]:
+    """A record's own field goes by its key, and one in an object within it by two. The innermost has first choice."""
+    records = {own.path.rpartition(".")[0] if own.path in paths else own.path for own in nest.lineage}
+    names: dict[str, str] = {}
+    for path in sorted(paths, key=lambda path: (path not in nest.looks, -path.count("."))):
+        keys = path.split(".")
+        least = 1 if path.rpartition(".")[0] in records and not keys[-1].isdigit() else 2
+        ends = (".".join(keys[-count:]) for count in range(least, len(keys) + 1))
+        names[path] = next((end for end in ends if end not in names.values()), f"top.{path}" if least == 1 else path)
+    return [names[path] for path in paths]
+
+
+def _flat(path: Path, objects: str, workspace: Workspace) -> Table:
+    db = workspace.db
     keys = db.rows(
         f"SELECT key FROM (SELECT unnest(keys) AS key, generate_subscripts(keys, 1) AS position FROM "
         f"(SELECT DISTINCT json_keys(json) AS keys FROM {objects})) GROUP BY key ORDER BY min(position), key "
@@ -47,13 +123,21 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
     entries = "".join(f"json_extract_string(json, {literal(pointer)}) AS c{i}, " for i, pointer in enumerate(pointers))
     flaw = "CASE WHEN json_type(json) <> 'OBJECT' THEN 'is not a JSON object' END"
     stored = workspace.store(f"SELECT {entries}{flaw} AS flaw FROM {objects}")
-    db.run(f"DROP TABLE {objects}")
-    yield workspace.table(str(path), stored, "JSON", names, stem=stem_of(path), flaw=f"c{len(names)}")
+    return workspace.table(str(path), stored, "JSON", names, stem=stem_of(path), flaw=f"c{len(names)}")
 
 
-def _unwrapped(text: str) -> list[dict[str, Any]] | None:
+def _is_plain(rows: list[dict[str, Any]], asked: list[str]) -> bool:
+    """Whether the rows of `_unwrapped` make a table by themselves, so that no path is needed."""
+    keys = {key for row in rows[:100] for key in row}
+    if any("." in name and name not in keys for name in asked):
+        return False
+    is_flat = not any(isinstance(value, (dict, list)) for row in rows[:100] for value in row.values())
+    fields = {vocabulary.standard_field_of(key) for key in keys}
+    return bool(fields & {*vocabulary.TIMES, "forecast"} or keys & {*asked} or (is_flat and fields & {"station"}))
+
+
+def _unwrapped(whole: Any) -> list[dict[str, Any]] | None:
     """Return the rows of a table that is wrapped in one object, as web services and pandas write it, or None."""
-    whole = json.loads(text)
     if not isinstance(whole, dict) or not whole:
         return None
     if isinstance(whole.get("columns"), list) and isinstance(whole.get("data"), list):

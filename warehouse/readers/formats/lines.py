@@ -1,4 +1,4 @@
-"""This module reads the lines of a text file, whatever its compression and encoding."""
+"""This module reads the lines of a text file, whatever its encoding, and gzipped or not."""
 
 import codecs
 import gzip
@@ -6,9 +6,9 @@ import io
 import re
 import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, TypeVar, cast
 
 from warehouse import limits
 from warehouse.errors import WarehouseError
@@ -22,6 +22,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 UTF8 = "utf-8-sig"
+Result = TypeVar("Result")
 
 
 class NotUtf8(Exception):
@@ -50,14 +51,21 @@ def head(path: Path, size: int = 4096) -> bytes:
         raise _damaged(path, error) from None
 
 
-def check_gzip(path: Path) -> None:
-    """Read to the checksum at the end. DuckDB would take a download that was cut short for a whole file."""
+def pieces(path: Path) -> Iterator[bytes]:
+    """Yield the file's bytes, unpacked if it is gzipped. The last piece is empty."""
     try:
-        with gzip.open(path) as file:
-            while file.read(1 << 22):
-                pass
+        with _open(path) as file:
+            while piece := file.read(1 << 22):
+                yield piece
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise _damaged(path, error) from None
+    yield b""
+
+
+def check_gzip(path: Path) -> None:
+    """Read to the checksum at the end. DuckDB would take a download that was cut short for a whole file."""
+    for _ in pieces(path):
+        pass
 
 
 def encoding_of(path: Path, given: str | None) -> str:
@@ -98,6 +106,14 @@ def code_page(path: Path, given: str | None) -> str:
         "If that looks wrong, undo and give --encoding."
     )
     return "cp1252"
+
+
+def decoded(path: Path, given: str | None, use: Callable[[str], Result]) -> Result:
+    """Call `use` with the file's likely encoding, and again with a code page if that turns out to be wrong."""
+    try:
+        return use(encoding_of(path, given))
+    except NotUtf8:
+        return use(code_page(path, given))
 
 
 def read(path: Path, encoding: str) -> Iterator[str]:

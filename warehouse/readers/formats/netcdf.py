@@ -9,14 +9,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, listing
 from warehouse.extras import require
 from warehouse.notes import note_about
+from warehouse.readers.agencies import nwm
 from warehouse.readers.formats import gridded, verif
 from warehouse.readers.formats.cf import dialects, normals, quantities, stations, vectors
 from warehouse.readers.formats.cf import fields as cf_fields
 from warehouse.readers.formats.cf.grids import grid_of
-from warehouse.readers.formats.cf.variable import DataVariable, data_names
+from warehouse.readers.formats.cf.variable import DataVariable, data_names, role_of
 from warehouse.readers.formats.field import Field, Reread, Rereader
 from warehouse.readers.mapping.vocabulary import standard_field_of
 from warehouse.readers.table import Table, Workspace, stem_of
@@ -125,9 +126,10 @@ def _named(dataset: Any) -> Any:
 def _tables(
     dataset: Any, name: str, stem: str, kind: str, workspace: Workspace, options: LoadRequest
 ) -> Iterator[Table]:
-    dataset = dialects.as_cf(dataset, name)
+    dataset, stem = dialects.as_cf(dataset, name), nwm.model_of(dataset) or stem
     if kind == "pairs" and len(sides := _sides(data_names(dataset), options)) == 2:
         variables = _checked(dataset, list(sides.values()), name, options)
+        _note_unused(dataset, variables, name)
         yield stations.table(variables, list(sides), stem, kind, workspace, options)
     elif (found := _on_grids(dataset, name, kind, options)) is not None:
         yield from gridded.tables(name, stem, "CF NetCDF", found, kind, workspace, options)
@@ -157,7 +159,19 @@ def _on_grids(dataset: Any, name: str, kind: str, options: LoadRequest) -> Itera
 def _chosen(dataset: Any, name: str, options: LoadRequest) -> list[DataVariable]:
     if not (names := data_names(dataset)):
         raise WarehouseError(f"{name} has no variable with values.")
-    return _checked(dataset, options.chosen({own: own for own in names}, name), name, options)
+    variables = _checked(dataset, options.chosen({own: own for own in names}, name), name, options)
+    _note_unused(dataset, variables, name)
+    return variables
+
+
+def _note_unused(dataset: Any, variables: Sequence[DataVariable], name: str) -> None:
+    """Those that were not chosen or have no time, and series that were taken for no coordinate of the chosen ones."""
+    used = {data.name for data in variables} | {*_other_components(dataset, data_names(dataset), variables)}
+    coordinates = [own for data in variables for own in data.roles.values()]
+    series = (key for key, own in dataset.data_vars.items() if own.ndim > 1 and role_of(key, own.variable))
+    others = (key for key in series if not any(dataset.variables[key] is own for own in coordinates))
+    if unused := [key for key in (*data_names(dataset), *others) if key not in used]:
+        note_about(name, "Variables not used in ", f": {listing(unused)}.")
 
 
 def _checked(dataset: Any, chosen: Sequence[str], name: str, options: LoadRequest) -> list[DataVariable]:

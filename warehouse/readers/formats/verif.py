@@ -23,8 +23,8 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     names = {column.name.lower(): column.name for column in table.columns}
     stated = {
         m[1].lower(): m[2]
-        for line in table.comments
-        if (m := re.match(r"#\s*(variable|units)\s*:\s*(\S.*)", line, re.I))
+        for line in table.remarks
+        if (m := re.match(r"#\s*(variable|units)\s*:\s*(\S.*)", line.strip(), re.I))
     }
     lead = names.get("leadtime") or names.get("offset")
     typical = table.delimiter == " " or stated or {"location", "fcst"} <= names.keys()
@@ -69,7 +69,7 @@ def read_netcdf(path: Path, dataset: Any, workspace: Workspace) -> Iterator[Tabl
         return
     comments = [f"# {name}: {text}" for name, text in stated.items() if text]
     yield apply_conventions(
-        workspace.table(str(path), stored, "NetCDF", stem=stem_of(path), comments=comments, delimiter=" "), workspace
+        workspace.table(str(path), stored, "NetCDF", stem=stem_of(path), remarks=comments, delimiter=" "), workspace
     )
 
 

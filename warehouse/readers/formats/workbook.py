@@ -14,7 +14,7 @@ from warehouse import limits
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.notes import note
 from warehouse.readers.formats.delimited import fit_to_width
-from warehouse.readers.formats.header import SEARCHED_ROWS, Header, find_header
+from warehouse.readers.formats.header import Header, find_header, searched_rows
 from warehouse.readers.table import Table, Workspace, check_width, stem_of
 from warehouse.request.loading import LoadRequest
 
@@ -38,8 +38,6 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
 
 def _check_archive(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise WarehouseError(f"{path} is a zip archive but no xlsx workbook. Unpack it, or save it as xlsx or CSV.")
         size = sum(member.file_size for member in archive.infolist())
         if size > limits.WORKBOOK_BYTES:
             raise WarehouseError(
@@ -69,7 +67,7 @@ def _sheets(path: Path, book: Any, kind: str, options: LoadRequest) -> list[tupl
     found = []
     for name in options.sheet or sheets:
         sheets[name].reset_dimensions()  # Some programs write a wrong size, which would cut rows off.
-        if header := find_header(list(islice(_rows(sheets[name]), 2 * SEARCHED_ROWS)), options):
+        if header := find_header(list(islice(_rows(sheets[name]), searched_rows(options))), options):
             found.append((sheets[name], header))
     if options.sheet or len(found) <= 1:
         return found
@@ -114,7 +112,7 @@ def _table(path: Path, sheet: Any, header: Header, workspace: Workspace) -> Tabl
     _check_formulas(path, sheet)
     name, width = f"{path}[{sheet.title}]", len(header.names)
     check_width(name, width)
-    numbered = islice(enumerate(_rows(sheet), 1), header.position + 1, None)
+    numbered = islice(enumerate(_rows(sheet), 1), header.start, None)
     # Entries to the right of the header are remarks in the margin: a sheet's entries cannot slip as a CSV's can.
     padded = (
         (n, [*entries[:width], *[""] * (width - len(entries)), str(n)])
@@ -123,4 +121,6 @@ def _table(path: Path, sheet: Any, header: Header, workspace: Workspace) -> Tabl
     )
     stored = workspace.store_rows(width + 2, fit_to_width(padded, width + 1))
     locate = workspace.locator(stored, f"c{width}", [f"c{index}" for index in range(width)])
-    return workspace.table(name, stored, "xlsx", header.names, locate=locate, stem=stem_of(path))
+    remarks = ["\t".join(entries) for entries in islice(_rows(sheet), header.top)]
+    table = workspace.table(name, stored, "xlsx", header.names, locate=locate, stem=stem_of(path), remarks=remarks)
+    return header.applied_to(table)

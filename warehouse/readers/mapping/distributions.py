@@ -110,6 +110,29 @@ def _level(column: Column, fractions: bool) -> float | None:
     return float(match[1]) if fractions else round(float(match[1]) / 100, 10)
 
 
+def _bare_levels(
+    columns: Columns, given: Sequence[Column], known: Collection[str], options: LoadRequest
+) -> dict[Column, float | None]:
+    """Read headers such as 0.1 and 90% as quantile levels, unless they may be leads."""
+    matches = {column: re.fullmatch(r"(\d*[.,]?\d+) ?(%?)", column.name) for column in given or columns.unused()}
+    numbers = {column: float(match[1].replace(",", ".")) for column, match in matches.items() if match}
+    if len(numbers) < max(2, len(given)) or columns.table.lacks_header:
+        return {}
+    is_marked = all(column.name.endswith("%") for column in numbers)
+    if is_marked or (given and max(numbers.values()) > 1):
+        return {column: round(number / 100, 10) for column, number in numbers.items()}
+    roles = set(columns.roles.values())
+    needs_leads = options.lead_unit or ("issue_time" in roles and not roles & {"valid_time", "time"})
+    are_levels = all(0 < number < 1 for number in numbers.values()) or {0, 0.5, 1} <= set(numbers.values())
+    if given:
+        return dict(numbers)
+    if not are_levels or max(numbers.values()) > 1 or (needs_leads and "lead" not in known):
+        return {}
+    advice = "" if "lead" in known else " If they are leads, give --lead-unit."
+    note(f"Took the headers {listing(column.name for column in numbers)} as the levels of quantiles.{advice}")
+    return dict(numbers)
+
+
 def _quantiles(columns: Columns, known: Collection[str], options: LoadRequest) -> list[ValueColumns]:
     given = columns.peek("quantile")
     if len(given) == 1 and _level(given[0], True) is None:
@@ -120,6 +143,8 @@ def _quantiles(columns: Columns, known: Collection[str], options: LoadRequest) -
     # q0.1 is a fraction and q10 a percentage; q1 goes with the others.
     fractions = all((_level(column, True) or 0) <= 1 for column in wide) and any("." in column.name for column in wide)
     levels = {column: _level(column, fractions) for column in wide}
+    if len(given) > 1 or not (wide or explicit):
+        levels = _bare_levels(columns, given, known, options) or levels
     if (lower := columns.peek("lower")) and (upper := columns.peek("upper")):
         if options.interval is None:
             raise WarehouseError(

@@ -7,7 +7,7 @@ from warehouse.model.thresholds import Threshold
 from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.readers.mapping import vocabulary
-from warehouse.readers.mapping.numbers import MISSING, Numbers
+from warehouse.readers.mapping.numbers import MISSING, Numbers, scaled
 from warehouse.readers.mapping.value_columns import SEPARATOR, ValueColumns
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
@@ -27,15 +27,19 @@ class EntrySql(NamedTuple):
 
 
 def read_entries(
-    values: ValueColumns, numbers: Numbers, table: Table, workspace: Workspace, options: LoadRequest
+    values: ValueColumns, factor: str | None, numbers: Numbers, table: Table, workspace: Workspace, options: LoadRequest
 ) -> EntrySql:
+    """`factor` is SQL for what the numbers are to be multiplied by."""
     columns, count = list(values.columns), len(values.columns)
     if values.kind is None:
-        steps = [f"{numbers.parsed(columns[0])} AS parsed", f"{numbers.checked(columns[0], 'parsed')} AS value"]
+        steps = [
+            f"{numbers.parsed(columns[0])} AS parsed",
+            f"{scaled(numbers.checked(columns[0], 'parsed'), factor)} AS value",
+        ]
         return EntrySql(steps, f"CASE WHEN value IS NULL THEN {columns[0].text} END")
     is_probability = values.kind in ("event", "category", "about")
-    scale = _scale(values, numbers, table, workspace, options) if is_probability else 1
-    checked = (numbers.checked(column, f"parsed{i}") for i, column in enumerate(columns))
+    scale = _scale(values, numbers, table, workspace, options) if is_probability and not factor else 1
+    checked = (scaled(numbers.checked(column, f"parsed{i}"), factor) for i, column in enumerate(columns))
     steps = [
         ", ".join(f"{numbers.parsed(c, percent=is_probability)} AS parsed{i}" for i, c in enumerate(columns)),
         ", ".join(

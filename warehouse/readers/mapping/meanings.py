@@ -11,7 +11,8 @@ from warehouse.notes import note
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.numbers import MISSING_WORDS
-from warehouse.readers.mapping.times import KeySql, looked_up, spellings_of
+from warehouse.readers.mapping.spelling import spellings_of
+from warehouse.readers.mapping.times import KeySql, looked_up
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 

@@ -106,6 +106,11 @@ class Numbers:
         return f"CASE {word} WHEN isnan({value}) THEN NULL {spelled} ELSE {column.text} END"
 
 
+def scaled(sql: str, factor: str | None) -> str:
+    """SQL for a product without the noise of binary fractions: 3 tenths must not exceed a threshold of 0.3."""
+    return f"CAST(printf('%.15g', ({sql}) * {factor}) AS DOUBLE)" if factor else sql
+
+
 def widened(sql: str) -> str:
     """SQL for a float32 as the DOUBLE of its shortest decimal form. A plain cast puts 0.7 below the threshold 0.7."""
     rounded = f"round(CAST({sql} AS DOUBLE), 2)"

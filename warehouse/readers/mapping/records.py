@@ -2,11 +2,12 @@
 
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
 from warehouse.model import durations
 from warehouse.model.meaning import INSTANT
 from warehouse.quoting import literal, literals
-from warehouse.readers.mapping import meanings, times, vocabulary
+from warehouse.readers.mapping import meanings, scaling, times, vocabulary
 from warehouse.readers.mapping.entries import read_entries
 from warehouse.readers.mapping.layout import Layout
 from warehouse.readers.mapping.numbers import MISSING, MISSING_WORDS, Numbers
@@ -52,7 +53,9 @@ class Records:
         numeric = [column for values in layout.value_columns for column in values.columns]
         numeric += [layout.keys[name] for name in (*PLACE_FIELDS, "model_elevation") if name in layout.keys]
         self.numbers = Numbers(self.table, [*numeric, *layout.kept], workspace, options)
-        self.time_keys = times.read_times(self.table, layout.times, workspace, options)
+        self.time_keys = times.read_times(
+            self.table, layout.times, workspace, options, layout.reads_spans, layout.zones
+        )
         if "lead" in layout.keys:
             self.time_keys["lead"] = times.read_lead(self.table, layout.keys["lead"], workspace, options)
         if "period" in layout.keys:
@@ -72,16 +75,15 @@ class Records:
         owner = "model" if values.side == "forecast" else "source"
         key = {name: self._key(name, constants) for name in (owner, "variable", "station", "units")}
         valid_time, lead = self._times(constants)
-        column, entries = (
-            values.columns[0],
-            read_entries(values, self.numbers, self.table, self.workspace, self.options),
-        )
+        column = values.columns[0]
         meaning = {name: self._key(name, {}) for name in meanings.FIELDS}
         meaning |= {"level": f"nullif({self.level.value}, '')"} if self.level else {}
         height = self.layout.keys.get("model_elevation") if values.side == "forecast" else None
         joins = " ".join(key_sql.join for key_sql in (*self.time_keys.values(), self.level) if key_sql)
         if values.side == "observation" and "observed_units" in self.layout.keys and not self.options.units:
             key["units"] = self._key("observed_units", constants)
+        key["units"], factor = scaling.units_and_factor(values, key["units"], self.layout, self.options)
+        entries = read_entries(values, factor, self.numbers, self.table, self.workspace, self.options)
         if values.kind in ("event", "category", "about"):
             key["units"] = f"nullif(nullif({key['units']}, '%'), 'percent')"  # % is not the variable's unit.
         parsed = (
@@ -140,6 +142,16 @@ class Records:
             f"WHERE CASE WHEN key_problem IS NULL OR {flaw} IS NOT NULL THEN true ELSE NOT ({worthless}) END"
         )
 
+    def first_times(self, other: str) -> list[Any]:
+        """For the first rows that have them: the row's number, the SQL `other`, the valid time and the issue time."""
+        valid, lead = self._times(self.layout.constants | self.layout.value_columns[0].constants)
+        joins = " ".join(key_sql.join for key_sql in self.time_keys.values())
+        return self.workspace.db.rows(
+            f"FROM (SELECT _row, {other} AS other, {valid} AS valid, valid - to_seconds(coalesce({lead}, 0)) "
+            f"FROM (FROM {self.table.relation} LIMIT 2000) AS raw {joins}) "
+            "WHERE other IS NOT NULL AND valid IS NOT NULL ORDER BY _row"
+        )
+
     def _key(self, name: str, constants: dict[str, object]) -> str:
         if name in constants or name not in self.layout.keys:
             return literal(constants.get(name))
@@ -174,7 +186,7 @@ class Records:
         needed = {name: key_sql for name, key_sql in self.time_keys.items() if name != "period"}
         checks = [f"WHEN {key_sql.value} IS NULL THEN {key_sql.problem}" for key_sql in needed.values()]
         checks += [f"WHEN {self.level.value} IS NULL THEN {self.level.problem}"] if self.level else []
-        if (period := self.time_keys.get("period")) and not self.options.period:
+        if (period := self.time_keys.get("period")) and "period" in self.layout.keys and not self.options.period:
             unread = f"{period.value} IS NULL AND lower({self.layout.keys['period'].text}) NOT IN "
             checks.append(f"WHEN {unread}({literals((*MISSING_WORDS, 'instant'))}) THEN {period.problem}")
             checks.append(f"WHEN {period.value} < {durations.RUN_TOTAL} THEN 'the period is negative'")

@@ -9,10 +9,13 @@ from warehouse.model import durations
 from warehouse.notes import note
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.columns import Columns
+from warehouse.readers.mapping.contents import Looks
 from warehouse.readers.mapping.distributions import find_distributions, holds_yes_no
-from warehouse.readers.mapping.value_columns import ValueColumns, header_units
+from warehouse.readers.mapping.value_columns import ValueColumns, header_units, units_in
 from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
+
+_MOST_SUGGESTED = 50
 
 
 def find_value_columns(
@@ -63,7 +66,7 @@ def _observations(
     about_event = options.event and found and (kind == "observations" or holds_yes_no(columns, found[0], workspace))
     if found and (name in probabilities or about_event):
         return [ValueColumns("observation", found[:1], {}, "about", (str(options.event or ""),))]
-    found = found or _only_one_left(columns, "observed" if kind == "pairs" else "value", guess=kind != "pairs")
+    found = found or _only_one_left(columns, "observed" if kind == "pairs" else "value", kind, options)
     if len(found) > 1 and kind == "pairs":
         raise WarehouseError("--map observed takes one column. Load each variable's pairs in turn, with --variable.")
     observations = _one_per_column("observation", found, "source" if "variable" in known else "variable", known)
@@ -87,14 +90,15 @@ def _one_per_station(columns: Columns, known: Collection[str]) -> list[ValueColu
 def _forecasts(columns: Columns, known: Collection[str], kind: str, options: LoadRequest) -> list[ValueColumns]:
     name, found = _take_first(columns, ["forecast", "value"] if kind == "pairs" else ["value", "forecast"])
     if "lead" not in known:
-        leads = {c: _lead_in_header(c.name, options, bare=len(found) > 1) for c in found or columns.unused()}
+        named = () if columns.table.lacks_header else found or columns.unused()
+        leads = {column: _lead_in_header(column.name, options, bare=len(found) > 1) for column in named}
         leads = {column: lead for column, lead in leads.items() if lead is not None}
         if leads and (not found or len(leads) == len(found)):
             _note_dated_headers(leads)
             return [
                 ValueColumns("forecast", (c,), {"lead": lead, **header_units(c, known)}) for c, lead in leads.items()
             ]
-    found = found or _only_one_left(columns, "forecast" if kind == "pairs" else "value", guess=True)
+    found = found or _only_one_left(columns, "forecast" if kind == "pairs" else "value", kind, options)
     variables = name == "value" and "variable" not in known and kind == "forecasts"
     return _one_per_column("forecast", found, "variable" if variables else "model", known)
 
@@ -113,7 +117,7 @@ def _note_dated_headers(leads: Mapping[Column, int | None]) -> None:
 
 def _remark(column: Column) -> str:
     """Return what a header has in brackets, unless that is its units."""
-    return "" if header_units(column) else vocabulary.split_units(column.name)[1] or ""
+    return "" if units_in(column.name) else vocabulary.split_units(column.name)[1] or ""
 
 
 def _lead_in_header(header: str, options: LoadRequest, bare: bool) -> int | None:
@@ -136,18 +140,34 @@ def _one_per_column(side: str, found: Sequence[Column], names: str, known: Colle
 
 
 def _without_units(column: Column) -> str:
-    return vocabulary.split_units(column.name)[0] if header_units(column, ()) else column.name
+    return vocabulary.split_units(column.name)[0] if units_in(column.name) else column.name
 
 
-def _only_one_left(columns: Columns, name: str, guess: bool) -> tuple[Column, ...]:
-    """Take the only unused column for the values if `guess` allows it, and otherwise ask for --map."""
+def _only_one_left(columns: Columns, name: str, kind: str, options: LoadRequest) -> tuple[Column, ...]:
+    """Take the only column that can hold the values. Otherwise ask for --map, with those that are likely to."""
+    table, contents, measures = columns.table, columns.contents, columns.measures()
     left = [column for column in columns.unused() if vocabulary.standard_field_of(column.name) in (None, "normal")]
-    if guess and len(left) == 1:
+    if name != "observed" and len(left) == 1 and contents.looks(left[0]) is not Looks.TIME:
         note(f"Took '{left[0].name}', the only column left over, as the {name}.")
         return (left[0],)
-    choice = ",".join(column.name for column in left[:3]) if name != "observed" and left else "COLUMN"
-    raise WarehouseError(
-        f"{columns.table.name} has no '{name}' column among {listing(c.name for c in columns.table.columns)}. "
-        f"Name it with --map {name}=COLUMN"
-        + (f", or several with --map '{name}={choice}'." if len(left) > 1 and guess else ".")
+    own = [column for column in left if not (column.is_inherited or vocabulary.names_a_flag(column.name))]
+    words = [column for column in own if contents.looks(column) is Looks.WORD and contents.varies(column)]
+    if name != "observed" and len(measures) == 1 and not words and not table.lacks_header:
+        note(f"Took '{measures[0].name}', the only column of measurements, as the {name}.")
+        return (measures[0],)
+    likely = measures or [column for column in words if not vocabulary.names_an_id(column.name)][:1]
+    if name == "observed":
+        likely = [column for column in likely if re.search(r"(?i)obs|meas|actual|gauge|truth", column.name)]
+        likely = likely if len(likely) == 1 else []
+    elif options.variable and (
+        alike := [c for c in likely if vocabulary.key(options.variable) in vocabulary.key(c.name)]
+    ):
+        likely = alike[:1]
+    elif kind == "pairs" or table.lacks_header or options.variable or "variable" in columns.roles.values():
+        likely = likely[:1]
+    several = f", or several with --map {name}=A,B" * (len(measures) > 1 and name != "observed")
+    raise columns.doubt(
+        f"{table.name} has no '{name}' column among {listing(c.name for c in table.columns if not c.is_added)}. "
+        f"Name it with --map {name}=COLUMN{several}.",
+        **{name: likely[:_MOST_SUGGESTED]},
     )

@@ -36,6 +36,11 @@ class ValueColumns:
 
 
 def header_units(column: Column, known: Collection[str] = ()) -> dict[str, object]:
-    """Return the units in a header such as `obs (mm)` as a constant, unless "units" is among the `known` already."""
-    text = vocabulary.split_units(column.name)[1]
-    return {"units": text} if text and "units" not in known and units.is_unit(text) else {}
+    """Return the units of a header such as `obs (mm)` as a constant, unless "units" is among the `known` already."""
+    stated = column.units if column.units and units.is_plainly_unit(column.units) else None
+    return {"units": text} if "units" not in known and (text := units_in(column.name) or stated) else {}
+
+
+def units_in(header: str) -> str | None:
+    text = vocabulary.split_units(header)[1]
+    return text if text and (units.is_unit(text) or units.is_plainly_unit(text)) else None

@@ -42,6 +42,7 @@ _NAMES = {
     "year": "year yyyy yr",
     "month": "month mm mon",
     "day": "day dd",
+    "day_of_year": "",
     "hour": "hour hh hr",
     "minute": "minute",
     "season": "season",
@@ -61,6 +62,36 @@ _NAMES = {
 }
 ALIASES = {field: tuple(name.replace("_", "") for name in names.split()) for field, names in _NAMES.items()}
 """For each standard field, the headers that stand for it, best first and in the form that `key` gives."""
+_LOOSE_NAMES = {
+    "station": "stations_id stationsnummer station_nr stationid_wmo site_no site_code site_number nws_lid lid "
+    "monitoring_location_id climate_id wban wbanno num_poste indicativo gage gage_id gauge_no feature_id reach_id "
+    "comid series_id sensor_id location_code location_name estacion stazione poste pegel messstelle district "
+    "subdivision county city place",
+    "issue_time": "issued_time issuance_time issue_time_utc reference_date reference_datetime origin_date origin_time "
+    "basis_time model_run model_run_time forecast_issue_time",
+    "valid_time": "target_end_date value_date valid_date_time phenomenon_time observed_at observation_period",
+    "time": "mess_datum zeitstempel datum_zeit date_heure fecha_hora data_hora local_date_time date_and_time epoch "
+    "unix_time dt ts period uhrzeit zeit heure hora ora tijd tid",
+    "date": "datum fecha data dato yyyymmdd aaaammjj year_month_day local_date",
+    "year": "yy jahr jaar annee año ano anno",
+    "month": "mo monat maand mois mes mese",
+    "day": "dy tag dag jour dia giorno",
+    "day_of_year": "doy day_of_year julian_day jday yday jd",
+    "hour": "stunde uur hour_ending",
+    "variable": "parameter_id parameter_code parameter_name element_id datatype",
+    "value": "data_value wert valeur valor valore waarde",
+    "units": "unit_code unit_of_measure uom measurement_unit einheit",
+    "lat": "dec_lat_va latitude_y geogr_breite breite latitud site_latitude station_latitude",
+    "lon": "dec_long_va longitude_x geogr_laenge laenge longitud site_longitude station_longitude",
+    "elevation": "stationshoehe altitud site_elevation station_elevation",
+}
+"""Rarer names, and those of other languages. They count only in a table that the usual ones do not explain."""
+_LOOSE = {name.replace("_", ""): field for field, names in _LOOSE_NAMES.items() for name in names.split()}
+TIMES = ("issue_time", "valid_time", "time", "date")
+PIECES = ("year", "month", "day", "day_of_year", "hour", "minute")
+_ID_WORDS = {"id", "ids", "no", "nr", "num", "number", "code", "cd", "index", "idx", "unnamed", "identifier", "fips"}
+_FLAG_WORDS = {"flag", "flags", "qc", "qf", "qn", "quality", "qualifier", "status", "version", "eor", "attributes"}
+_TIME_WORDS = {"time", "times", "date", "dates", "datetime", "timestamp", "timestamps", "hour", "dt", "tm", "utc"}
 OF_COUNTS = {
     "hits": "hits hit fyoy tp truepositives",
     "false_alarms": "falsealarms falsealarm fa fyon fp falsepositives",
@@ -88,7 +119,7 @@ _ZONE = re.compile(
     re.I,
 )
 _UTC = re.compile(r"(etc/)?(utc|gmt|ut|z|zulu)? ?([-+]?0+([:.]0+)?)?", re.I)
-_CLOCK_NAME = re.compile(rf"(time|hour)?({_ZONES}|utc|gmt|z)(time|hour)?|hhmm|timeofday|hourofday|clock")
+_CLOCK_NAME = re.compile(rf"(time|hour)?({_ZONES}|utc|gmt|z)(time|hour)?|h?hmm(ss)?|timeofday|hourofday|clock")
 
 
 def zone_in(header: str) -> str | None:
@@ -134,6 +165,70 @@ def standard_field_of(header: str) -> str | None:
         if _LEAD_WITH_UNIT.fullmatch(name)
         else _STANDARD_FIELD_OF.get(name) or _STANDARD_FIELD_OF.get(name.removesuffix("utc"))
     )
+
+
+def loose_field_of(header: str) -> str | None:
+    """Return the standard field that a rarer name, or the end of a dotted path, stands for.
+
+    >>> [loose_field_of(name) for name in ("MESS_DATUM", "names.nwsLid", "geometry.lat", "owner.id", "site.id")]
+    ['time', 'station', 'lat', None, 'station']
+    """
+    if found := _LOOSE.get(key(header)):
+        return found
+    parent, _, leaf = header.rpartition(".")
+    if not parent or " " in header:
+        return None
+    if key(leaf) in ("id", "name", "code", "identifier", "value"):
+        owner = standard_field_of(parent.rpartition(".")[2])
+        return owner if owner in ("station", "variable", "model", "units") else None
+    found = standard_field_of(leaf) or _LOOSE.get(key(leaf))
+    return found if found in (*_LOOSE_NAMES, "lead", "member", "model", "forecast", "observed") else None
+
+
+def rank(header: str, field: str) -> tuple[float, int]:
+    """Of the headers that stand for a field, the lowest is the best. Any id is a better key than a name."""
+    aliases, name = ALIASES[field], key(header)
+    if standard_field_of(header):
+        return aliases.index(name) if name in aliases else len(aliases), 0
+    leaf = key(header.rpartition(".")[2])
+    order = [*aliases, *_LOOSE]
+    own = next((order.index(text) for text in (name, leaf) if text in order), len(order))
+    return aliases.index("area") - 0.5 if field == "station" else len(aliases) + 1, own
+
+
+def _words(header: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\dA-Z_]*", split_units(header)[0])]
+
+
+def sounds_like_time(header: str) -> bool:
+    field = standard_field_of(header) or loose_field_of(header)
+    return field in (*TIMES, *PIECES) or names_a_clock(header) or bool(_TIME_WORDS.intersection(_words(header)))
+
+
+def names_an_id(header: str) -> bool:
+    """
+    >>> [names_an_id(name) for name in ("comId", "site_no", "Unnamed: 0", "Stationsnummer", "NO", "NO2", "humid")]
+    [True, True, True, True, False, False, False]
+    """
+    words = _words(header)
+    return words != ["no"] and any(word in _ID_WORDS or word.endswith("nummer") for word in words[-1:])
+
+
+def names_a_flag(header: str) -> bool:
+    return bool(_FLAG_WORDS.intersection(_words(header)))
+
+
+def names_bookkeeping(header: str) -> bool:
+    """Whether a time is about the record, and not about the weather."""
+    return bool(re.search("creat|updat|modif|retriev|download|insert|generat|publish|receiv", header.lower()))
+
+
+def plain_path(text: str) -> str:
+    """
+    >>> plain_path("$.series[].data[*].value")
+    'series.data.value'
+    """
+    return re.sub(r"^\$\.|\[\*?\]", "", text)
 
 
 def lead_unit_of(header: str) -> str | None:

@@ -1,4 +1,4 @@
-"""Datasets that are almost CF, made so: WRF's output."""
+"""Datasets that are almost CF, made so: those of WRF and the National Water Model, and times that stand apart."""
 
 from typing import Any
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.notes import note
+from warehouse.readers.agencies import nwm
+from warehouse.readers.formats.cf.variable import data_names, role_of
 
 _ALONG_GRID = {"U": "x_wind", "V": "y_wind", "U10": "x_wind", "V10": "y_wind"}
 _RESET_BY = {"BUCKET_MM": ("RAINC", "RAINNC"), "BUCKET_J": ("ACSW", "ACLW")}
@@ -13,7 +15,17 @@ _RESET_BY = {"BUCKET_MM": ("RAINC", "RAINNC"), "BUCKET_J": ("ACSW", "ACLW")}
 
 
 def as_cf(dataset: Any, where: str) -> Any:
-    return _from_wrf(dataset, where) if {"Times", "XLAT", "XLONG"} <= dataset.variables.keys() else dataset
+    if {"Times", "XLAT", "XLONG"} <= dataset.variables.keys():
+        return _from_wrf(dataset, where)
+    return _with_lone_times(nwm.as_cf(dataset) if nwm.model_of(dataset) else dataset)
+
+
+def _with_lone_times(dataset: Any) -> Any:
+    """A single time on a dimension that no values have holds for them all, as Delft-FEWS's `analysis_time` does."""
+    used = {dim for name in data_names(dataset) for dim in dataset.variables[name].dims}
+    times = (own for name, own in dataset.variables.items() if role_of(str(name), own) in ("issue_time", "valid_time"))
+    lone = {own.dims[0] for own in times if own.shape == (1,)} - used
+    return dataset.squeeze(list(lone)) if lone else dataset
 
 
 def _from_wrf(dataset: Any, where: str) -> Any:

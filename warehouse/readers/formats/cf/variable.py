@@ -30,7 +30,7 @@ _UNITS = {"lat": ("degrees_north", "degree_north", "degrees_n"), "lon": ("degree
 _NOT_DATA = ("bounds", "grid_mapping", "ancillary_variables", "coordinates", "climatology")
 
 
-def _role(name: str, variable: Any) -> str | None:
+def role_of(name: str, variable: Any) -> str | None:
     attributes = variable.attrs
     if attributes.get("cf_role") == "timeseries_id":
         return "station"
@@ -38,6 +38,8 @@ def _role(name: str, variable: Any) -> str | None:
         if attributes.get("standard_name") in standard or str(attributes.get("units")).lower() in _UNITS.get(role, ()):
             return role
     plain = next((role for role, (_, names) in _ROLES.items() if vocabulary.key(name) in names), None)
+    if plain in ("x", "y") and any(vocabulary.key(str(dim)) == "time" for dim in variable.dims):
+        plain = None  # A series that happens to be called x.
     return plain or {"X": "x", "Y": "y", "T": "valid_time"}.get(attributes.get("axis"))
 
 
@@ -52,7 +54,10 @@ def data_names(dataset: Any) -> list[str]:
     return [
         str(name)
         for name, variable in dataset.data_vars.items()
-        if variable.ndim and variable.dtype.kind in "fiub" and name not in described and not _role(str(name), variable)
+        if variable.ndim
+        and variable.dtype.kind in "fiub"
+        and name not in described
+        and not role_of(str(name), variable)
         if " since " not in str(variable.attrs.get("units"))
     ]
 
@@ -80,7 +85,7 @@ class DataVariable:
             candidates.items(),
             key=lambda item: (not item[1].attrs.keys() & {"cf_role", "standard_name"}, item[0] not in listed),
         ):
-            if role := _role(own, variable):
+            if role := role_of(own, variable):
                 found.setdefault(role, variable)
         lead_name = next((own for own, variable in candidates.items() if variable is found.get("lead")), None)
         if _is_issue_time(found, lead_name):

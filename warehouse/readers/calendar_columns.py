@@ -1,0 +1,106 @@
+"""This module stacks the columns of a table that has one for each month, day, hour or date."""
+
+import re
+from collections.abc import Mapping
+
+from warehouse.errors import WarehouseError
+from warehouse.notes import note_about
+from warehouse.quoting import literal
+from warehouse.readers import reshaping
+from warehouse.readers.mapping import dates, spelling, vocabulary
+from warehouse.readers.mapping.contents import Contents, Looks, looks_of
+from warehouse.readers.table import Column, Table, Workspace
+from warehouse.request.loading import LoadRequest
+
+_MONTHS = {name[:length]: number for number, name in enumerate(dates.MONTHS, 1) for length in (3, 4, 9)}
+_MONTHS |= {
+    "ene": 1,
+    "fev": 2,
+    "fév": 2,
+    "mär": 3,
+    "mrz": 3,
+    "mrt": 3,
+    "abr": 4,
+    "avr": 4,
+    "mai": 5,
+    "mei": 5,
+    "maj": 5,
+}
+_MONTHS |= {"ago": 8, "set": 9, "okt": 10, "out": 10, "dez": 12, "des": 12, "dic": 12, "déc": 12}
+_Stacks = tuple[dict[Column, str], list[Column]]
+"""For each column to stack, SQL for its time; and the columns that those times are made from."""
+
+
+def stack(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -> list[Table]:
+    if kind == "pairs" or table.lacks_header or options.map.keys() & {"value", "forecast", "observed", "valid_time"}:
+        return [table]
+    keys: dict[str | None, Column] = {}
+    for column in table.columns:
+        keys.setdefault(vocabulary.standard_field_of(column.name) or vocabulary.loose_field_of(column.name), column)
+    keys |= {name: own for name, texts in options.map.items() if (own := reshaping.named(table, *texts))}
+    if keys.keys() & {"value", "forecast", "observed", "valid_time"}:
+        return [table]
+    found = _by_month(table, keys) or _by_day(table, keys, workspace) or _by_date(table)
+    if not (found := found or (_by_hour(table, keys) if kind == "observations" else None)):
+        return [table]
+    times, used = found
+    first, *_, last = times
+    note_about(table.name, "In ", f", the columns '{first.name}' to '{last.name}' were read as one time each.")
+    reshaping.spend(table, "valid_time", *used)
+    long = reshaping.stacked(table, {column: {"valid_time": sql} for column, sql in times.items()}, workspace)
+    if first.units:
+        long.defaults = {"units": first.units, **long.defaults}
+    return [long]
+
+
+def _numbered(table: Table, pattern: str, firsts: tuple[int, ...], counts: range) -> dict[Column, int]:
+    """The columns whose headers have a number, if those count up as they should."""
+    headers = {column: re.fullmatch(pattern, vocabulary.split_units(column.name)[0], re.I) for column in table.columns}
+    found = {column: int(match[1]) for column, match in headers.items() if match}
+    fits = len(found) in counts and any([*found.values()] == [*range(start, start + len(found))] for start in firsts)
+    return found if fits else {}
+
+
+def _by_month(table: Table, keys: Mapping[str | None, Column]) -> _Stacks | None:
+    if "year" not in keys or keys.keys() & {"month", "date", "time"}:
+        return None
+    months = {column: number for column in table.columns if (number := _MONTHS.get(vocabulary.key(column.name)))}
+    if len(months := months or _numbered(table, r"(?:m|month)?[ _]?(\d\d?)", (1,), range(12, 13))) < 3:
+        return None
+    if [*months.values()] != sorted({*months.values()}):
+        raise WarehouseError(
+            f"{table.name}: the months do not run from January to December, so '{keys['year'].name}' may not be "
+            "their calendar year. Put them in that order, with each under its calendar year."
+        )
+    year, day = spelling.four_digit_year(keys["year"]), keys.get("day")
+    times = {c: f"{year} || '-{number:02}'" + (f" || '-' || {day.text}" if day else "") for c, number in months.items()}
+    return times, [keys["year"], *filter(None, [day])]
+
+
+def _by_day(table: Table, keys: Mapping[str | None, Column], workspace: Workspace) -> _Stacks | None:
+    if "day" in keys or not (days := _numbered(table, r"(?:d|day|value|v|x)?[ _-]?(\d\d?)", (1,), range(28, 32))):
+        return None
+    if "year" in keys and "month" in keys:
+        used = [keys["year"], keys["month"]]
+        month = f"{spelling.four_digit_year(keys['year'])} || '-' || {keys['month'].text}"
+    else:
+        contents = Contents(table, workspace)
+        if not (used := [c for c in table.columns if contents.mostly(c, r"(1[7-9]|20)\d\d[-/]?(0[1-9]|1[0-2])")][:1]):
+            return None
+        month = rf"regexp_replace({used[0].text}, '^(\d\d\d\d)[-/]?', '\1-')"
+    return {column: f"{month} || '-{number:02}'" for column, number in days.items()}, used
+
+
+def _by_hour(table: Table, keys: Mapping[str | None, Column]) -> _Stacks | None:
+    hours = _numbered(table, r"(?:h|he|hr|hour)?[ _]?(\d\d?)(?::00|h)?", (0, 1), range(24, 25))
+    if not hours or "date" not in keys or keys.keys() & {"hour", "time"}:
+        return None
+    day = f"regexp_replace({keys['date'].text}, '[T ]00:00(:00)?$', '')"
+    return {column: f"{day} || ' {number:02}:00'" for column, number in hours.items()}, [keys["date"]]
+
+
+def _by_date(table: Table) -> _Stacks | None:
+    dated = [column for column in table.columns if looks_of(column.name) is Looks.TIME]
+    # A station's id can look like a compact date; then the rows have the times.
+    has_times = any(vocabulary.standard_field_of(column.name) in ("date", "time") for column in table.columns)
+    return ({column: literal(column.name) for column in dated}, []) if len(dated) > 1 and not has_times else None

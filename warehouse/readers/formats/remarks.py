@@ -1,0 +1,102 @@
+"""This module takes a table's position, units and time zone from the lines of metadata above and below it."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise, takewhile
+
+from warehouse.model import units
+from warehouse.quoting import literal
+from warehouse.readers import reshaping
+from warehouse.readers.mapping import vocabulary, zones
+from warehouse.readers.mapping.contents import Looks, looks_of
+from warehouse.readers.table import Column, Table, Workspace
+from warehouse.request.loading import LoadRequest
+
+_PLACES = {"lat": ("NS", 90), "lon": ("EW", 360), "elevation": ("", 9000)}
+_ZONE_KEYS = ("utcoffsetseconds", "utcoffset", "timezone", "timereference", "timestandard", "zeitzone", "tz")
+_MISSING_KEYS = ("missing", "missingvalue", "missingvalues", "novalue", "nodata", "nodatavalue", "fillvalue")
+_PAIR = re.compile(r"([^\W\d][^:=,;\t(]*(?:\([^()]*\))?)\s*[:=][\s,;]*(\S.*?)(?=[,;\s]+[^\W\d]+\s*[:=]\s|$)")
+_ALL_TIMES = re.compile(r"\btimes?(?:stamps)? (?:are|is|in)\b(?: given)?(?: in)? (.*)", re.I)
+
+
+def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -> list[Table]:
+    """What a column or a header states comes first."""
+    if not table.remarks:
+        return [table]
+    lines = [line.lstrip("#").rstrip(" \t,;") for line in table.remarks]
+    stated: dict[str, tuple[str, str]] = {}
+    for name, value in _pairs(lines, table.delimiter or "\t"):
+        stated.setdefault(vocabulary.key(name), (name, value))
+    table.columns = [_with_units(column, lines, stated) for column in table.columns]
+    table.zone = _zone(stated, lines)
+    if codes := [stated[key][1] for key in _MISSING_KEYS if key in stated and " " not in stated[key][1]]:
+        table.defaults = {**table.defaults, "missing": tuple(codes)}
+    own = {vocabulary.standard_field_of(column.name) for column in table.columns}
+    for name, value in stated.values():
+        field = vocabulary.standard_field_of(name) or vocabulary.loose_field_of(name)
+        if field in _PLACES and not own & {field} and (number := _coordinate(field, name, value)) is not None:
+            own.add(field)
+            table.roles[reshaping.add(table, field, literal(str(number)), field)] = "from the metadata"
+        elif field == "station" and field not in own and vocabulary.key(name) not in ("name", "id", "area"):
+            own.add(field)
+            reshaping.add(table, "metadata.station", literal(value))
+    return [table]
+
+
+def _pairs(lines: Sequence[str], delimiter: str) -> Iterator[tuple[str, str]]:
+    """Yield each name and value: of `name: value`, of `name,value`, and of a row of names over a row of values."""
+    rows = [[entry.strip() for entry in next(csv.reader([line], delimiter=delimiter), [])] for line in lines]
+    tabled = set()
+    for index, (names, values) in enumerate(pairwise(rows) if delimiter != " " else ()):
+        is_names = len(names) > 1 and all(looks_of(name) is Looks.WORD for name in names if name)
+        has_values = 1 < len(values) <= len(names) and Looks.NUMBER in map(looks_of, values)
+        if is_names and has_values and (len(names) > 2 or looks_of(values[0]) is Looks.NUMBER):
+            tabled |= {index, index + 1}
+            yield from ((name, value) for name, value in zip(names, values, strict=False) if value)
+    for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
+        if index in tabled or len(line) > 1000:
+            continue
+        found = [(name.strip(), value.strip('" ')) for name, value in _PAIR.findall(line.strip())]
+        yield from found or ([(row[0], row[1])] if len(row) == 2 and row[1] else [])
+
+
+def _coordinate(field: str, name: str, value: str) -> float | None:
+    """Decimal degrees or metres. Degrees and minutes, and heights in other units, are passed over."""
+    hemispheres, largest = _PLACES[field]
+    match = re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?(?:°|deg(?:rees)?|m|metres|meters)? ?([NSEW])?", value)
+    if not match or (match[2] or "") not in hemispheres or re.search(r"(?i)\b(ft|feet|km|west|south)\b", name):
+        return None
+    number = float(match[1].replace(",", "."))
+    return None if abs(number) > largest or number == -999 else -abs(number) if match[2] in ("S", "W") else number
+
+
+def _zone(stated: dict[str, tuple[str, str]], lines: Sequence[str]) -> str | None:
+    for key in (key for key in _ZONE_KEYS if key in stated):
+        with suppress(ValueError):
+            if abs(hours := float(stated[key][1]) / (3600 if key.endswith("seconds") else 1)) <= 14:
+                return zones.fixed(hours)
+        text = stated[key][1]
+        return "UTC" if re.search(r"(?i)universal", text) else vocabulary.zone_in(text) or text
+    said = (match[1] for line in lines if (match := _ALL_TIMES.search(line)))
+    return next(filter(None, map(vocabulary.zone_in, said)), None)
+
+
+def _with_units(column: Column, lines: Sequence[str], stated: dict[str, tuple[str, str]]) -> Column:
+    own = (f"{vocabulary.key(column.name)}{word}" for word in ("units", "unit"))
+    found = [stated[key][1] for key in own if key in stated] + list(_in_legend(column.name, lines))
+    found += [stated[key][1] for key in ("units", "unit") if key in stated]
+    return column._replace(units=column.units or next(filter(units.is_plainly_unit, found), None))
+
+
+def _in_legend(name: str, lines: Sequence[str]) -> Iterator[str]:
+    """Yield what may be a column's units, likeliest first, from a line such as `RD = rain in 0.1 mm`."""
+    start = re.compile(rf"\s*(\d+\.\s*)?{re.escape(name)}(\s*[=:]|\.\s|\s\s)")
+    for index, line in enumerate(lines):
+        if match := start.match(line):
+            more = takewhile(lambda text: re.match(r"\s{4,}\S[^=:]*$", text), lines[index + 1 :])
+            text = " ".join([line[match.end() :], *more])
+            yield from reversed(re.findall(r"[(\[](?:in )?([^()\[\]]+)[)\]]", text))
+            for words in (own.split() for own in re.findall(r"\bin (?=([^;()]+))", text)):
+                yield from (" ".join(words[:count]).rstrip(".,") for count in (4, 3, 2, 1))
