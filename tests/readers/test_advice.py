@@ -10,8 +10,8 @@ def test_an_empty_column_is_no_key(cli, table, stored):
 
 
 def test_dd_in_degrees_is_no_day(table, follow, stored):
-    path = table("year,month,DD,FF,stamp|2024,5,270,3,2024-05-02 06:00|2024,5,180,4,2024-05-03 06:00")
-    assert follow("observations", path) == ["--map", "value=DD,FF"]
+    path = table("year,month,DD,FF,TT,stamp|2024,5,270,3,9,2024-05-02 06:00|2024,5,180,4,8,2024-05-03 06:00")
+    assert follow("observations", path) == ["--map", "value=DD,FF,TT"]
     assert stored("variable valid_time value")[:2] == [("DD", "2024-05-02 06:00", 270), ("DD", "2024-05-03 06:00", 180)]
 
 
@@ -67,7 +67,11 @@ def test_every_column_is_used_or_listed(cli, table):
         ("time,value|2024-05-01,MM|2024-05-02,2|2024-05-03,2", [], "--missing MM"),
         ("time,sensor name,value|2024-05-01,x,1|2024-05-01,y,2", [], "--map station=sensor name"),
         ("time,group,value|2024-05-01,young,1|2024-05-01,old,2", [], "--rows \"group\" = 'young'"),
-        ("Datum;Uhrzeit (MEZ);a;b|01.05.24;6:00;1;2", [], "--map value=a,b --timezone UTC+01:00 --date-format %d.%m.%y"),
+        (
+            "Datum;Uhrzeit (MEZ);a;b|01.05.24;6:00;1;2",
+            [],
+            "--map value=a,b --timezone UTC+01:00 --date-format %d.%m.%y",
+        ),
     ],
 )
 def test_one_command_settles_observations(table, follow, text, options, advice):

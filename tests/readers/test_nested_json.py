@@ -22,7 +22,10 @@ def saved(write):
         {"station": "A", "start": T0, "data": [[T0, 1.5], [T1, 2.5]]},
         {"stations": {"A": {T0: 1.5, T1: 2.5}, "B": {T0: None, T1: None}}},
         {"station": "A", "fields": ["time", "flow"], "rows": [[T0, 1.5], [T1, 2.5]]},
-        [{"station": "A", "reports": [{"time": time, "main": {"flow": value}}]} for time, value in ((T0, 1.5), (T1, 2.5))],
+        [
+            {"station": "A", "reports": [{"time": time, "main": {"flow": value}}]}
+            for time, value in ((T0, 1.5), (T1, 2.5))
+        ],
     ],
 )
 def test_shapes_that_need_no_options(cli, saved, stored, content):
@@ -33,7 +36,12 @@ def test_shapes_that_need_no_options(cli, saved, stored, content):
 def test_forecasts_inherit_station_issue_time_and_units(cli, saved, stored):
     def run(station, issued, values):
         points = [{"time": time, "stage": value} for time, value in zip((T0, T1), values, strict=True)]
-        return {"location": {"id": station}, "issuedTime": issued, "units": {"stage": "ft"}, "runs": [{"points": points}]}
+        return {
+            "location": {"id": station},
+            "issuedTime": issued,
+            "units": {"stage": "ft"},
+            "runs": [{"points": points}],
+        }
 
     cli.ok("load", "forecasts", saved({"all": [run("A", "2024-04-30T18:00Z", (1, 2)), run("B", T0, (3, 4))]}))
     expected = [("A", 6, 1, "ft"), ("A", 12, 2, "ft"), ("B", 0, 3, "ft"), ("B", 6, 4, "ft")]
@@ -49,7 +57,10 @@ def test_geojson_gives_positions(cli, saved, stored):
 
 NESTS = {
     "who": {"key": "A"},
-    "hours": [{"at": T0, "air": {"mean": 1.5}, "sea": {"mean": 9}}, {"at": T1, "air": {"mean": 2.5}, "sea": {"mean": 8}}],
+    "hours": [
+        {"at": T0, "air": {"mean": 1.5}, "sea": {"mean": 9}},
+        {"at": T1, "air": {"mean": 2.5}, "sea": {"mean": 8}},
+    ],
     "days": [{"at": T0, "air": {"top": 7}}],
 }
 

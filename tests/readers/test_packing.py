@@ -7,6 +7,7 @@ import lzma
 import tarfile
 import zipfile
 
+import polars as pl
 import pytest
 
 from warehouse import limits
@@ -64,9 +65,10 @@ def test_one_that_was_cut_short_is_refused(cli, save, suffix):
     assert "damaged or incomplete" in cli.error("load", "observations", save(f"a.{suffix}", whole[:-200]))
 
 
-def test_any_format_can_be_packed(cli, save, fixtures):
-    cli.ok("load", "pairs", save("both.zip", zipped(**{"nwp.nc": (fixtures / "nwp.nc").read_bytes()})))
-    assert cli.json("score", "--scores", "mae")[0]["n"] > 0
+def test_any_format_can_be_packed(cli, save, stored):
+    pl.read_csv(A).write_parquet(data := io.BytesIO())
+    cli.ok("load", "observations", save("both.zip", zipped(**{"a.parquet": data.getvalue(), "b.csv": B})))
+    assert stored("station value") == [("A", 1), ("B", 2)]
 
 
 def test_an_archive_s_data_is_loaded_without_its_documents(cli, save, stored):

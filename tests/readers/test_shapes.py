@@ -1,8 +1,9 @@
 """Tables by month or day, rows of several types, --rows, --scale, and rarer spellings of times. All are synthetic."""
 
 import calendar
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -22,7 +23,9 @@ def test_a_column_per_month(cli, table, stored, header):
     assert "not used: Total" in cli.ok("load", "observations", path).err
     rows = stored("valid_time value")
     assert (len(rows), rows[0], rows[-1]) == (24, ("2023-02-01 00:00", 1), ("2025-01-01 00:00", 32))
-    by_month = cli.ok("load", "forecasts", table("station,issue_time,lead,value|A,2023-01,1M,3", "f.csv"), "--period", "1M")
+    by_month = cli.ok(
+        "load", "forecasts", table("station,issue_time,lead,value|A,2023-01,1M,3", "f.csv"), "--period", "1M"
+    )
     assert "1 paired" in by_month.out
 
 
@@ -30,7 +33,9 @@ def test_months_that_run_over_the_year_s_end_are_refused(cli, table):
     assert "calendar year" in cli.error("load", "observations", table("year,Oct,Nov,Dec,Jan|2024,1,2,3,4"))
 
 
-@pytest.mark.parametrize(("keys", "pattern"), [("year,month|2023,2", "{}"), ("period|2023-02", "Day{}"), ("yr,mon|23,Feb", "d{:02}")])
+@pytest.mark.parametrize(
+    ("keys", "pattern"), [("year,month|2023,2", "{}"), ("period|2023-02", "Day{}"), ("yr,mon|23,Feb", "d{:02}")]
+)
 def test_a_column_per_day(cli, table, stored, keys, pattern):
     names, entries = keys.split("|")
     cli.ok("load", "observations", table(f"{names},{counting(31, 1, pattern)}|{entries},{counting(28)},,-999,"))
@@ -148,8 +153,6 @@ def test_a_filtered_row_keeps_its_line(cli, table):
 
 
 def test_rows_of_a_typed_table(w, stored, cli):
-    import polars as pl
-
     frame = pl.DataFrame({"time": [date(2024, 5, 1), date(2024, 5, 2)], "good": [True, False], "value": [1.0, 2.0]})
     w.load("observations", frame, rows="good AND time < '2024-06-01'")
     assert w.sql("SELECT value FROM observations")["value"].to_list() == [1]
@@ -176,9 +179,9 @@ def test_tenths(cli, table, stored, header, entry, options):
 def test_scale_applies_to_members_and_normals(cli, table, stored):
     cli.ok("load", "pairs", table("time,obs,mbr1,mbr2|2024-05-01,30,10,70"), "--scale", "0.1")
     cli.ok("load", "climatology", table("month,normal|5,50"), "--scale", "0.1")
-    (row,) = cli.json("score", "--scores", "mae", "--reference", "climatology")
+    (row,) = cli.json("score", "--scores", "mae_ss", "--reference", "climatology")
     assert stored("forecast observed", "pairs") == [(4, 3)]
-    assert row["mae_skill"] == pytest.approx(1 - 1 / 2)
+    assert row["mae_ss"] == pytest.approx(1 - 1 / 2)
 
 
 @pytest.mark.parametrize("options", [["--scale", "0"], ["--scale", "0.1", "--units", "0.1 mm"]])
@@ -194,7 +197,10 @@ def test_a_scale_that_cannot_be_meant(cli, table, options):
         ("time,value|2024-060T06:30,1", ["2024-02-29 06:30"]),
         ("date,value|2024060,1", ["2024-02-29 00:00"]),
         ("year,doy,hhmm,value|2024,1,5,1", ["2024-01-01 00:05"]),
-        ("date,time,value|20240501,5,1|20240501,45,1|20240501,130,1", [f"2024-05-01 0{t}" for t in ("0:05", "0:45", "1:30")]),
+        (
+            "date,time,value|20240501,5,1|20240501,45,1|20240501,130,1",
+            [f"2024-05-01 0{t}" for t in ("0:05", "0:45", "1:30")],
+        ),
         ("date,time,value|20240501,5,1|20240501,18,1", ["2024-05-01 05:00", "2024-05-01 18:00"]),
         ("date,time,value|20240501,500,1|20240501,13000,1", ["2024-05-01 00:05", "2024-05-01 01:30"]),
         ("time,value|20240501:0610,1", ["2024-05-01 06:10"]),
@@ -229,7 +235,9 @@ def test_a_span_is_valid_at_its_end(cli, table, stored, text, end, period):
     assert stored("valid_time") == [end]
 
 
-@pytest.mark.parametrize("text", ["year,doy,value|2023,365,1|2023,366,1", "time,value|2024-05-02T00:00/2024-05-01T00:00,1"])
+@pytest.mark.parametrize(
+    "text", ["year,doy,value|2023,365,1|2023,366,1", "time,value|2024-05-02T00:00/2024-05-01T00:00,1"]
+)
 def test_times_that_do_not_exist(cli, table, text):
     assert "is not a time" in cli.error("load", "observations", table(text))
 
@@ -237,8 +245,6 @@ def test_times_that_do_not_exist(cli, table, text):
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.dates(date(1940, 1, 1), date(2030, 12, 31)), st.integers(0, 1439))
 def test_spellings_agree_with_strftime(day, minutes):
-    from datetime import datetime
-
     moment = datetime(day.year, day.month, day.day) + timedelta(minutes=minutes)
     for pattern in ("%Y-%j %H%M", "%Y%m%d:%H%M", "%Y%m%d%H:%M", "%d.%m.%y %H:%M"):
         assert dates.parse(moment.strftime(pattern), None, day_first=True) == moment

@@ -37,7 +37,7 @@ def apply(table: Table, workspace: Workspace, options: LoadRequest) -> Table:
         raise WarehouseError(f"{table.name}: cannot apply --rows. {str(error).splitlines()[0]}") from None
     if kept.rows:
         note(f"{table.name}: --rows keeps {kept.rows:,} of {table.rows:,} rows.")
-    kept.filtered_by = binding.used
+    kept.filtered_by, kept.unfiltered = binding.used, table.relation
     return replace(kept, empty_because=None if kept.rows else f"has no rows where {options.rows}")
 
 

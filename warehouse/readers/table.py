@@ -101,6 +101,8 @@ class Table:
     """The headers of the columns that have been stacked into one, each with what it stood for."""
     filtered_by: set[Column] = field(default_factory=set)
     """The columns that --rows names."""
+    unfiltered: str | None = None
+    """Its relation before --rows, whose other rows may show how dates are written."""
     is_reshaped: bool = False
     """Whether its rows are made from nested records or stacked columns."""
     kind: str | None = None

@@ -42,6 +42,10 @@ class Nest:
         return any(vocabulary.standard_field_of(leaf) in fields for leaf in leaves)
 
     @property
+    def has_measures(self) -> bool:
+        return any(own is Looks.NUMBER and not vocabulary.names_an_id(path) for path, own in self.looks.items())
+
+    @property
     def has_time(self) -> bool:
         return Looks.TIME in self.looks.values() or any(map(_is_time_path, self.looks))
 
@@ -82,9 +86,11 @@ class Nesting:
                 sum(any(is_named(path, text) for path in nest.looks) for text in self.asked) > 0 and nest.has_time,
                 nest.path == TOP and nest.has_time and has_values and nest.rows > 1,
                 any(own.has_time for own in nest.lineage),
-                Looks.NUMBER in nest.looks.values() and (nest.has_time or nest.has("lead", "member", "quantile")),
+                nest.has_measures and (nest.has_time or nest.has("lead", "member", "quantile")),
                 has_values or nest.has_time,
                 nest.rows,
+                has_values,
+                len(nest.lineage),
             )
 
         return max(self.nests.values(), key=rank)

@@ -177,10 +177,16 @@ def _note_unused(dataset: Any, variables: Sequence[DataVariable], name: str) -> 
 def _checked(dataset: Any, chosen: Sequence[str], name: str, options: LoadRequest) -> list[DataVariable]:
     variables = [DataVariable.of(dataset, own, name, options) for own in chosen]
     # Beside fields that change in time, a file may hold fixed ones, such as the orography.
-    variables = [data for data in variables if data.roles.keys() & {"valid_time", "issue_time"}] or variables
+    timed = [data for data in variables if data.roles.keys() & {"valid_time", "issue_time"}] or variables
+    variables = [data for data in timed if not _has_only_the_run_s_time(data)] or timed
     for data in variables:
         quantities.check(data)
     return variables
+
+
+def _has_only_the_run_s_time(data: DataVariable) -> bool:
+    roles = data.roles
+    return "issue_time" in roles and not roles["issue_time"].ndim and not roles.keys() & {"valid_time", "lead"}
 
 
 def _sides(names: Sequence[str], options: LoadRequest) -> dict[str, str]:

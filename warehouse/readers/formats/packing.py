@@ -24,7 +24,7 @@ from warehouse.readers.formats import registry
 from warehouse.readers.table import Workspace, without_compression
 from warehouse.request.loading import LoadRequest
 
-_NO_DATA = re.compile(r"\.(html?|pdf|md|png|jpe?g|docx?|xsd)$|(^|/)(\.|__MACOSX|read_?me|licen[cs]e)", re.I)
+_NO_DATA = re.compile(r"\.(html?|pdf|md|png|jpe?g|docx?|xsd)$|(^|/)(\.[^./]|__MACOSX|read_?me|licen[cs]e)", re.I)
 _METADATA = re.compile(r"(^|[/_])meta(dat|[_.])", re.I)
 
 
@@ -133,7 +133,7 @@ class _Unpacker:
         self.picked.update(pattern for pattern, found in matches.items() if found)
         if chosen := {name for found in matches.values() for name in found}:
             return chosen
-        data = [name for name in names if not _NO_DATA.search(name.removeprefix("./"))]
+        data = [name for name in names if not _NO_DATA.search(name)]
         data = [name for name in data if bool(_METADATA.search(name)) == (self.kind == "stations")] or data
         if not data:
             raise WarehouseError(f"{path} holds no data files.")

@@ -90,6 +90,10 @@ class Contents:
         """Whether it may hold times of day without a date."""
         return self.mostly(column, _CLOCK)
 
+    def is_hhmmss(self, column: Column) -> bool:
+        """Whether it may hold times of day to the second, as numbers. Without a date beside it, those are days."""
+        return all(re.fullmatch(r"([01]\d|2[0-4])([0-5]\d){2}", text.zfill(6)) for text in self.of(column))
+
     def is_unix_time(self, column: Column) -> bool:
         return self.mostly(column, r"([6-9]\d{8}|1\d{9})(\d{3})?") and self.varies(column)
 

@@ -24,7 +24,8 @@ def unnamed_time(columns: Columns) -> Time:
     date, time, hour, minute = (columns.peek(name) for name in ("date", "time", "hour", "minute"))
     year, month, day, ordinal = (columns.peek(name) for name in ("year", "month", "day", "day_of_year"))
     clock = time or (hour and (*hour, *minute))
-    if time and not columns.contents.is_clock(time[0]):
+    has_seconds = time and (date or (year and month and day)) and columns.contents.is_hhmmss(time[0])
+    if time and not (columns.contents.is_clock(time[0]) or has_seconds):
         return time
     if date:
         return (*date, *(time or hour))

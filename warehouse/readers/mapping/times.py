@@ -141,6 +141,10 @@ def _day_first(
     try:
         return order.day_first()
     except dates.Ambiguous as doubt:
+        if table.unfiltered and not any(column.is_added for name in spelled for column in wanted[name]):
+            whole = replace(table, relation=table.unfiltered, unfiltered=None)
+            spelled = {name: spellings_of(whole, texts[name], workspace) for name in spelled}
+            return _day_first(whole, wanted, texts, spelled, workspace, options)
         for name in spelled:
             matching = f"trim({texts[name]}) = {literal(doubt.example)}"
             if (row := workspace.db.value(f"SELECT min(_row) FROM {table.relation} WHERE {matching}")) is not None:

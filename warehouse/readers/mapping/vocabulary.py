@@ -219,8 +219,9 @@ def names_a_flag(header: str) -> bool:
 
 
 def names_bookkeeping(header: str) -> bool:
-    """Whether a time is about the record, and not about the weather."""
-    return bool(re.search("creat|updat|modif|retriev|download|insert|generat|publish|receiv", header.lower()))
+    """Whether a time is about the record or the sun, and so cannot be that of the values."""
+    words = "creat|updat|modif|retriev|download|insert|generat|publish|receiv|sunrise|sunset"
+    return bool(re.search(words, header.lower()))
 
 
 def plain_path(text: str) -> str:
