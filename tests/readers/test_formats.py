@@ -30,10 +30,10 @@ def test_a_new_format_is_found_in_a_folder_and_loaded(w, tmp_path, gauge_format)
     assert dict(w.sql("SELECT station, value FROM observations").rows()) == {"a": 1.5, "b": 2}
 
 
-def test_a_new_format_refuses_gzip_and_to_stations_by_default(w, write, tmp_path, gauge_format):
+def test_a_new_format_is_unpacked_and_refuses_to_stations_by_default(w, write, tmp_path, gauge_format):
     (packed := tmp_path / "january.gauges.gz").write_bytes(gzip.compress(GAUGES.encode()))
-    with pytest.raises(WarehouseError, match="Unpack it first"):
-        w.load("observations", packed)
+    w.load("observations", packed)
+    assert w.sql("SELECT count(*) FROM observations").item() > 0
     with pytest.raises(WarehouseError, match="holds no grid"):
         w.load("observations", write("january.gauges", GAUGES), to_stations="nearest")
 

@@ -81,7 +81,7 @@ def test_a_stated_zone_needs_the_option(cli, table, text):
 
 def test_one_zone_is_not_applied_to_rows_of_several(cli, table):
     path = table("station,time,tz,value|A,2024-01-01 12:00,Asia/Kolkata,1|B,2024-01-01 12:00,Europe/Oslo,1")
-    assert "separately" in cli.error("load", "observations", path, "--timezone", "Asia/Kolkata")
+    assert "in turn with --rows" in cli.error("load", "observations", path, "--timezone", "Asia/Kolkata")
 
 
 def test_a_table_of_counts_is_refused(cli, table):

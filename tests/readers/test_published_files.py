@@ -20,7 +20,7 @@ SAMPLES = [
     ("cams.csv", "observations", True, "GHI", 4, 13.5893 + 13.5801 + 13.5697 + 13.5602, "2020-06-01 12:01"),
     ("pvgis.csv", "observations", True, "Gb(i)", 14, 26.71 + 14.69 + 2.19 + 2.11 + 4.25, "2016-01-01 00:10"),
     ("midc_raw.txt", "observations", True, "Air Temperature", 199, 2991.96, "2018-10-18 07:00"),
-    ("uscrn.txt", "observations", True, "value", 3, 3.3 + 3.5 + 4.0, "2019-01-01 16:15"),
+    ("uscrn.txt", "observations", True, "9", 3, 3.3 + 3.5 + 4.0, "2019-01-01 16:15"),
     ("eia_caiso.json", "observations", False, "value", 25, 597804, "2020-06-01 00:00"),
 ]
 

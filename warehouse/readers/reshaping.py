@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import count
 
 from warehouse.errors import WarehouseError, counted, listing
-from warehouse.notes import note
+from warehouse.notes import note, note_about
 from warehouse.quoting import literal, literals
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.table import Column, Table, Workspace
@@ -77,7 +77,7 @@ def without(table: Table, condition: str, why: str, workspace: Workspace) -> Tab
     """Leave out the rows in which a condition holds, with a note that ends in `why`."""
     kept = where(table, f"NOT coalesce({condition}, false)", workspace)
     if kept.rows < table.rows:
-        note(f"{table.name}: left out {counted(table.rows - kept.rows, 'row')} {why}.")
+        note_about(table.name, "In ", f", left out {counted(table.rows - kept.rows, 'row')} {why}.")
     return kept
 
 

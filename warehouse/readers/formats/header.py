@@ -115,7 +115,8 @@ class _Start:
         """The position of the header, if there is one."""
         ranks = {position: rank for position in list(self.filled)[:SEARCHED_ROWS] if (rank := self._rank(position))}
         for position in sorted(ranks, key=ranks.__getitem__, reverse=True):
-            if self._is_data(self.rows[position]):
+            is_narrow = self.first_data is not None and 2 * len(self.rows[position]) < self.width
+            if is_narrow or self._is_data(self.rows[position]):
                 continue
             _, recognised, is_full, _ = ranks[position]
             comes_first = self.first_data is None or position < self.first_data

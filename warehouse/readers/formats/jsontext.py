@@ -87,15 +87,20 @@ def nested(path: Path, nesting: Nesting, nest: Nest, objects: str, workspace: Wo
         for column, own in zip(table.columns, paths, strict=True)
     ]
     table.is_reshaped = nest.path != TOP
-    # Units stand apart, under the names of their fields, as in `units.flow` and `hourly_units.temperature`.
-    stated = [c for c in table.columns if re.search(r"units?\.[^.]+$", c.aliases[0], re.I)]
-    for source in stated:
-        leaf, texts = source.aliases[0].rpartition(".")[2], reshaping.distinct(table, source.text, workspace)
+    _give_units(table, workspace)
+    return table
+
+
+def _give_units(table: Table, workspace: Workspace) -> None:
+    """Units stand apart from their fields, as in `units.flow`, `hourly_units.rain` and `variables.rain.units`."""
+    matches = {c: re.search(r"units?\.([^.]+)$|([^.]+)\.units?$", c.aliases[0], re.I) for c in table.columns}
+    stated = {column: match[1] or match[2] for column, match in matches.items() if match}
+    for source, leaf in stated.items():
+        texts = reshaping.distinct(table, source.text, workspace)
         own = [c for c in table.columns if c not in stated and c.aliases[0].rpartition(".")[2] == leaf]
         if own and len(texts) == 1:
             table.columns[table.columns.index(own[-1])] = own[-1]._replace(units=texts[0])
             reshaping.spend(table, f"units of {own[-1].name}", source)
-    return table
 
 
 def _short_names(paths: list[str], nest: Nest) -> list[str]:

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import pairwise, takewhile
 
 from warehouse.model import units
@@ -11,6 +10,7 @@ from warehouse.quoting import literal
 from warehouse.readers import reshaping
 from warehouse.readers.mapping import vocabulary, zones
 from warehouse.readers.mapping.contents import Looks, looks_of
+from warehouse.readers.mapping.value_columns import units_in
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -74,19 +74,18 @@ def _coordinate(field: str, name: str, value: str) -> float | None:
 
 def _zone(stated: dict[str, tuple[str, str]], lines: Sequence[str]) -> str | None:
     for key in (key for key in _ZONE_KEYS if key in stated):
-        with suppress(ValueError):
-            if abs(hours := float(stated[key][1]) / (3600 if key.endswith("seconds") else 1)) <= 14:
-                return zones.fixed(hours)
-        text = stated[key][1]
-        return "UTC" if re.search(r"(?i)universal", text) else vocabulary.zone_in(text) or text
+        text = "UTC" if "universal" in stated[key][1].lower() else stated[key][1]
+        return zones.in_numbers(text) or vocabulary.zone_in(text) or text
     said = (match[1] for line in lines if (match := _ALL_TIMES.search(line)))
     return next(filter(None, map(vocabulary.zone_in, said)), None)
 
 
 def _with_units(column: Column, lines: Sequence[str], stated: dict[str, tuple[str, str]]) -> Column:
     own = (f"{vocabulary.key(column.name)}{word}" for word in ("units", "unit"))
-    found = [stated[key][1] for key in own if key in stated] + list(_in_legend(column.name, lines))
-    found += [stated[key][1] for key in ("units", "unit") if key in stated]
+    found = list(_in_legend(column.name, lines))
+    if not units_in(column.name):
+        found = [*(stated[key][1] for key in own if key in stated), *found]
+        found += [stated[key][1] for key in ("units", "unit") if key in stated]
     return column._replace(units=column.units or next(filter(units.is_plainly_unit, found), None))
 
 

@@ -102,7 +102,10 @@ class Columns:
             return self.mapped[name]
         found = [column for column in self.unused() if self.field_of(column) == name]
         ranks = {c: (c.is_inherited and name != "station", vocabulary.rank(c.name, name), "." in c.name) for c in found}
-        return (_only(self.table, [c for c in ranks if ranks[c] == min(ranks.values())]),) if ranks else ()
+        best = [column for column in ranks if ranks[column] == min(ranks.values())]
+        if name == "units" and len(best) > 1 and not vocabulary.standard_field_of(best[0].name):
+            return ()  # Each is that of another field.
+        return (_only(self.table, best),) if best else ()
 
     def take(self, name: str, role: str | None = None) -> tuple[Column, ...]:
         """Find a standard field's columns as `peek` does, and mark them as used."""
@@ -138,7 +141,7 @@ class Columns:
 
     def doubt(self, message: str, **likely: Any) -> Doubt:
         """The refusal of this table. `likely` has standard fields with their columns."""
-        if likely.keys() & {*vocabulary.TIMES}:
+        if any(likely.get(name) for name in vocabulary.TIMES):
             # Once --map names the time, rarer names no longer count, so those in use are named too.
             loose = {c: role for c, role in self.roles.items() if role == vocabulary.loose_field_of(c.name)}
             likely = {role: [c] for c, role in loose.items() if role not in vocabulary.TIMES} | likely

@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from enum import Enum, auto
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from warehouse.readers.mapping import dates, vocabulary
 from warehouse.readers.mapping.numbers import MISSING_CODES, MISSING_WORDS
@@ -79,6 +81,22 @@ class Contents:
         whole = (re.fullmatch(r"(\d{1,12})(\.0*)?", text) for text in self.of(column))
         return 2 * sum(low <= int(match[1]) <= high for match in whole if match) > len(self.of(column))
 
+    def all_within(self, column: Column, low: int, high: int) -> bool:
+        texts = self.of(column)
+        return bool(texts) and all(re.fullmatch(r"\d{1,4}", text, re.A) and low <= int(text) <= high for text in texts)
+
+    def repeats(self, columns: Sequence[Column]) -> bool:
+        """Whether two rows that follow each other have the same entries in these columns."""
+        return any(first == second for first, second in pairwise(zip(*map(self.of, columns), strict=False)))
+
+    def is_day_of_year(self, columns: Sequence[Column]) -> bool:
+        """Whether these are a year, the day of that year, and the same day again as a month and a day."""
+        try:
+            rows = [tuple(map(int, row)) for row in zip(*map(self.of, columns), strict=False)]
+            return all(date(year, month, day).timetuple().tm_yday == ordinal for year, ordinal, month, day in rows)
+        except (ValueError, OverflowError):
+            return False
+
     def starts_among(self, column: Column, keys: set[str]) -> bool:
         """Whether its first entry is one of these words, in any spelling."""
         return vocabulary.key(next(filter(None, self._first_rows.get(column, ())), "")) in keys
@@ -104,9 +122,10 @@ class Contents:
         return len(self.of(column)) > 1 and not self.varies(column) and self.mostly(column, r"\d{5,}")
 
     def is_measure(self, column: Column) -> bool:
-        """Whether it holds numbers that are no times, ids or flags."""
+        """Whether it holds numbers that are no times, ids, flags or positions."""
         if self.looks(column) is not Looks.NUMBER or self.is_id(column) or self.is_unix_time(column):
             return False
-        if vocabulary.names_a_flag(column.name) or vocabulary.names_a_clock(column.name):
+        others = (vocabulary.names_a_flag, vocabulary.names_a_clock, vocabulary.names_a_position)
+        if any(names(column.name) for names in others):
             return False
         return not all(re.sub(r"[.,]0*$", "", text) in map("{:g}".format, MISSING_CODES) for text in self.of(column))

@@ -84,15 +84,19 @@ class DayOrder:
         seen = self._examples
         if "short" in seen and len(self._short_years[0]) <= len(self._short_years[1]):
             raise Ambiguous(seen["short"], "may start or end with its year")
-        if "day" in seen and "month" in seen:
+        if self.is_mixed:
             raise Ambiguous(seen["day"], f"has the day first, but '{seen['month']}' has the month first")
         if "either" in seen and "day" not in seen and "month" not in seen:
             raise Ambiguous(seen["either"], "may have the day or the month first, and no date in the file settles it")
         return "month" not in seen
 
+    @property
+    def is_mixed(self) -> bool:
+        return {"day", "month"} <= self._examples.keys()
+
     def likely_format(self, example: str) -> str | None:
         """Of the ways to read dates that are in doubt, the one that puts them closest together; none if that ties."""
-        if not (match := _SPELLED.fullmatch(_tidy(example))) or {"day", "month"} <= self._examples.keys():
+        if not (match := _SPELLED.fullmatch(_tidy(example))) or self.is_mixed:
             return None
         short, lengths = len(match["c"]) <= 2, {}
         for order in ("dmy", "mdy", *["ymd"] * short):

@@ -140,7 +140,9 @@ def _one_per_column(side: str, found: Sequence[Column], names: str, known: Colle
 
 
 def _without_units(column: Column) -> str:
-    return vocabulary.split_units(column.name)[0] if units_in(column.name) else column.name
+    """Where a legend gives `G(h)` other units, the h is a part of its name."""
+    name, in_brackets = vocabulary.split_units(column.name)
+    return name if in_brackets and in_brackets == header_units(column).get("units") else column.name
 
 
 def _only_one_left(columns: Columns, name: str, kind: str, options: LoadRequest) -> tuple[Column, ...]:
@@ -163,7 +165,7 @@ def _only_one_left(columns: Columns, name: str, kind: str, options: LoadRequest)
         alike := [c for c in likely if vocabulary.key(options.variable) in vocabulary.key(c.name)]
     ):
         likely = alike[:1]
-    elif kind == "pairs" or table.lacks_header or options.variable or "variable" in columns.roles.values():
+    elif kind == "pairs" or options.variable or "variable" in columns.roles.values():
         likely = likely[:1]
     several = f", or several with --map {name}=A,B" * (len(measures) > 1 and name != "observed")
     raise columns.doubt(

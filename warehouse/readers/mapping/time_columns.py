@@ -75,6 +75,25 @@ def _is_date(columns: Columns, column: Column) -> bool:
     return all(re.fullmatch(r"\d{8}|\w+[-/. ]\w+[-/. ]\d+( 00:00:00)?", text) for text in texts)
 
 
+def _likely_time(columns: Columns) -> Time:
+    """Numbers that may be a time: a run of columns from the year down, as far as it takes to tell the rows apart."""
+    contents, unused = columns.contents, columns.unused(unnamed_too=True)
+    for index, year in enumerate(unused):
+        if not contents.all_within(year, 1750, 2100):
+            continue
+        rest = unused[index + 1 : index + 6]
+        ordinal, rest = (rest[:1], rest[1:]) if contents.is_day_of_year([year, *rest[:3]]) else ([], rest)
+        found = [year]
+        for column, (low, high) in zip(rest, ((1, 12), (1, 31), (0, 24), (0, 59)), strict=False):
+            is_needed = (ordinal and len(found) < 3) or contents.repeats(found)
+            if not (is_needed and contents.all_within(column, low, high)):
+                break
+            found.append(column)
+        if len(found) > 1:
+            return tuple(found)
+    return tuple(column for column in unused if contents.is_unix_time(column))[:1]
+
+
 class TimeColumns:
     """Times are taken before the columns of values are found, and settled after: those may be headed by leads."""
 
@@ -188,7 +207,7 @@ class TimeColumns:
             raise self.columns.doubt(
                 f"{self.table.name} has no time column among {listing(c.name for c in self.table.columns)}. Name it "
                 f"with --map valid_time=COLUMN{' or --map issue_time=COLUMN' if self.kind == 'forecasts' else ''}.",
-                valid_time=[c for c in self.columns.unused(unnamed_too=True) if self.contents.is_unix_time(c)][:1],
+                valid_time=_likely_time(self.columns),
             )
 
     def _name_the_unnamed(self, lead: str | None) -> None:

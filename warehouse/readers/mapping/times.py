@@ -141,6 +141,9 @@ def _day_first(
     try:
         return order.day_first()
     except dates.Ambiguous as doubt:
+        stated = {vocabulary.day_order_in(wanted[name][0].name) for name in spelled} - {None}
+        if len(stated) == 1 and not order.is_mixed:
+            return bool(stated.pop())
         if table.unfiltered and not any(column.is_added for name in spelled for column in wanted[name]):
             whole = replace(table, relation=table.unfiltered, unfiltered=None)
             spelled = {name: spellings_of(whole, texts[name], workspace) for name in spelled}

@@ -38,7 +38,7 @@ class ValueColumns:
 def header_units(column: Column, known: Collection[str] = ()) -> dict[str, object]:
     """Return the units of a header such as `obs (mm)` as a constant, unless "units" is among the `known` already."""
     stated = column.units if column.units and units.is_plainly_unit(column.units) else None
-    return {"units": text} if "units" not in known and (text := units_in(column.name) or stated) else {}
+    return {"units": text} if "units" not in known and (text := stated or units_in(column.name)) else {}
 
 
 def units_in(header: str) -> str | None:

@@ -90,7 +90,11 @@ _LOOSE = {name.replace("_", ""): field for field, names in _LOOSE_NAMES.items() 
 TIMES = ("issue_time", "valid_time", "time", "date")
 PIECES = ("year", "month", "day", "day_of_year", "hour", "minute")
 _ID_WORDS = {"id", "ids", "no", "nr", "num", "number", "code", "cd", "index", "idx", "unnamed", "identifier", "fips"}
-_FLAG_WORDS = {"flag", "flags", "qc", "qf", "qn", "quality", "qualifier", "status", "version", "eor", "attributes"}
+_FLAG_WORDS = {
+    *("flag", "flags", "qc", "qf", "qn", "quality", "qualifier", "qualifiers", "status", "version", "eor"),
+    *("attributes", "source"),
+}
+_PLACE_WORDS = {"lat", "latitude", "lon", "lng", "longitude", "easting", "northing"}
 _TIME_WORDS = {"time", "times", "date", "dates", "datetime", "timestamp", "timestamps", "hour", "dt", "tm", "utc"}
 OF_COUNTS = {
     "hits": "hits hit fyoy tp truepositives",
@@ -216,6 +220,20 @@ def names_an_id(header: str) -> bool:
 
 def names_a_flag(header: str) -> bool:
     return bool(_FLAG_WORDS.intersection(_words(header)))
+
+
+def names_a_position(header: str) -> bool:
+    return bool(_PLACE_WORDS.intersection(_words(header)))
+
+
+def day_order_in(header: str) -> bool | None:
+    """Whether a header says that the day comes before the month.
+
+    >>> [day_order_in(name) for name in ("Date (DD.MM.YYYY)", "date_mm/dd/yy", "Date")]
+    [True, False, None]
+    """
+    match = re.search(r"(dd\W?mm|mm\W?dd)\W?yy", header.lower())
+    return match[1].startswith("d") if match else None
 
 
 def names_bookkeeping(header: str) -> bool:

@@ -18,6 +18,11 @@ OFFSETS = {
     **{"AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "UTC": 0, "GMT": 0},
 }
 """What these abbreviations usually mean, in hours. Some have other meanings too, so they are only suggested."""
+_WITH_SUMMER = {
+    **{"EST EDT": "America/New_York", "CST CDT": "America/Chicago", "MST MDT": "America/Denver"},
+    **{"PST PDT": "America/Los_Angeles", "GMT BST": "Europe/London", "CET CEST": "Europe/Berlin"},
+    **{"AEST AEDT": "Australia/Sydney", "NZST NZDT": "Pacific/Auckland"},
+}
 
 
 def fixed(hours: float) -> str:
@@ -34,7 +39,7 @@ def zone_of(
 ) -> str | None:
     """The zone to read a time in. It is not taken for UTC when its header, or one of `others`, says otherwise."""
     stated = [(column, [said]) for column in columns if (said := vocabulary.zone_in(column.name))]
-    for column in [] if stated else [c for c in others if vocabulary.key(c.name) in _ZONE_COLUMNS]:
+    for column in [] if stated else [c for c in others if _gives_zone(table, c, columns)]:
         rows = workspace.db.rows(f"SELECT DISTINCT {column.text} FROM {table.relation} ORDER BY 1 LIMIT 50")
         stated.append((column, [row[0] for row in rows if row[0] not in (None, column.name)]))
     if not (stated or table.zone) or table.is_structured:
@@ -53,6 +58,32 @@ def zone_of(
     return exact
 
 
+def _gives_zone(table: Table, column: Column, time: Sequence[Column]) -> bool:
+    key, follows = vocabulary.key(column.name), table.columns.index(column) == table.columns.index(time[-1]) + 1
+    is_beside = follows or key.startswith(vocabulary.key(time[-1].name))
+    return key in _ZONE_COLUMNS or (is_beside and bool(re.search("timezone|utcoffset|tz$", key)))
+
+
+def _likely(zones: Sequence[str]) -> str | None:
+    if len(zones) > 1:
+        return next((place for names, place in _WITH_SUMMER.items() if {*zones} == {*names.split()}), None)
+    if hours := OFFSETS.get(zones[0].upper()):
+        return fixed(hours)
+    return in_numbers(zones[0]) or _exact(zones[0])
+
+
+def in_numbers(text: str) -> str | None:
+    """The zone of an offset in hours or in seconds.
+
+    >>> in_numbers("1.0"), in_numbers("-18000"), in_numbers("+0530")
+    ('UTC+01:00', 'UTC-05:00', None)
+    """
+    if not re.fullmatch(r"[-+]?(\d\d?(\.\d+)?|[1-9]\d+00)", text):
+        return None
+    hours = float(text) / (3600 if abs(float(text)) >= 1800 else 1)
+    return fixed(hours) if abs(hours) <= 14 else None
+
+
 def _exact(name: str) -> str | None:
     """A zone that is named by its place or its offset."""
     with suppress(WarehouseError):
@@ -63,12 +94,12 @@ def _exact(name: str) -> str | None:
 def _check(says: str, zones: Sequence[str], options: LoadRequest) -> None:
     local = [name for name in zones if not vocabulary.is_utc(name)]
     if local and not options.timezone:
-        likely = _exact(local[0]) or (fixed(OFFSETS[local[0].upper()]) if local[0].upper() in OFFSETS else None)
+        likely = _likely(zones)
         raise Doubt(
             f"{says}, but the times carry no offset. Name their zone with --timezone, such as --timezone "
-            f"{(likely if len(zones) == 1 else None) or 'Asia/Kolkata'}, "
+            f"{likely or 'Asia/Kolkata'}, "
             "or give --timezone UTC to store them as they are written.",
-            **{"timezone": likely} if likely and len(zones) == 1 else {},
+            timezone=likely,
         )
     if not options.timezone or vocabulary.is_utc(options.timezone):
         return
