@@ -56,7 +56,7 @@ def test_every_column_is_used_or_listed(cli, table):
 @pytest.mark.parametrize(
     ("text", "options", "advice"),
     [
-        ("date,site_no,QN,temp,wind|2024-05-01,12,3,4.5,6", [], "--map value=temp,wind"),
+        ("date,site_no,QN,temp,wind|2024-05-01,12,3,4.5,6", [], "--map value=temp,wind --map station=site_no"),
         ("date,temp,wind_speed|2024-05-01,4.5,6", ["--variable", "wind"], "--map value=wind_speed --variable wind"),
         ("date,stamp,code,a,b|2024-05-01,1714521600,0042,1,2|2024-05-02,1714608000,0042,3,4", [], "--map value=a,b"),
         ("k,value|1714521600,1|1714608000,2", [], "--map valid_time=k"),

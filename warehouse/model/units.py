@@ -25,7 +25,7 @@ _SPELLINGS = {
     "percent": "% percent pct",
     "dimensionless": "1 0-1 (0-1) fraction",
     "okta": "okta oktas octa octas",
-    "degree": "° deg degree degrees degree_true degrees_true degreetrue degt degfromn grad",
+    "degree": "° deg degree degrees degree_true degrees_true degreetrue degt degfromn grad graden",
     "m**3/s": "m3/s m³/s m3s-1 cms cumec cumecs cubicmeterspersecond",
     "ft**3/s": "cfs ft3/s ft3s-1 cubicfeetpersecond",
     "kcfs": "kcfs",

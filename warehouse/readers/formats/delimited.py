@@ -24,6 +24,7 @@ from warehouse.readers.formats.header import (
     is_ruler,
     searched_rows,
 )
+from warehouse.readers.mapping import vocabulary
 from warehouse.readers.table import Line, Table, Workspace, check_width, path_literal, stem_of
 from warehouse.request.loading import LoadRequest
 
@@ -58,6 +59,8 @@ class _Dialect:
         for number, entries in _split(
             islice(lines.read(self.path, self.encoding), above, None), self.delimiter, above, self.path
         ):
+            if self.header.has_margin and len(entries) > width and not entries[width].strip():
+                del entries[width:]
             blank = not any(entry.strip() for entry in entries)
             if len(entries) != width and (blank or is_comment(entries)):
                 after_blank |= blank
@@ -161,7 +164,8 @@ def _sniff(path: Path, encoding: str, options: LoadRequest) -> _Dialect | None:
     for delimiter in [declared[1]] if declared and declared[1] in _DELIMITERS else _DELIMITERS:
         # Line by line, so that a stray quote in a title cannot swallow the header.
         rows = [next(_split([line], delimiter), (0, []))[1] for line in start]
-        if header := find_header(rows, options):
+        header = find_header(rows, options)
+        if header and not (delimiter == "\t" and _mixes_blanks(header, options)):
             wide = len(header.names) > 1
             rank = (
                 wide and header.recognised > 0 and (delimiter != BLANKS or header.agreement >= 0.5),
@@ -177,6 +181,13 @@ def _sniff(path: Path, encoding: str, options: LoadRequest) -> _Dialect | None:
         return None
     _, delimiter, header = max(candidates, key=lambda candidate: candidate[0])
     return _Dialect(path, encoding, delimiter, header, [line.rstrip() for line in start[: header.top]])
+
+
+def _mixes_blanks(header: Header, options: LoadRequest) -> bool:
+    """Whether blanks part the pieces of the time, and tabs only the rest."""
+    first = header.names[0]
+    is_asked = any(first in text for texts in options.map.values() for text in texts)
+    return len(first.split()) > 3 and all(map(vocabulary.sounds_like_time, first.split())) and not is_asked
 
 
 def _split(
@@ -210,7 +221,7 @@ def _split(
 def _store_with_duckdb(dialect: _Dialect, workspace: Workspace) -> str | None:
     """Store the file and return the scratch table's name, or None if the file is not strict CSV throughout."""
     names = dialect.header.names
-    is_plain = dialect.header.position == 0 and dialect.header.start <= 1
+    is_plain = dialect.header.position == 0 and dialect.header.start <= 1 and not dialect.header.has_margin
     if dialect.encoding != lines.UTF8 or dialect.delimiter == BLANKS or not is_plain or len(names) < 2:
         return None
     if gzipped := lines.is_gzip(dialect.path):

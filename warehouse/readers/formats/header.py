@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 from warehouse.errors import WarehouseError, listing
@@ -42,6 +43,8 @@ class Header(NamedTuple):
     other_names: Sequence[Row] = ()
     data_above: int | None = None
     """A row above it that looks like those below."""
+    has_margin: bool = False
+    """Whether some rows go on with remarks, after an empty entry."""
 
     def applied_to(self, table: Table) -> Table:
         """Give a table that has these names the rest of what the header says."""
@@ -109,14 +112,13 @@ class _Start:
         later = [row for row in later if any(looks_of(entry) in _TYPED for entry in row)] or later
         self.width = Counter(map(len, later)).most_common(1)[0][0] if later else 0
         self.body = [row for row in later if len(row) == self.width][-20:]
-        self.looks = [usual_looks(column) for column in zip(*self.body, strict=True)]
+        self.looks = [usual_looks(reversed(column)) for column in zip(*self.body, strict=True)]
 
     def best(self) -> int | None:
         """The position of the header, if there is one."""
         ranks = {position: rank for position in list(self.filled)[:SEARCHED_ROWS] if (rank := self._rank(position))}
         for position in sorted(ranks, key=ranks.__getitem__, reverse=True):
-            is_narrow = self.first_data is not None and 2 * len(self.rows[position]) < self.width
-            if is_narrow or self._is_data(self.rows[position]):
+            if self._is_remark(position) or self._is_data(self.rows[position]):
                 continue
             _, recognised, is_full, _ = ranks[position]
             comes_first = self.first_data is None or position < self.first_data
@@ -124,6 +126,16 @@ class _Start:
                 is_title = not recognised and 2 * sum(map(bool, self._names(position))) <= self.width
                 return None if is_title and self.first_data is not None else position
         return None
+
+    def _is_remark(self, position: int) -> bool:
+        """Whether a row above the data is far too narrow for it, or too wide and among names that have values."""
+        width = len(self._names(position))
+        if self.first_data is None or position > self.first_data or width == self.width:
+            return False
+        rows = (row for own, row in self.filled.items() if position <= own < self.first_data)
+        alike = takewhile(lambda row: len(row) == width and not self._is_data(row), rows)
+        has_values = any(looks_of(entry) in _TYPED for row in alike for entry in row[self.width - 1 :])
+        return 2 * width < self.width or (width > self.width and has_values)
 
     def _rank(self, position: int) -> tuple[bool, int, bool, bool] | None:
         row, names = self.rows[position], self._names(position)
@@ -188,6 +200,8 @@ class _Start:
 
     def header_at(self, position: int) -> Header:
         names, found = self._names(position), list[list[str]]()
+        has_margin = any(names[self.width + 1 :]) and not names[self.width]
+        names = names[: self.width] if has_margin else names
         start = self._end_of_header(position, found)
         top = position
         while top > max(0, position - _HEADER_ROWS) and self._is_header_row(top - 1, len(names)):
@@ -202,6 +216,7 @@ class _Start:
             units=[entry.strip("[]() ") if entry[:1] in "[(" else entry for entry in stated or ()],
             other_names=others,
             data_above=above if is_lost else None,
+            has_margin=has_margin,
         )
 
     def _end_of_header(self, position: int, found: list[list[str]]) -> int:
@@ -212,7 +227,7 @@ class _Start:
             if not is_ruler(row):
                 if len(row) > len(self.rows[position]) or not self._is_words(row):
                     break
-                if not (self._has_units(row) or (found and 2 * len(row) > self.width)):
+                if not (self._has_units(row) or self._names_the_numbers(row) or (found and 2 * len(row) > self.width)):
                     break
                 found.append(row)
             start = own + 1
@@ -229,6 +244,12 @@ class _Start:
             for entry, usual in zip(row, self.looks, strict=False)
         )
 
+    def _names_the_numbers(self, row: Row) -> bool:
+        """Whether a row leaves the time empty, and has a word wherever the others have a number."""
+        wanted = {Looks.TIME: None, Looks.NUMBER: Looks.WORD}
+        own = [(looks_of(entry), usual) for entry, usual in zip(row, self.looks, strict=False) if usual in wanted]
+        return len({*own}) == 2 and all(looks is wanted[usual] for looks, usual in own if usual)
+
     def _has_units(self, row: Row) -> bool:
         entries = (entry.strip("[]() ") for entry, usual in zip(row, self.looks, strict=False) if usual is Looks.NUMBER)
         return any(looks_of(entry) is Looks.WORD and units.is_plainly_unit(entry) for entry in entries)
@@ -236,14 +257,19 @@ class _Start:
     def without_header(self) -> Header:
         rows = ((position, row) for position, row in self.filled.items() if not is_comment(row))
         start = next((own for own, row in rows if self._is_data(row) or not self._is_title(row)), 0)
+        if self.looks[:1] == [Looks.TIME] and self.first_data:  # Metadata starts with a name, and a row with a time.
+            start = next(own for own, row in self.filled.items() if own >= start and looks_of(row[0]) is not Looks.WORD)
         numbers = [str(number + 1) for number in range(self.width)]
         return self._described(numbers, start, start, start)._replace(recognised=0)
 
     def _is_title(self, row: Row) -> bool:
-        return is_prose(row) and (len(row) != self.width or 2 * sum(map(bool, row)) <= self.width)
+        is_lone_word = len(row) == 1 < self.width and looks_of(row[0]) is Looks.WORD
+        return (is_prose(row) or is_lone_word) and (len(row) != self.width or 2 * sum(map(bool, row)) <= self.width)
 
     def _described(self, names: list[str], top: int, position: int, start: int) -> Header:
         below = [len(row) == len(names) for own, row in self.filled.items() if own >= start and not is_comment(row)]
         typed = sum(usual in _TYPED for usual in self.looks) / max(self.width, 1)
         agreement = sum(below) / len(below) if below else 1.0
-        return Header(names, top, position, start, self._recognised(names), agreement, typed)
+        above_times = (name for name, usual in zip(names, self.looks, strict=False) if usual is Looks.TIME)
+        recognised = self._recognised(names) or any(map(vocabulary.sounds_like_time, above_times))
+        return Header(names, top, position, start, recognised, agreement, typed)

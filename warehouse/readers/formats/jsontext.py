@@ -101,6 +101,8 @@ def _give_units(table: Table, workspace: Workspace) -> None:
         if own and len(texts) == 1:
             table.columns[table.columns.index(own[-1])] = own[-1]._replace(units=texts[0])
             reshaping.spend(table, f"units of {own[-1].name}", source)
+    if any(column.units and not column.is_inherited for column in table.columns):
+        reshaping.spend(table, "units of another field", *(column for column in stated if column not in table.roles))
 
 
 def _short_names(paths: list[str], nest: Nest) -> list[str]:
@@ -138,7 +140,8 @@ def _is_plain(rows: list[dict[str, Any]], asked: list[str]) -> bool:
         return False
     is_flat = not any(isinstance(value, (dict, list)) for row in rows[:100] for value in row.values())
     fields = {vocabulary.standard_field_of(key) for key in keys}
-    return bool(fields & {*vocabulary.TIMES, "forecast"} or keys & {*asked} or (is_flat and fields & {"station"}))
+    is_complete = fields & {*vocabulary.TIMES} and fields & {"value", "forecast", "observed"}
+    return bool(is_complete or keys & {*asked} or (is_flat and fields & {*vocabulary.TIMES, "station", "forecast"}))
 
 
 def _unwrapped(whole: Any) -> list[dict[str, Any]] | None:

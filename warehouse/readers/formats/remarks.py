@@ -1,6 +1,7 @@
 """This module takes a table's position, units and time zone from the lines of metadata above and below it."""
 
 import csv
+import html
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
@@ -18,14 +19,16 @@ _PLACES = {"lat": ("NS", 90), "lon": ("EW", 360), "elevation": ("", 9000)}
 _ZONE_KEYS = ("utcoffsetseconds", "utcoffset", "timezone", "timereference", "timestandard", "zeitzone", "tz")
 _MISSING_KEYS = ("missing", "missingvalue", "missingvalues", "novalue", "nodata", "nodatavalue", "fillvalue")
 _PAIR = re.compile(r"([^\W\d][^:=,;\t(]*(?:\([^()]*\))?)\s*[:=][\s,;]*(\S.*?)(?=[,;\s]+[^\W\d]+\s*[:=]\s|$)")
-_ALL_TIMES = re.compile(r"\btimes?(?:stamps)? (?:are|is|in)\b(?: given)?(?: in)? (.*)", re.I)
+_POSITION = re.compile(r"\b(lat|lon|latitude|longitude) +([-+]?\d+\.\d+(?: ?°)?(?: ?[NSEW]\b)?)", re.I)
+_ALL_TIMES = re.compile(r"\b(?:times?(?:stamps)? (?:are|is|in)\b|dates\b.* in )(.*)", re.I)
+_ANY_ZONE = re.compile(r"\btime ?zone\b(.*)", re.I)
 
 
 def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -> list[Table]:
     """What a column or a header states comes first."""
     if not table.remarks:
         return [table]
-    lines = [line.lstrip("#").rstrip(" \t,;") for line in table.remarks]
+    lines = [html.unescape(line).lstrip("#").rstrip(" \t,;") for line in table.remarks]
     stated: dict[str, tuple[str, str]] = {}
     for name, value in _pairs(lines, table.delimiter or "\t"):
         stated.setdefault(vocabulary.key(name), (name, value))
@@ -39,10 +42,17 @@ def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
         if field in _PLACES and not own & {field} and (number := _coordinate(field, name, value)) is not None:
             own.add(field)
             table.roles[reshaping.add(table, field, literal(str(number)), field)] = "from the metadata"
-        elif field == "station" and field not in own and vocabulary.key(name) not in ("name", "id", "area"):
+        elif field not in own and _is_key(field, name, value, kind):
             own.add(field)
-            reshaping.add(table, "metadata.station", literal(value))
+            reshaping.add(table, f"metadata.{field}", literal(value))
     return [table]
+
+
+def _is_key(field: str | None, name: str, value: str, kind: str) -> bool:
+    """Whether the metadata names the station or the run. Like any rarer name, it counts only where that is needed."""
+    if field == "issue_time":
+        return kind == "forecasts" and looks_of(value) is Looks.TIME
+    return field == "station" and vocabulary.key(name) not in ("name", "id", "area") and not _POSITION.search(value)
 
 
 def _pairs(lines: Sequence[str], delimiter: str) -> Iterator[tuple[str, str]]:
@@ -59,6 +69,7 @@ def _pairs(lines: Sequence[str], delimiter: str) -> Iterator[tuple[str, str]]:
         if index in tabled or len(line) > 1000:
             continue
         found = [(name.strip(), value.strip('" ')) for name, value in _PAIR.findall(line.strip())]
+        yield from _POSITION.findall(line)
         yield from found or ([(row[0], row[1])] if len(row) == 2 and row[1] else [])
 
 
@@ -73,11 +84,15 @@ def _coordinate(field: str, name: str, value: str) -> float | None:
 
 
 def _zone(stated: dict[str, tuple[str, str]], lines: Sequence[str]) -> str | None:
-    for key in (key for key in _ZONE_KEYS if key in stated):
-        text = "UTC" if "universal" in stated[key][1].lower() else stated[key][1]
-        return zones.in_numbers(text) or vocabulary.zone_in(text) or text
-    said = (match[1] for line in lines if (match := _ALL_TIMES.search(line)))
-    return next(filter(None, map(vocabulary.zone_in, said)), None)
+    """What is said of the times themselves comes first, since a zone beside it may be only that of the place."""
+
+    def after(words: re.Pattern[str]) -> list[str | None]:
+        return [vocabulary.zone_in(match[1]) for line in lines if (match := words.search(line[:1000]))]
+
+    texts = ("UTC" if "universal" in stated[key][1].lower() else stated[key][1] for key in _ZONE_KEYS if key in stated)
+    keyed = [zones.in_numbers(text) or vocabulary.zone_in(text) or text for text in texts]
+    in_utc = [name for name in after(_ALL_TIMES) if name and vocabulary.is_utc(name)]
+    return next(filter(None, [*in_utc, *keyed, *after(_ALL_TIMES), *after(_ANY_ZONE)]), None)
 
 
 def _with_units(column: Column, lines: Sequence[str], stated: dict[str, tuple[str, str]]) -> Column:
@@ -85,13 +100,13 @@ def _with_units(column: Column, lines: Sequence[str], stated: dict[str, tuple[st
     found = list(_in_legend(column.name, lines))
     if not units_in(column.name):
         found = [*(stated[key][1] for key in own if key in stated), *found]
-        found += [stated[key][1] for key in ("units", "unit") if key in stated]
+        found += [stated[key][1] for key in ("units", "unit", "unitofmeasure") if key in stated]
     return column._replace(units=column.units or next(filter(units.is_plainly_unit, found), None))
 
 
 def _in_legend(name: str, lines: Sequence[str]) -> Iterator[str]:
     """Yield what may be a column's units, likeliest first, from a line such as `RD = rain in 0.1 mm`."""
-    start = re.compile(rf"\s*(\d+\.\s*)?{re.escape(name)}(\s*[=:]|\.\s|\s\s)")
+    start = re.compile(rf"\s*(\d+\.\s*|\d+-\s?\d+\s+)?{re.escape(name)}(\s*[=:]|\.\s|\s\s)")
     for index, line in enumerate(lines):
         if match := start.match(line):
             more = takewhile(lambda text: re.match(r"\s{4,}\S[^=:]*$", text), lines[index + 1 :])

@@ -130,8 +130,24 @@ class Columns:
     def measures(self) -> list[Column]:
         """The unused columns that may hold the values."""
         found = [c for c in self.unused() if not c.is_added and self.contents.is_measure(c) and not self._is_key(c)]
+        found = [column for column in found if not self._is_flag_of_another(column)]
         found = [column for column in found if not column.is_inherited] or found
         return [column for column in found if self.contents.varies(column) or not self.table.lacks_header] or found
+
+    def _is_flag_of_another(self, column: Column) -> bool:
+        """As `Q_TG` and `QRR` are, beside `TG` and `RR`, if they hold single digits."""
+        key, keys = vocabulary.key(column.name), {vocabulary.key(other.name) for other in self.table.columns}
+        is_named = (key.startswith("q") and key[1:] in keys) or (key.endswith("q") and key[:-1] in keys)
+        return is_named and self.contents.all_within(column, 0, 9)
+
+    def likely_station(self) -> list[Column]:
+        """An unused column that may be the station, if there is none yet."""
+        unused = [column for column in self.unused() if self.contents.of(column)]
+        named = [column for column in unused if vocabulary.names_a_station(column.name)]
+        if self.table.lacks_header and (first := self.table.columns[0]) in unused:
+            looks = self.contents.looks(first)
+            named += [first] * (looks is Looks.WORD or (looks is Looks.NUMBER and self.contents.is_id(first)))
+        return [] if "station" in self.roles.values() else named[:1]
 
     def _is_key(self, column: Column) -> bool:
         name = self.field_of(column) or vocabulary.loose_field_of(column.name)

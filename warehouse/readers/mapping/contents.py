@@ -123,7 +123,11 @@ class Contents:
 
     def is_measure(self, column: Column) -> bool:
         """Whether it holds numbers that are no times, ids, flags or positions."""
-        if self.looks(column) is not Looks.NUMBER or self.is_id(column) or self.is_unix_time(column):
+        found = {text: looks_of(text) for text in self.of(column)}
+        has_one_code = Looks.NUMBER in found.values() and [*found.values()].count(Looks.WORD) == 1
+        if not (self.looks(column) is Looks.NUMBER or (self.looks(column) is Looks.WORD and has_one_code)):
+            return False
+        if self.is_id(column) or self.is_unix_time(column):
             return False
         others = (vocabulary.names_a_flag, vocabulary.names_a_clock, vocabulary.names_a_position)
         if any(names(column.name) for names in others):

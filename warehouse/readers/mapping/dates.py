@@ -134,6 +134,8 @@ def span(text: str, style: str | None) -> Span | None:
     """
     if style and "%" in style:
         return None
+    if len(ends := text.split(" - ")) == 2 and all(re.match(r"\d{4}-\d\d-|\d\d\.\d\d\.\d{4}", end) for end in ends):
+        return _interval(*ends)
     if len(text) > 14:
         return (
             _interval(*text.split("/")) if text.count("/") == 1 and re.search(r"(^|/)\d{4}-?\d\d-?\d\d", text) else None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from warehouse.errors import WarehouseError
-from warehouse.notes import note_about
+from warehouse.notes import note, note_about
 from warehouse.readers.mapping import meanings, vocabulary, zones
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.single_values import find_value_columns
@@ -80,6 +80,8 @@ def find_layout(
         layout.zones[name] = zones.zone_of(table, found, spare_columns(columns), workspace, options)
     if not layout.times:
         _refuse_counts(columns)
+    for column in () if layout.has("station") or table.is_structured else columns.likely_station():
+        note(f"If '{column.name}' is the station, undo and give --map 'station={column.name}'.")
     _fill_defaults(layout, kind)
     meanings.note_unused_level(columns)
     return layout

@@ -167,9 +167,17 @@ def _only_one_left(columns: Columns, name: str, kind: str, options: LoadRequest)
         likely = alike[:1]
     elif kind == "pairs" or options.variable or "variable" in columns.roles.values():
         likely = likely[:1]
+    field = "member" if name != "observed" and kind != "observations" and _are_members(measures) else name
     several = f", or several with --map {name}=A,B" * (len(measures) > 1 and name != "observed")
     raise columns.doubt(
         f"{table.name} has no '{name}' column among {listing(c.name for c in table.columns if not c.is_added)}. "
         f"Name it with --map {name}=COLUMN{several}.",
-        **{name: likely[:_MOST_SUGGESTED]},
+        **{field: measures if field == "member" else likely[:_MOST_SUGGESTED]},
+        station=columns.likely_station() if likely and not options.station else (),
     )
+
+
+def _are_members(columns: Sequence[Column]) -> bool:
+    """River forecasters head the traces of an ensemble by the years of their weather, or all alike."""
+    names = [column.name for column in columns]
+    return len(names) > 2 and (len({*names}) == 1 or all(re.fullmatch(r"(19|20)\d\d", name) for name in names))

@@ -148,8 +148,11 @@ class TimeColumns:
         return (*year, *self._day_of_year()) if year and not month and self._day_of_year() else ()
 
     def _day_of_year(self) -> Time:
-        """A column called `day`, beside which there is no month."""
-        days = (column for column in self.columns.unused() if vocabulary.key(column.name) == "day")
+        """A column called `day` that follows the year, so that no month stands between them under an unknown name."""
+        pairs = pairwise(self.columns.unused())
+        days = (
+            day for year, day in pairs if (self.columns.field_of(year), vocabulary.key(day.name)) == ("year", "day")
+        )
         return tuple(column for column in days if self.contents.mostly_within(column, 1, 366))[:1]
 
     def _several(self, found: Sequence[Time]) -> WarehouseError:
@@ -163,15 +166,11 @@ class TimeColumns:
             if len(gaps) > 1:
                 ordered = found if max(gaps) > -min(gaps) else found[::-1]
                 likely = dict(zip(("issue_time", "valid_time"), ordered, strict=True))
-        if self.table.lacks_header and not self.columns.roles and self.table.columns[0] not in found[0]:
-            first = self.table.columns[0]
-            likely |= (
-                {"station": (first,)} if self.contents.is_id(first) or self.contents.looks(first) is Looks.WORD else {}
-            )
         return self.columns.doubt(
             f"{self.table.name} has times in {listing(repr(_names(time)) for time in found)}. Say which is meant "
             f"with --map valid_time=COLUMN{' and --map issue_time=COLUMN' * (self.kind == 'forecasts')}.",
             **likely,
+            station=self.columns.likely_station(),
         )
 
     def _sampled(self, time: Time) -> list[datetime | None]:
@@ -207,7 +206,8 @@ class TimeColumns:
             raise self.columns.doubt(
                 f"{self.table.name} has no time column among {listing(c.name for c in self.table.columns)}. Name it "
                 f"with --map valid_time=COLUMN{' or --map issue_time=COLUMN' if self.kind == 'forecasts' else ''}.",
-                valid_time=_likely_time(self.columns),
+                valid_time=(likely := _likely_time(self.columns)),
+                station=self.columns.likely_station() if likely else (),
             )
 
     def _name_the_unnamed(self, lead: str | None) -> None:

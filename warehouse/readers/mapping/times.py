@@ -6,14 +6,14 @@ A column holds far fewer spellings than rows. Each distinct one is read once, in
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
 
 import polars as pl
 
-from warehouse.errors import Doubt, WarehouseError
+from warehouse.errors import Doubt, WarehouseError, listing
 from warehouse.model import durations
 from warehouse.notes import note
 from warehouse.quoting import literal
@@ -76,7 +76,8 @@ def read_times(
             _refuse_six_digits(table, columns[0], spellings, workspace)
         clock = _Clock(style, day_first, replace(options, timezone=zones[name]), name if spans else None)
         keys[name] = looked_up(name, columns, texts[name], spellings, clock.instant, pl.Datetime("us"), workspace)
-        if clock.has_spans and name == "valid_time":
+        if clock.periods and name == "valid_time":
+            _refuse_mixed_spans(table, clock.periods, options)
             keys["period"] = looked_up("period", columns, texts[name], spellings, clock.period, pl.Int32(), workspace)
     return keys
 
@@ -161,6 +162,15 @@ def _day_first(
         ) from None
 
 
+def _refuse_mixed_spans(table: Table, periods: set[int], options: LoadRequest) -> None:
+    """They would be added up to one period, which is right for totals alone."""
+    if len(periods) > 1 and not (options.statistic or "statistic" in (*options.map, *table.fields)):
+        raise WarehouseError(
+            f"{table.name} has values over {listing(map(durations.text, sorted(periods)), 4)}. Say how they combine, "
+            "with --statistic sum, mean, minimum or maximum."
+        )
+
+
 def _refuse_six_digits(table: Table, column: Column, spellings: str, workspace: Workspace) -> None:
     texts = list(islice(texts_in(workspace, spellings), 5000))
     if not texts or not all(re.fullmatch(r"\d{6}", text) for text in texts):
@@ -187,14 +197,14 @@ class _Clock:
     options: LoadRequest
     spans_of: str | None
     """The standard field, if it may be written as a span."""
-    has_spans: bool = False
+    periods: set[int] = field(default_factory=set)
 
     def instant(self, text: str) -> datetime:
         given = self.options
         try:
             span = dates.span(text, self.style) if self.spans_of else None
-            self.has_spans |= bool(span)
             if span:
+                self.periods.add(span.period)
                 moment = span.end if self.spans_of == "valid_time" else span.start
             else:
                 moment = dates.parse(text, self.style, self.day_first)

@@ -66,7 +66,7 @@ _LOOSE_NAMES = {
     "station": "stations_id stationsnummer station_nr stationid_wmo site_no site_code site_number nws_lid lid "
     "monitoring_location_id climate_id wban wbanno num_poste indicativo gage gage_id gauge_no feature_id reach_id "
     "comid series_id sensor_id location_code location_name estacion stazione poste pegel messstelle district "
-    "subdivision county city place",
+    "staid station_abbr source_id subdivision county city place",
     "issue_time": "issued_time issuance_time issue_time_utc reference_date reference_datetime origin_date origin_time "
     "basis_time model_run model_run_time forecast_issue_time",
     "valid_time": "target_end_date value_date valid_date_time phenomenon_time observed_at observation_period",
@@ -74,7 +74,7 @@ _LOOSE_NAMES = {
     "unix_time dt ts period uhrzeit zeit heure hora ora tijd tid",
     "date": "datum fecha data dato yyyymmdd aaaammjj year_month_day local_date",
     "year": "yy jahr jaar annee año ano anno",
-    "month": "mo monat maand mois mes mese",
+    "month": "mo mnth mth monat maand mois mes mese",
     "day": "dy tag dag jour dia giorno",
     "day_of_year": "doy day_of_year julian_day jday yday jd",
     "hour": "stunde uur hour_ending",
@@ -83,13 +83,17 @@ _LOOSE_NAMES = {
     "units": "unit_code unit_of_measure uom measurement_unit einheit",
     "lat": "dec_lat_va latitude_y geogr_breite breite latitud site_latitude station_latitude",
     "lon": "dec_long_va longitude_x geogr_laenge laenge longitud site_longitude station_longitude",
-    "elevation": "stationshoehe altitud site_elevation station_elevation",
+    "elevation": "stationshoehe alti altitud site_elevation station_elevation",
 }
 """Rarer names, and those of other languages. They count only in a table that the usual ones do not explain."""
 _LOOSE = {name.replace("_", ""): field for field, names in _LOOSE_NAMES.items() for name in names.split()}
 TIMES = ("issue_time", "valid_time", "time", "date")
 PIECES = ("year", "month", "day", "day_of_year", "hour", "minute")
-_ID_WORDS = {"id", "ids", "no", "nr", "num", "number", "code", "cd", "index", "idx", "unnamed", "identifier", "fips"}
+_ID_WORDS = {
+    *("id", "ids", "no", "nr", "num", "number", "code", "cd", "index", "idx", "unnamed", "identifier", "fips"),
+    *("record", "row"),
+}
+_JOINED_ID = re.compile(r"(?!hum|liqu|sol|ac|flu|ar)\w{2,}id|\w+nummer")
 _FLAG_WORDS = {
     *("flag", "flags", "qc", "qf", "qn", "quality", "qualifier", "qualifiers", "status", "version", "eor"),
     *("attributes", "source"),
@@ -134,6 +138,13 @@ def zone_in(header: str) -> str | None:
     """
     found = [match[0] for match in _ZONE.finditer(header)]
     return min(found, key=is_utc, default=None)
+
+
+def zones_in(header: str) -> list[str]:
+    """The zone that a header states; or its two, for winter and summer, as in `Time (CET/CEST)`."""
+    first = zone_in(header)
+    second = first and zone_in(header.partition(f"{first}/")[2])
+    return [name for name in (first, second) if name]
 
 
 def is_utc(zone: str) -> bool:
@@ -215,7 +226,13 @@ def names_an_id(header: str) -> bool:
     [True, True, True, True, False, False, False]
     """
     words = _words(header)
-    return words != ["no"] and any(word in _ID_WORDS or word.endswith("nummer") for word in words[-1:])
+    return words != ["no"] and any(word in _ID_WORDS or _JOINED_ID.fullmatch(word) for word in words[-1:])
+
+
+def names_a_station(header: str) -> bool:
+    """For a column that holds no measurements."""
+    words = {*_words(header)}
+    return loose_field_of(header) == "station" or bool(words & {"station", "site", "gauge"} and names_an_id(header))
 
 
 def names_a_flag(header: str) -> bool:

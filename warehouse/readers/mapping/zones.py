@@ -38,7 +38,7 @@ def zone_of(
     table: Table, columns: Sequence[Column], others: Sequence[Column], workspace: Workspace, options: LoadRequest
 ) -> str | None:
     """The zone to read a time in. It is not taken for UTC when its header, or one of `others`, says otherwise."""
-    stated = [(column, [said]) for column in columns if (said := vocabulary.zone_in(column.name))]
+    stated = [(column, said) for column in columns if (said := vocabulary.zones_in(column.name))]
     for column in [] if stated else [c for c in others if _gives_zone(table, c, columns)]:
         rows = workspace.db.rows(f"SELECT DISTINCT {column.text} FROM {table.relation} ORDER BY 1 LIMIT 50")
         stated.append((column, [row[0] for row in rows if row[0] not in (None, column.name)]))
