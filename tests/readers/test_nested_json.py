@@ -89,7 +89,12 @@ def test_parallel_arrays_of_unequal_length_are_refused(cli, saved):
 
 def test_members_within_a_run_are_suggested(saved, follow, stored):
     members = [{"identifier": n, "points": [{"time": T1, "flow": flow}]} for n, flow in ((1, 10), (2, 20))]
-    assert follow("forecasts", saved({"issued": T0, "members": members})) == ["--map", "member=identifier"]
+    assert follow("forecasts", saved({"issued": T0, "members": members})) == [
+        "--map",
+        "value=flow",
+        "--map",
+        "member=identifier",
+    ]
     assert stored("lead value", "forecasts") == [(6, 15)]
 
 

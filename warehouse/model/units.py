@@ -102,7 +102,7 @@ def is_plainly_unit(text: str) -> bool:
     factor, base = factored(text)
     if factor != 1 and (factor not in (0.1, 0.01, 0.001) or canonical(base) == "m"):
         return False
-    return canonical(base) in _SPELLINGS or (len(base) > 1 and base != "min" and _parsed(base) is not None)
+    return canonical(base) in (*_SPELLINGS, "W", "V") or (len(base) > 1 and base != "min" and _parsed(base) is not None)
 
 
 def factored(text: str) -> tuple[float, str]:

@@ -161,7 +161,9 @@ class _Start:
         return names
 
     def _recognised(self, names: Row) -> int:
-        return len({vocabulary.key(name) for name in names if self._is_known(name)})
+        """A number in --map may be a column's position, so it counts only in a row as wide as the data."""
+        own = (name for name in names if len(names) == self.width or not name.isdigit())
+        return len({vocabulary.key(name) for name in own if self._is_known(name)})
 
     def _is_known(self, name: str) -> bool:
         return bool(name and (vocabulary.standard_field_of(name) or vocabulary.key(name) in self.mapped))
@@ -257,14 +259,16 @@ class _Start:
     def without_header(self) -> Header:
         rows = ((position, row) for position, row in self.filled.items() if not is_comment(row))
         start = next((own for own, row in rows if self._is_data(row) or not self._is_title(row)), 0)
-        if self.looks[:1] == [Looks.TIME] and self.first_data:  # Metadata starts with a name, and a row with a time.
-            start = next(own for own, row in self.filled.items() if own >= start and looks_of(row[0]) is not Looks.WORD)
         numbers = [str(number + 1) for number in range(self.width)]
         return self._described(numbers, start, start, start)._replace(recognised=0)
 
     def _is_title(self, row: Row) -> bool:
-        is_lone_word = len(row) == 1 < self.width and looks_of(row[0]) is Looks.WORD
-        return (is_prose(row) or is_lone_word) and (len(row) != self.width or 2 * sum(map(bool, row)) <= self.width)
+        if looks_of(row[0]) is Looks.WORD and self.looks[:1] == [Looks.TIME]:
+            return True
+        if len(row) == self.width:
+            return is_prose(row) and 2 * sum(map(bool, row)) <= self.width
+        starts_otherwise = looks_of(row[0]) is Looks.WORD and (len(row) == 1 or self.looks[:1] == [Looks.NUMBER])
+        return starts_otherwise or is_prose(row) or (3 * len(row) < self.width and Looks.TIME not in map(looks_of, row))
 
     def _described(self, names: list[str], top: int, position: int, start: int) -> Header:
         below = [len(row) == len(names) for own, row in self.filled.items() if own >= start and not is_comment(row)]

@@ -113,7 +113,7 @@ class Contents:
         return all(re.fullmatch(r"([01]\d|2[0-4])([0-5]\d){2}", text.zfill(6)) for text in self.of(column))
 
     def is_unix_time(self, column: Column) -> bool:
-        return self.mostly(column, r"([6-9]\d{8}|1\d{9})(\d{3})?") and self.varies(column)
+        return self.mostly(column, r"(?!999)([6-9]\d{8}|1\d{9})(\d{3})?") and self.varies(column)
 
     def is_id(self, column: Column) -> bool:
         """Whether its numbers are names: by its header, by their leading zeros, or by being one long number."""

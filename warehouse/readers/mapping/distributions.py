@@ -63,8 +63,9 @@ def _value(columns: Columns, of: str) -> Column:
         None,
     ):
         return column
-    raise WarehouseError(
-        f"{columns.table.name} has a {of} column but no value column. Name it with --map value=COLUMN."
+    raise columns.doubt(
+        f"{columns.table.name} has a {of} column but no value column. Name it with --map value=COLUMN.",
+        value=columns.measures()[:1],
     )
 
 
