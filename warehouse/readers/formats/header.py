@@ -162,7 +162,7 @@ class _Start:
 
     def _recognised(self, names: Row) -> int:
         """A number in --map may be a column's position, so it counts only in a row as wide as the data."""
-        own = (name for name in names if len(names) == self.width or not name.isdigit())
+        own = (name for name in names if len(names) == self.width or not vocabulary.key(name).isdigit())
         return len({vocabulary.key(name) for name in own if self._is_known(name)})
 
     def _is_known(self, name: str) -> bool:
@@ -258,7 +258,7 @@ class _Start:
 
     def without_header(self) -> Header:
         rows = ((position, row) for position, row in self.filled.items() if not is_comment(row))
-        start = next((own for own, row in rows if self._is_data(row) or not self._is_title(row)), 0)
+        start = next((own for own, row in rows if own == self.first_data or not self._is_title(row)), 0)
         numbers = [str(number + 1) for number in range(self.width)]
         return self._described(numbers, start, start, start)._replace(recognised=0)
 

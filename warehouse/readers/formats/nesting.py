@@ -83,7 +83,9 @@ class Nesting:
             has_values = nest.has("value", "forecast", "observed")
             return (
                 sum(any(is_named(path, text) for path in self.paths(nest)) for text in self.asked),
-                sum(any(is_named(path, text) for path in nest.looks) for text in self.asked) > 0 and nest.has_time,
+                any(is_named(path, text) for path in nest.looks for text in self.asked)
+                and nest.has_time
+                and nest.has_measures,
                 nest.path == TOP and nest.has_time and has_values and nest.rows > 1,
                 any(own.has_time for own in nest.lineage),
                 nest.has_measures and (nest.has_time or nest.has("lead", "member", "quantile")),

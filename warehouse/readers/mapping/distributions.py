@@ -55,14 +55,9 @@ def find_distributions(
 
 
 def _value(columns: Columns, of: str) -> Column:
-    if column := next(
-        filter(
-            None,
-            (columns.take_one(name) for name in sorted(("value", "forecast"), key=lambda n: n not in columns.mapped)),
-        ),
-        None,
-    ):
-        return column
+    for name in sorted(("value", "forecast"), key=lambda name: name not in columns.mapped):
+        if column := columns.take_one(name):
+            return column
     raise columns.doubt(
         f"{columns.table.name} has a {of} column but no value column. Name it with --map value=COLUMN.",
         value=columns.measures()[:1],
