@@ -151,6 +151,9 @@ class Columns:
 
     def _is_key(self, column: Column) -> bool:
         name = self.field_of(column) or vocabulary.loose_field_of(column.name)
+        position = self.table.columns.index(column)
+        if position and self.contents.is_day_of_year(self.table.columns[position - 1 : position + 3]):
+            return True
         if name in ("month", "day") and re.fullmatch("mm|dd", vocabulary.key(column.name)):
             return any(self.field_of(other) == "year" for other in self.table.columns) and bool(self.field_of(column))
         return name not in (None, "normal", "value", "forecast", "observed")

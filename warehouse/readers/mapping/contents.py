@@ -93,7 +93,8 @@ class Contents:
         """Whether these are a year, the day of that year, and the same day again as a month and a day."""
         try:
             rows = [tuple(map(int, row)) for row in zip(*map(self.of, columns), strict=False)]
-            return all(date(year, month, day).timetuple().tm_yday == ordinal for year, ordinal, month, day in rows)
+            days = [(date(year, month, day), ordinal) for year, ordinal, month, day in rows]
+            return bool(days) and all(day.year > 1700 and day.timetuple().tm_yday == ordinal for day, ordinal in days)
         except (ValueError, OverflowError):
             return False
 
