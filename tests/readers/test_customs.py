@@ -90,6 +90,11 @@ def test_tables_among_other_text(cli, table, stored, text):
     assert stored("valid_time value") == list(zip(DAYS, (1.5, 2.5), strict=True))
 
 
+def test_months_as_a_pivot_table_sorts_them(cli, table, stored):
+    cli.ok("load", "observations", table("year,Apr,Aug,Dec,Feb|2024.0,4,8,12,2"))
+    assert [value for _, value in stored("valid_time value")] == [2, 4, 8, 12]
+
+
 def test_traces_headed_by_years_are_members_and_not_leads(table, follow, stored):
     path = table("ISSUED:2024-05-01 12:00 GMT|UNITS:KCFS|FCST_VALID_TIME_GMT,1981,1982,1983|2024-05-01 18:00:00,1,2,6")
     assert follow("forecasts", path) == ["--map", "member=1981,1982,1983"]

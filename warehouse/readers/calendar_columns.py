@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 from warehouse.errors import WarehouseError
 from warehouse.notes import note_about
@@ -13,20 +14,8 @@ from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
 _MONTHS = {name[:length]: number for number, name in enumerate(dates.MONTHS, 1) for length in (3, 4, 9)}
-_MONTHS |= {
-    "ene": 1,
-    "fev": 2,
-    "fév": 2,
-    "mär": 3,
-    "mrz": 3,
-    "mrt": 3,
-    "abr": 4,
-    "avr": 4,
-    "mai": 5,
-    "mei": 5,
-    "maj": 5,
-}
-_MONTHS |= {"ago": 8, "set": 9, "okt": 10, "out": 10, "dez": 12, "des": 12, "dic": 12, "déc": 12}
+_MONTHS |= {"ene": 1, "fev": 2, "fév": 2, "mär": 3, "mrz": 3, "mrt": 3, "abr": 4, "avr": 4, "mai": 5, "mei": 5}
+_MONTHS |= {"maj": 5, "ago": 8, "set": 9, "okt": 10, "out": 10, "dez": 12, "des": 12, "dic": 12, "déc": 12}
 _Stacks = tuple[dict[Column, str], list[Column]]
 """For each column to stack, SQL for its time; and the columns that those times are made from."""
 
@@ -67,7 +56,8 @@ def _by_month(table: Table, keys: Mapping[str | None, Column]) -> _Stacks | None
     months = {column: number for column in table.columns if (number := _MONTHS.get(vocabulary.key(column.name)))}
     if len(months := months or _numbered(table, r"(?:m|month)?[ _]?(\d\d?)", (1,), range(12, 13))) < 3:
         return None
-    if [*months.values()] != sorted({*months.values()}):
+    steps = {later - earlier for earlier, later in pairwise(months.values())}
+    if len({*months.values()}) < len(months) or (-11 in steps and steps <= {1, -11}):
         raise WarehouseError(
             f"{table.name}: the months do not run from January to December, so '{keys['year'].name}' may not be "
             "their calendar year. Put them in that order, with each under its calendar year."

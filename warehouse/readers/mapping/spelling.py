@@ -29,9 +29,10 @@ def joined(table: Table, columns: Sequence[Column], workspace: Workspace) -> str
 
 
 def four_digit_year(column: Column) -> str:
-    short = f"CAST({column.text} AS INTEGER)"
+    text = f"replace({column.text}, '.0', '')"
+    short = f"CAST({text} AS INTEGER)"
     year = f"CAST({short} + CASE WHEN {short} + 2000 > {dates.LAST_SHORT_YEAR} THEN 1900 ELSE 2000 END AS VARCHAR)"
-    return f"CASE WHEN regexp_full_match({column.text}, '[0-9][0-9]?') THEN {year} ELSE {column.text} END"
+    return f"CASE WHEN regexp_full_match({text}, '[0-9][0-9]?') THEN {year} ELSE {text} END"
 
 
 def _largest(table: Table, column: Column, workspace: Workspace) -> int:
