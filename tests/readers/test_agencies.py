@@ -309,3 +309,13 @@ def test_ghcn_without_flagged_values_and_with_a_cut_line(cli, table, stored):
     assert "row 2: has 98 characters" in cli.error("load", "observations", table(f"{line}|{line[:100]}"))
     cli.ok("load", "observations", table(line), "--rows", "qflag IS NULL")
     assert stored("value") == [-3.3]
+
+
+@pytest.mark.parametrize("time", ["2024/05/13 12:00", "13-May-2024 12:00", "45425.5"])
+def test_open_meteo_keeps_its_offset_when_a_spreadsheet_has_rewritten_the_times(cli, table, stored, time):
+    cli.ok(
+        "load",
+        "observations",
+        table(f"latitude,longitude,elevation,utc_offset_seconds,timezone|1,2,3,7200,X||time,t (K)|{time},280"),
+    )
+    assert stored("valid_time") == ["2024-05-13 10:00"]

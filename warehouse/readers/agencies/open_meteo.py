@@ -11,7 +11,7 @@ from typing import Any
 from warehouse.errors import WarehouseError
 from warehouse.model import units
 from warehouse.notes import note_about
-from warehouse.quoting import literal, lookup
+from warehouse.quoting import lookup
 from warehouse.readers import reshaping
 from warehouse.readers.formats import delimited, jsontext
 from warehouse.readers.formats.nesting import text_of
@@ -64,7 +64,7 @@ def _tables(blocks: Sequence[Table], places: Places, workspace: Workspace) -> It
         if not (time := reshaping.named(table, "time")):
             raise WarehouseError(f"{table.name} looks like Open-Meteo's, but a block of it has no time.")
         contents = Contents(table, workspace)
-        has_clock = contents.mostly(time, r".*T\d\d:\d\d")
+        has_clock = contents.mostly(time, r".*\d:\d\d.*")
         if len(blocks) > 1 and has_clock and table.rows <= len(places):
             note_about(table.name, "The current conditions in ", " were not used.")
             continue
@@ -98,9 +98,13 @@ def _add_places(table: Table, location: str, places: Places, time: str, has_cloc
     try:
         names = {key: f"{float(own['latitude']):g}_{float(own['longitude']):g}" for key, own in places.items()}
         offsets = {key: zones.fixed(float(own["utc_offset_seconds"]) / 3600)[3:] for key, own in places.items()}
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError, OverflowError):
         raise WarehouseError(f"{table.name} looks like Open-Meteo's, but lacks a position or an offset.") from None
     reshaping.add(table, "position", by_place(names), "station")
     for field, name in (("lat", "latitude"), ("lon", "longitude"), ("elevation", "elevation")):
         reshaping.add(table, name, by_place({key: own.get(name) for key, own in places.items()}), field)
-    reshaping.add(table, "valid_time", f"{time} || {by_place(offsets) if has_clock else literal('')}", "valid_time")
+    if len({*offsets.values()}) == 1:
+        table.zone = f"UTC{min(offsets.values())}"
+    elif has_clock:
+        time = f"{time} || {by_place(offsets)}"
+    reshaping.add(table, "valid_time", time, "valid_time")
