@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import shlex
 
 import numpy as np
 import pytest
@@ -319,3 +320,84 @@ def test_open_meteo_keeps_its_offset_when_a_spreadsheet_has_rewritten_the_times(
         table(f"latitude,longitude,elevation,utc_offset_seconds,timezone|1,2,3,7200,X||time,t (K)|{time},280"),
     )
     assert stored("valid_time") == ["2024-05-13 10:00"]
+
+
+METEO_PLACE = "latitude,longitude,elevation,utc_offset_seconds,timezone|1,2,3,7200,X||"
+
+
+@pytest.mark.parametrize(
+    ("blocks", "expected"),
+    [
+        ("time,rain_sum (mm)|1719784800,1", ("rain_sum", "2024-07-01 00:00", 0, 1)),
+        ("time,t (K)|1719785700,9||time,t (K)|1719784800,1|1719788400,2", ("t", "2024-06-30 22:00", 0, 1)),
+        (
+            "current_weather_time,t|2024-07-01T09:00,9||time,t|2024-07-01T02:00,1|2024-07-01T03:00,",
+            ("t", "2024-07-01 00:00", 0, 1),
+        ),
+        (
+            "time,rain (mm)|2024-07-01T02:00,1|2024-07-01T02:15,2|2024-07-01T02:30,3",
+            ("rain_15min", "2024-07-01 00:00", 0, 1),
+        ),
+        ("time,t_previous_day1_gfs (K)|2024-07-01T02:00,1", ("t_gfs", "2024-07-01 00:00", 24, 1)),
+    ],
+)
+def test_open_meteo_s_other_answers(cli, table, stored, blocks, expected):
+    cli.ok("load", "forecasts", table(METEO_PLACE + blocks))
+    rows = stored("variable valid_time lead value", "forecasts")
+    assert rows[0] == expected
+    assert 9 not in [row[-1] for row in rows]
+
+
+def pi_of(*headers, zone="<timeZone>0</timeZone>"):
+    series = "".join(
+        f"<series><header><locationId>A</locationId><parameterId>Q</parameterId>{header}</header>"
+        f'<event date="2024-07-01" time="06:00:00" value="{value}"/></series>'
+        for value, header in enumerate(headers, 1)
+    )
+    return f'<TimeSeries xmlns="http://www.wldelft.nl/fews/PI">{zone}{series}</TimeSeries>'
+
+
+@pytest.mark.parametrize(
+    ("headers", "names"),
+    [
+        (["<qualifierId>high</qualifierId>", "<qualifierId>low</qualifierId>"], ["Q_high", "Q_low"]),
+        (['<type>mean</type><timeStep unit="day"/>', "<type>instantaneous</type>"], ["Q_avg", "Q_instant"]),
+    ],
+)
+def test_pi_series_of_one_parameter_stay_apart(cli, write, stored, headers, names):
+    cli.ok("load", "observations", write("pi.xml", pi_of(*headers)))
+    assert stored("variable value") == list(zip(names, (1, 2), strict=True))
+
+
+def test_pi_times_with_summer_time(cli, write, stored):
+    zone = "<daylightSavingObservingTimeZone>CET</daylightSavingObservingTimeZone>"
+    cli.ok("load", "observations", write("pi.xml", pi_of("", zone=zone)))
+    assert stored("valid_time") == ["2024-07-01 04:00"]
+
+
+def test_a_fews_run_starts_before_its_analysis_time(cli, tmp_path, stored):
+    coordinates = {"time": time_axis("time", [0, 60, 120], "time")}
+    coordinates["analysis_time"] = time_axis("analysis_time", [60], "forecast_reference_time")
+    xr.Dataset({"Q": ("time", [1.0, 2.0, 3.0])}, coordinates).to_netcdf(path := tmp_path / "fews.nc")
+    assert "left out 1 row" in cli.ok("load", "forecasts", path).err
+    assert stored("lead value", "forecasts") == [(0, 2), (1, 3)]
+
+
+def test_usgs_field_measurements_have_their_time_of_day_and_series(cli, write, stored):
+    own = {"monitoring_location_id": "USGS-01", "parameter_code": "00060", "time": "2024-07-01", "value": "1"}
+    features = [{"properties": own | {"time_series_id": name, "time_of_day": "14:30:00+00:00"}} for name in "ab"]
+    cli.ok("load", "observations", write("u.json", json.dumps({"features": features})))
+    assert stored("variable valid_time") == [(f"discharge_{name}", "2024-07-01 14:30") for name in "ab"]
+
+
+@pytest.mark.parametrize(("entry", "expected"), [("   83", 8.3), ("83", 83)])
+def test_ghcn_from_the_data_service_is_in_tenths_if_padded(cli, table, stored, entry, expected):
+    cli.ok("load", "observations", table(f'"STATION","DATE","TMAX"|"XXM00000001","2024-01-01","{entry}"'))
+    assert stored("value") == [expected]
+
+
+def test_the_filter_for_flags_works_without_a_header(cli, table, stored):
+    path = table("XXM00000001,20240101,TMAX,10,,X,S,|XXM00000001,20240102,TMAX,20,,,S,")
+    advice = cli.ok("load", "observations", path, "--dry-run").err.partition("undo and give ")[2].splitlines()[0]
+    cli.ok("load", "observations", path, *shlex.split(advice.removesuffix(".")))
+    assert stored("value") == [2]

@@ -5,6 +5,7 @@ import json
 import pytest
 
 DAYS = ["2024-05-01 00:00", "2024-05-02 00:00"]
+HOURS = ["2024-05-01 01:00", "2024-05-01 01:30", "2024-05-01 02:00"]
 
 
 @pytest.mark.parametrize(
@@ -12,13 +13,13 @@ DAYS = ["2024-05-01 00:00", "2024-05-02 00:00"]
     [
         ("007 2024 05 01 6.5 A|007 2024 05 02 7.5 A", "value=5 valid_time=2,3,4 station=1", DAYS),
         ("2024 5 1 3|2024 5 2 4", "valid_time=1,2,3", DAYS),
-        ("2024 122 5 1 6 0 2.5|2024 122 5 1 6 30 3.5", "value=7 valid_time=1,3,4,5,6", ["2024-05-01 06:00", "2024-05-01 06:30"]),
-        ("LOCATION,X|2024,5,1,1,60,2.5|2024,5,1,2,60,3.5", "value=6 station=metadata.station valid_time=1,2,3,4", ["2024-05-01 01:00", "2024-05-01 02:00"]),
+        ("2024 122 5 1 1 0 2.5|2024 122 5 1 1 30 2.5|2024 122 5 1 2 0 3.5", "value=7 valid_time=1,3,4,5,6", HOURS),
+        ("COMMENTS,X|2024,5,1,1,60,2.5|2024,5,1,2,60,3.5", "value=6 valid_time=1,2,3,4", HOURS[::2]),
         ("Hill|35.5 -106.5|2024 122 5 1 0 0 2.5|2024 123 5 2 0 0 3.5", "value=7 valid_time=1,3,4", DAYS),
         ("Year Mnth Day Hr\ta\tb|2024 05 01 00\t1.5\t2.5|2024 05 02 00\t2.5\t3.5", "value=a,b", DAYS),
         ("Year,Maaned,Day,q|2024,5,1,1.5|2024,5,2,2.5", "valid_time=Year,Maaned,Day", DAYS),
     ],
-)  # fmt: skip
+)
 def test_a_time_in_numbered_pieces_is_suggested(table, follow, stored, text, options, expected):
     assert follow("observations", table(text))[1::2] == options.split()
     assert sorted({*stored("valid_time")}) == expected

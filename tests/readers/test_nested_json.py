@@ -101,3 +101,26 @@ def test_members_within_a_run_are_suggested(saved, follow, stored):
 def test_depth_has_a_limit(cli, write):
     path = write("t.json", '{"a":' * 300 + "1" + "}" * 300)
     assert "nested deeper than the limit" in cli.error("load", "observations", path)
+
+
+def test_an_object_beside_the_rows_is_used_or_listed(cli, saved, stored):
+    rows = [{"time": "2024-05-01 06:00", "value": 50}]
+    assert (
+        "not used: about"
+        in cli.ok("load", "observations", saved({"about": {"by": "x"}, "data": rows}), "--dry-run").err
+    )
+    meta = {"station": "A", "timezone": "Europe/Oslo", "units": "degF"}
+    cli.ok("load", "observations", saved({"meta": meta, "data": rows}))
+    assert stored("station valid_time units") == [("A", "2024-05-01 04:00", "degF")]
+
+
+def test_each_side_takes_its_own_array(cli, saved, stored):
+    forecast = [{"time": time, "value": 9} for time in (T0, T1)]
+    cli.ok(
+        "load", "observations", saved({"station": "A", "observed": [{"time": T0, "value": 1}], "forecast": forecast})
+    )
+    assert stored("value") == [1]
+
+
+def test_an_array_is_no_decimal_number(cli, saved):
+    assert "is an array" in cli.error("load", "forecasts", saved([{"time": T0, "value": [1, 2]}]))

@@ -124,3 +124,10 @@ def test_the_limits(cli, save, monkeypatch, limit, content, message):
 def test_a_known_format_is_refused_with_the_way_to_a_table(cli, save, content, words):
     message = cli.error("load", "observations", save("data.csv", content))
     assert all(word in message for word in words)
+
+
+def test_folders_in_an_archive_give_columns_as_they_do_outside(cli, save, stored):
+    pl.read_csv(A).write_parquet(data := io.BytesIO())
+    parts = {f"runs/model={name}/part.parquet": data.getvalue() for name in ("gfs", "ifs")}
+    cli.ok("load", "forecasts", save("runs.zip", zipped(**parts)))
+    assert stored("model", "forecasts") == ["gfs", "ifs"]

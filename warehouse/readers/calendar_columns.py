@@ -33,6 +33,9 @@ def stack(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     if not (found := found or (_by_hour(table, keys) if kind == "observations" else None)):
         return [table]
     times, used = found
+    asked = {name.strip() for texts in options.map.values() for text in texts for name in text.split(",")}
+    if options.members or asked.intersection(column.name for column in times):
+        return [table]
     first, *_, last = times
     note_about(table.name, "In ", f", the columns '{first.name}' to '{last.name}' were read as one time each.")
     reshaping.spend(table, "valid_time", *used)
@@ -68,14 +71,17 @@ def _by_month(table: Table, keys: Mapping[str | None, Column]) -> _Stacks | None
 
 
 def _by_day(table: Table, keys: Mapping[str | None, Column], workspace: Workspace) -> _Stacks | None:
-    if "day" in keys or not (days := _numbered(table, r"(?:d|day|value|v|x)?[ _-]?(\d\d?)", (1,), range(28, 32))):
+    """Beside an issue time, such columns are leads or members."""
+    days = _numbered(table, r"(?:d|day|value|v|x)?[ _-]?(\d\d?)", (1,), range(28, 32))
+    if not days or keys.keys() & {"day", "issue_time"}:
         return None
     if "year" in keys and "month" in keys:
         used = [keys["year"], keys["month"]]
         month = f"{spelling.four_digit_year(keys['year'])} || '-' || {keys['month'].text}"
     else:
         contents = Contents(table, workspace)
-        if not (used := [c for c in table.columns if contents.mostly(c, r"(1[7-9]|20)\d\d[-/]?(0[1-9]|1[0-2])")][:1]):
+        others = (column for column in table.columns if column not in (*days, keys.get("station")))
+        if not (used := [c for c in others if contents.mostly(c, r"(1[7-9]|20)\d\d[-/]?(0[1-9]|1[0-2])")][:1]):
             return None
         month = rf"regexp_replace({used[0].text}, '^(\d\d\d\d)[-/]?', '\1-')"
     return {column: f"{month} || '-{number:02}'" for column, number in days.items()}, used

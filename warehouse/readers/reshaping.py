@@ -10,7 +10,7 @@ from itertools import count
 
 from warehouse.errors import WarehouseError, counted, listing
 from warehouse.notes import note, note_about
-from warehouse.quoting import literal, literals
+from warehouse.quoting import literal, literals, quote
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
@@ -59,10 +59,23 @@ def filled(table: Table, columns: Mapping[str, Column | None], workspace: Worksp
     return {key: column for (key, column), entries in zip(found.items(), counts[0][1:], strict=True) if entries}
 
 
+def tell_apart(table: Table, field: str, by: Column | None, workspace: Workspace) -> None:
+    """Where a station has several series of one variable or model, add to that name what they differ by."""
+    if not by or not table.fields.keys() >= {field, "station"}:
+        return
+    name, station = table.fields[field][0], table.fields["station"][0]
+    several = f"GROUP BY {name.text}, {station.text} HAVING count(DISTINCT coalesce({by.text}, '')) > 1"
+    if shared := workspace.db.rows(f"SELECT DISTINCT {name.text} FROM {table.relation} {several}"):
+        suffix = f"CASE WHEN {name.text} IN ({literals(row[0] for row in shared)}) THEN {by.text} END"
+        spend(table, field, name, by)
+        add(table, field, f"concat_ws('_', {name.text}, {suffix})", field)
+
+
 def note_flagged(table: Table, flag: Column, doubted: str, good: str, workspace: Workspace) -> None:
     """Point out the values that their publisher doubts. `doubted` and `good` are SQL that follows the flag."""
     if flagged := workspace.db.value(f"SELECT count(*) FROM {table.relation} WHERE {flag.text} {doubted}"):
-        condition = shlex.quote(f"{vocabulary.stratum_name(flag.name)} {good}")
+        name = quote(flag.name) if flag.name.isdigit() else vocabulary.stratum_name(flag.name)
+        condition = shlex.quote(f"{name} {good}")
         advice = "" if flag.is_added else f" To leave them out, undo and give --rows {condition}."
         note(f"{table.name}: loaded {counted(flagged, 'value')} that failed the publisher's quality check.{advice}")
 

@@ -19,27 +19,31 @@ _SPREAD = {"quantile": "quantile", "sample": "member", "member": "member", "ense
 def split(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -> list[Table]:
     if "value" in table.fields or table.kind:
         return [table]
-    contents = Contents(table, workspace)
-    if typed := _typed_by(table, contents, _FORECAST, _OBSERVED, workspace, options):
+    contents, fields = Contents(table, workspace), {c: vocabulary.standard_field_of(c.name) for c in table.columns}
+    asked = {vocabulary.key(name) for names in (*options.map.values(), options.keep) for name in names}
+    free = [column for column in table.columns if vocabulary.key(column.name) not in asked]
+    # Where one side is loaded, a model may well be called `ensemble`, and a source `modelled`.
+    unnamed = [column for column in free if fields[column] not in ("model", "source", "variable", "station")]
+    has_sides = {*fields.values(), *options.map} & {"forecast", "observed"}
+    candidates = [] if has_sides else free if kind == "pairs" else unnamed
+    if typed := _typed_by(table, candidates, contents, _FORECAST, _OBSERVED, workspace):
         column, forecast, _ = typed
         reshaping.spend(table, "row type", column)
         return by_side(table, f"{column.text} IN ({literals(forecast)})", kind, workspace)
-    if kind != "observations" and (typed := _typed_by(table, contents, _POINT, {*_SPREAD}, workspace, options)):
+    if kind != "observations" and (typed := _typed_by(table, unnamed, contents, _POINT, {*_SPREAD}, workspace)):
         column, points, spreads = typed
-        if len(points) == len(spreads) == 1 and not options.map.keys() & {"quantile", "member"}:
+        says_which = _SPREAD[vocabulary.key(spreads[0])] in fields.values()
+        if says_which and len(points) == len(spreads) == 1 and not options.map.keys() & {"quantile", "member"}:
             reshaping.spend(table, "row type", column)
             return [reshaping.where(table, f"{column.text} = {literals(own)}", workspace) for own in (points, spreads)]
     return [table]
 
 
 def _typed_by(
-    table: Table, contents: Contents, first: set[str], second: set[str], workspace: Workspace, options: LoadRequest
+    table: Table, columns: list[Column], contents: Contents, first: set[str], second: set[str], workspace: Workspace
 ) -> tuple[Column, list[str], list[str]] | None:
     """The column that has only words of these two sets, and of both; with its spellings of each."""
-    asked = {vocabulary.key(name) for names in (*options.map.values(), options.keep) for name in names}
-    for column in table.columns:
-        if vocabulary.key(column.name) in asked or not contents.starts_among(column, first | second):
-            continue
+    for column in (column for column in columns if contents.starts_among(column, first | second)):
         texts = [text for text in reshaping.distinct(table, column.text, workspace) if text != column.name]
         own, others = ([text for text in texts if vocabulary.key(text) in words] for words in (first, second))
         if own and others and len(own) + len(others) == len(texts):

@@ -213,7 +213,7 @@ class Workspace:
     def place_for(self, name: str, shown: str) -> Path:
         """A path for an unpacked file of this name, which messages are to call `shown`."""
         folder = self.folder / f"unpacked{len(self._copies)}"
-        folder.mkdir()
+        (folder / name).parent.mkdir(parents=True)
         self._copies[folder.name] = name, self.shown(shown)
         return folder / name
 

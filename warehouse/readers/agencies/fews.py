@@ -8,6 +8,7 @@ from xml.parsers import expat
 from warehouse import limits
 from warehouse.errors import WarehouseError
 from warehouse.model import durations
+from warehouse.quoting import literals
 from warehouse.readers import reshaping, row_types
 from warehouse.readers.formats import lines
 from warehouse.readers.mapping import zones
@@ -17,8 +18,8 @@ from warehouse.request.loading import LoadRequest
 _FIELDS = {
     **{"locationId": "station", "parameterId": "variable", "units": "units", "lat": "lat", "lon": "lon"},
     **{"z": "elevation", "forecastDate": "issue_time", "ensembleMemberId": "member", "model": "model"},
-    **{"type": "statistic", "timeStep": "period", "qualifierId": None, "time": "valid_time", "value": "value"},
-    "flag": None,
+    **{"type": "statistic", "timeStep": "period", "qualifierId": None, "moduleInstanceId": None},
+    **{"time": "valid_time", "value": "value", "flag": None},
 }
 _STATISTICS = {"accumulative": "sum", "mean": "mean"}
 
@@ -32,6 +33,10 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
         yield replace(table, empty_because="has no events. If they are in a .bin file, export the series as text")
         return
     table.zone, own = stream.named_zone, dict(zip(_FIELDS, table.columns, strict=True))
+    if mixed := [name for name, types in stream.types.items() if len(types) > 1]:
+        # Totals are often exported as instantaneous, so that type counts only beside another.
+        instant = f"CASE WHEN {own['parameterId'].text} IN ({literals(mixed)}) THEN 'instant' END"
+        own["type"] = reshaping.add(table, "type", f"coalesce({own['type'].text}, {instant})")
     issue, time = own["forecastDate"].text, own["time"].text
     table = reshaping.without(table, f"{time} < {issue}", "from before the forecast's date", workspace)
     reshaping.note_flagged(table, own["flag"], "IN ('6', '7', '8')", "< 6", workspace)
@@ -41,6 +46,8 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
                 filled = reshaping.filled(part, own, workspace)
                 part.columns = [column for name, column in own.items() if name in filled or name == "value"]
                 reshaping.settle(part, **{field: own[name] for name in filled if (field := _FIELDS[name])})
+                reshaping.tell_apart(part, "variable", filled.get("qualifierId"), workspace)
+                reshaping.tell_apart(part, "model", filled.get("moduleInstanceId"), workspace)
                 yield part
 
 
@@ -50,6 +57,7 @@ class _Stream:
     def __init__(self, path: Path) -> None:
         self.path, self.offset = path, ""
         self.named_zone: str | None = None
+        self.types: dict[str, set[str]] = {}
         self._header: dict[str, str] = {}
         self._of_series: list[str | None] = []
         self._text, self._rows = "", list[list[str | None]]()
@@ -96,10 +104,11 @@ class _Stream:
         if name == "timeZone" and text.lstrip("+-").replace(".", "", 1).isdecimal():
             self.offset = zones.fixed(float(text))[3:]
         elif name in ("timeZone", "daylightSavingObservingTimeZone"):
-            self.named_zone = text or None
+            self.named_zone = (text if name == "timeZone" else zones.with_summer(text)) or None
         elif name == "header":
             header |= {"type": _STATISTICS.get(header.get("type", ""), "")}
             header |= {} if header["type"] else {"timeStep": ""}
+            self.types.setdefault(header.get("parameterId", ""), set()).add(header["type"])
             header.setdefault("ensembleMemberId", header.get("ensembleMemberIndex", ""))
             header["model"] = header.get("ensembleId") or header.get("moduleInstanceId", "")
             self._of_series = [header.get(key) for key in list(_FIELDS)[:-3]]

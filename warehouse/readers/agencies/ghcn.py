@@ -48,20 +48,20 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
 
 
 def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -> list[Table]:
-    if len(table.columns) < 7 or options.map.keys() & {"valid_time", "issue_time"} or kind == "pairs":
+    if len(table.columns) < 3 or options.map.keys() & {"valid_time", "issue_time"} or kind == "pairs":
         return [table]
-    station, date, element, value, _, quality, *_ = table.columns
+    station, date, element, value, _, quality, *_ = table.columns * 2
     is_long = table.lacks_header or (vocabulary.key(element.name), vocabulary.key(quality.name)) == ("element", "qflag")
-    is_wide = [column.name for column in table.columns[:6]] == _OF_STATION
+    is_long, is_wide = is_long and len(table.columns) > 6, [station.name, date.name] == _OF_STATION[:2]
     contents = Contents(table, workspace)
     if not ((is_long or is_wide) and contents.mostly(station, _ID) and contents.mostly(date, r"\d{4}-?\d\d-?\d\d")):
         return [table]
     if is_long and contents.mostly(element, _ELEMENT):
         reshaping.settle(table, variable=element, value=value)
-    elif is_wide and (elements := _elements(table, contents)):
+    elif is_wide and (elements := _elements(table, contents, workspace)):
         reshaping.spend(table, "flags", *elements.values())
         flags = {
-            c: {**reshaping.constants(variable=c.name), "QFLAG": f"split_part({own.text}, ',', 2)"}
+            c: {**reshaping.constants(variable=c.name), "QFLAG": f"split_part({own.text}, ',', 2)" if own else "NULL"}
             for c, own in elements.items()
         }
         table = reshaping.stacked(table, flags, workspace)
@@ -78,7 +78,14 @@ def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     return [table]
 
 
-def _elements(table: Table, contents: Contents) -> dict[Column, Column]:
-    """Each element's column, with that of its flags. Orders from Climate Data Online have other units, and decimals."""
-    found = {c: flags for c in table.columns if (flags := reshaping.named(table, f"{c.name}_ATTRIBUTES"))}
-    return {} if any("." in text for column in found for text in contents.of(column)) else found
+def _elements(table: Table, contents: Contents, workspace: Workspace) -> dict[Column, Column | None]:
+    """Each element's column, with that of its flags. Orders in other units have decimals, or lack the padding."""
+    found = {
+        c: reshaping.named(table, f"{c.name}_ATTRIBUTES") for c in table.columns[2:] if re.fullmatch(_ELEMENT, c.name)
+    }
+    found = {column: flags for column, flags in found.items() if column.name != "NAME"}
+    if not found or any("." in text for column in found for text in contents.of(column)):
+        return {}
+    is_padded = " OR ".join(f"starts_with(CAST({column.sql} AS VARCHAR), ' ')" for column in found)
+    is_archive = [column.name for column in table.columns[:6]] == _OF_STATION and all(found.values())
+    return found if is_archive or workspace.db.value(f"SELECT bool_or({is_padded}) FROM {table.relation}") else {}

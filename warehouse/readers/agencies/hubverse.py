@@ -12,7 +12,7 @@ from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
 _PREFERRED = (("quantile", "sample", "cdf"), ("median", "point", "mean"))
-"""A target has one distribution and one single value: of each of these lists, the first that the file gives."""
+"""A target has one distribution and one single value: of each of these lists, the first that --rows leaves."""
 _OF_IDS = ("quantile", "member", "event", "probability")
 
 
@@ -68,7 +68,7 @@ def _model_output(table: Table, type_: Column, id_: Column, workspace: Workspace
         for own in filter(None, (next((t for t in types if (name, t) in usable), None) for types in _PREFERRED)):
             chosen.setdefault(own, []).append(name)
     if unused := [f"{own} of '{name}'" for name, own, _ in found if name not in chosen.get(own, ())]:
-        note_about(table.name, "In ", f", these output types were not used: {listing(unused)}. --rows chooses others.")
+        note_about(table.name, "In ", f", these output types were not used: {listing(unused)}.")
     parts = {own: f"{type_.text} = {literal(own)} AND {target} IN ({literals(names)})" for own, names in chosen.items()}
     tables = [_of_type(reshaping.where(table, rows, workspace), own, id_) for own, rows in parts.items()]
     return tables or [replace(table, rows=0, empty_because="has no quantiles, samples, CDF, median or mean")]

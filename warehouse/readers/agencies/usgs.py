@@ -73,7 +73,7 @@ def _series(table: Table, legend: str, workspace: Workspace) -> Table:
     names, stacks = Counter(_variable(match[2], match[3]) for match in series.values()), {}
     for column, match in series.items():
         name = _variable(match[2], match[3])
-        described = re.search(rf"^#\s+{match[1]}\s+{match[2]}\s.*, ([^,(\n]+)", legend, re.M)
+        described = re.search(rf"^#\s+{match[1]}\s+{match[2]}\s[^\[\n]*, ([^,(\[\n]+)", legend, re.M)
         units = _PARAMETERS[match[2]][1] if match[2] in _PARAMETERS else described and described[1].strip()
         stacks[column] = constants(variable=name if names[name] == 1 else f"{name}_{match[1]}", units=units)
     long = reshaping.stacked(table, stacks, workspace)
@@ -91,12 +91,15 @@ def read_json(path: Path, kind: str, workspace: Workspace, options: LoadRequest)
                 yield [None if entry is None else str(entry) for entry in row]
 
     try:
-        stored = workspace.store_rows(len(_FIELDS) + 1, rows())
+        stored = workspace.store_rows(len(_FIELDS) + 2, rows())
     except (KeyError, IndexError, TypeError, AttributeError) as error:
         raise WarehouseError(f"{path} looks like USGS JSON, but lacks a part of it: {error}.") from None
-    table = workspace.table(str(path), stored, "USGS JSON", (*_FIELDS, "qualifiers"), stem=stem_of(path), stacked=codes)
+    names = (*_FIELDS, "qualifiers", "series")
+    table = workspace.table(str(path), stored, "USGS JSON", names, stem=stem_of(path), stacked=codes)
     table.defaults = {"missing": _NO_VALUE}
     reshaping.settle(table, **dict(zip(_FIELDS, table.columns, strict=False)))
+    reshaping.spend(table, "variable", series := table.columns[-1])
+    reshaping.tell_apart(table, "variable", series, workspace)
     yield table
 
 
@@ -107,17 +110,17 @@ def _water_ml(record: Any) -> Iterator[tuple[str, list[Any]]]:
         stated = (own for own in variable.get("options", {}).get("option", ()) if own.get("name") == "Statistic")
         name = _variable(code, next((own.get("optionCode") for own in stated), None))
         rest = [variable["unit"]["unitCode"], place.get("latitude"), place.get("longitude")]
-        methods = [method for method in series["values"] if method["value"]]
-        for method in methods:
-            own = name if len(methods) == 1 else f"{name}_{method['method'][0]['methodID']}"
+        for method in series["values"]:
+            own = next((entry.get("methodID") for entry in method.get("method", ())), None)
             for point in method["value"]:
                 flags = ",".join(point.get("qualifiers", ()))
-                yield code, [site["siteCode"][0]["value"], point["dateTime"], own, point["value"], *rest, flags]
+                yield code, [site["siteCode"][0]["value"], point["dateTime"], name, point["value"], *rest, flags, own]
 
 
 def _features(record: Any) -> Iterator[tuple[str, list[Any]]]:
     for feature in record["features"]:
         own, (lon, lat, *_) = feature["properties"], (feature.get("geometry") or {}).get("coordinates", (None, None))
         code, station = own["parameter_code"], own["monitoring_location_id"].removeprefix("USGS-")
-        row = [station, own["time"], _variable(code, own.get("statistic_id")), own["value"], own.get("unit_of_measure")]
-        yield code, [*row, lat, lon, own.get("qualifier")]
+        time = "T".join(filter(None, (own["time"], len(own["time"]) == 10 and own.get("time_of_day"))))
+        row = [station, time, _variable(code, own.get("statistic_id")), own["value"], own.get("unit_of_measure")]
+        yield code, [*row, lat, lon, own.get("qualifier"), own.get("time_series_id")]

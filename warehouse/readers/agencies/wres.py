@@ -18,6 +18,7 @@ def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     reshaping.settle(table, **{field: named(table, name) for field, name in _FIELDS.items()})
     own = {field: named(table, name) for field, name in _OF_FORECASTS.items() if kind != "observations"}
     reshaping.settle(table, **reshaping.filled(table, own, workspace))
+    reshaping.tell_apart(table, "model", named(table, "qualifier_id"), workspace)
     minutes, function = named(table, "timescale_in_minutes"), named(table, "timescale_function")
     if minutes and function:
         over_time = f"CASE WHEN try_cast({minutes.text} AS DOUBLE) > 1 THEN"  # Up to a minute, it is an instant.

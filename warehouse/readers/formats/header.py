@@ -106,7 +106,8 @@ class _Start:
     def __post_init__(self) -> None:
         self.filled = {position: row for position, row in enumerate(self.rows) if any(row)}
         texts = [text for names in self.options.map.values() for text in names]
-        self.mapped = {vocabulary.key(name) for text in texts for name in (text, *text.split(","))}
+        self.asked = {name for text in texts for name in (text, *text.split(","))}
+        self.mapped = set(map(vocabulary.key, self.asked))
         self.mapped |= {vocabulary.OF_COUNTS[name].split()[0] for name in ("hits", "misses", "false_alarms")}
         later = [row for row in list(self.filled.values())[len(self.filled) // 2 :] if not is_comment(row)]
         later = [row for row in later if any(looks_of(entry) in _TYPED for entry in row)] or later
@@ -147,6 +148,7 @@ class _Start:
         above = [name for name, usual in zip(names, self.looks, strict=False) if usual is Looks.TIME]
         timed = {name for name in above or names if is_wide and self.width > 1 and vocabulary.sounds_like_time(name)}
         names_time = len(timed) >= (1 if above else 3) and not self._is_pair(names)
+        names_time |= is_wide and bool(self.asked.intersection(name for name in names if looks_of(name) is Looks.WORD))
         return names_time, recognised * counts, full and len(names) >= self.width, not is_comment(row)
 
     def _is_pair(self, names: Row) -> bool:
@@ -187,9 +189,11 @@ class _Start:
         typed = [(looks_of(entry), usual) for entry, usual in zip(row, self.looks, strict=False) if usual in _TYPED]
         if (Looks.TIME, Looks.TIME) in typed:
             return True
-        if (None, Looks.TIME) in typed or any(own is Looks.WORD for own, usual in typed if usual is not Looks.TIME):
-            return False
         entries = list(zip(row, self.looks, strict=False))
+        words = [entry for entry, usual in entries if usual in _TYPED[1:] and looks_of(entry) is Looks.WORD]
+        has_code = len(words) == 1 and looks_of(row[0]) is Looks.NUMBER and re.fullmatch(r"[^\W\d]{1,2}|\W+", words[0])
+        if (None, Looks.TIME) in typed or (words and not has_code):
+            return False
         if any(usual is Looks.TIME and not re.match(r"\d.*\d", entry) for entry, usual in entries):
             return False
         if (Looks.TIME, Looks.NUMBER) in typed and Looks.TIME not in self.looks:
@@ -214,6 +218,7 @@ class _Start:
         header = self._described(names, top, position, start)
         above = self.first_data if Looks.TIME in self.looks and not self.options.header else None
         is_lost = above is not None and above < position and Looks.NUMBER in map(looks_of, self.rows[above])
+        is_lost &= all(own in self.filled for own in range(above or 0, position))  # Or else it is a block of metadata.
         return header._replace(
             units=[entry.strip("[]() ") if entry[:1] in "[(" else entry for entry in stated or ()],
             other_names=others,
@@ -229,7 +234,8 @@ class _Start:
             if not is_ruler(row):
                 if len(row) > len(self.rows[position]) or not self._is_words(row):
                     break
-                if not (self._has_units(row) or self._names_the_numbers(row) or (found and 2 * len(row) > self.width)):
+                goes_on = found and 2 * len(row) > self.width and self._has_word_over_number(row)
+                if not (self._has_units(row) or self._names_the_numbers(row) or goes_on):
                     break
                 found.append(row)
             start = own + 1
@@ -252,9 +258,14 @@ class _Start:
         own = [(looks_of(entry), usual) for entry, usual in zip(row, self.looks, strict=False) if usual in wanted]
         return len({*own}) == 2 and all(looks is wanted[usual] for looks, usual in own if usual)
 
+    def _has_word_over_number(self, row: Row) -> bool:
+        return (Looks.WORD, Looks.NUMBER) in zip(map(looks_of, row), self.looks, strict=False)
+
     def _has_units(self, row: Row) -> bool:
+        """Without times to tell it from data, a row that starts with a name needs two: a lone C may be a class."""
         entries = (entry.strip("[]() ") for entry, usual in zip(row, self.looks, strict=False) if usual is Looks.NUMBER)
-        return any(looks_of(entry) is Looks.WORD and units.is_plainly_unit(entry) for entry in entries)
+        found = sum(looks_of(entry) is Looks.WORD and units.is_plainly_unit(entry) for entry in entries)
+        return found > (Looks.TIME not in self.looks and self.looks[:1] == [Looks.WORD] and row[0][:1].isalnum())
 
     def without_header(self) -> Header:
         rows = ((position, row) for position, row in self.filled.items() if not is_comment(row))

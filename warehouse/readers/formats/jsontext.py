@@ -16,7 +16,7 @@ from warehouse.quoting import literal
 from warehouse.readers import reshaping
 from warehouse.readers.formats import lines
 from warehouse.readers.formats.nesting import TOP, Nest, Nesting, text_of
-from warehouse.readers.mapping import vocabulary
+from warehouse.readers.mapping import vocabulary, zones
 from warehouse.readers.table import Table, Workspace, check_width, path_literal, stem_of
 from warehouse.request.loading import LoadRequest
 
@@ -28,11 +28,11 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
     asked = [name.strip() for names in options.map.values() for text in names for name in text.split(",")]
     whole = _parsed(db.value(f"FROM {objects}"), path) if db.value(f"SELECT count(*) FROM {objects}") == 1 else None
     rows = _unwrapped(whole)
-    if rows is not None and _is_plain(rows, asked):
+    if rows is not None and _is_plain(rows, asked) and not _has_metadata(whole):
         objects = workspace.store(f"SELECT c0 AS json FROM {workspace.store_rows(1, ([json.dumps(r)] for r in rows))}")
     if db.value(f"SELECT true FROM {objects} WHERE regexp_matches(json::VARCHAR, {literal(_NESTED)}) LIMIT 1"):
         nesting = Nesting(str(path), records_of(objects, path, workspace), asked)
-        table = nested(path, nesting, nest := nesting.best(), objects, workspace)
+        table = nested(path, nesting, nest := nesting.best(kind), objects, workspace)
         if left_out := nesting.left_out(nest):
             note(f"Arrays not used: {listing(left_out)}. To load one, name its path with --map.")
     else:
@@ -87,7 +87,18 @@ def nested(path: Path, nesting: Nesting, nest: Nest, objects: str, workspace: Wo
         for column, own in zip(table.columns, paths, strict=True)
     ]
     table.is_reshaped = nest.path != TOP
+    for column in table.columns:
+        is_value = vocabulary.standard_field_of(column.name) in ("value", "forecast", "observed")
+        if is_value and any(text.startswith("[") for text in workspace.sample(table, column.text, 50)):
+            raise WarehouseError(
+                f"{path}: '{column.aliases[0]}' is an array, and nothing says what its entries are. Give it an array "
+                "of times, leads or members beside it."
+            )
     _give_units(table, workspace)
+    for column in (c for c in table.columns if c.is_inherited and zones.names_a_zone(c.name.rpartition(".")[2])):
+        if len(texts := reshaping.distinct(table, column.text, workspace)) == 1:
+            table.zone = zones.in_numbers(texts[0]) or texts[0]
+            reshaping.spend(table, "time zone", column)
     return table
 
 
@@ -131,6 +142,18 @@ def _flat(path: Path, objects: str, workspace: Workspace) -> Table:
     flaw = "CASE WHEN json_type(json) <> 'OBJECT' THEN 'is not a JSON object' END"
     stored = workspace.store(f"SELECT {entries}{flaw} AS flaw FROM {objects}")
     return workspace.table(str(path), stored, "JSON", names, stem=stem_of(path), flaw=f"c{len(names)}")
+
+
+def _has_metadata(whole: Any) -> bool:
+    """Whether an object beside an array of rows says something that they need. Any other is listed as unused."""
+    objects = {name: own for name, own in whole.items() if isinstance(own, dict)}
+    if not objects or not any(isinstance(own, list) for own in whole.values()):
+        return False
+    keys = [(name, key) for name, own in objects.items() for key in own]
+    if any(vocabulary.loose_field_of(f"{name}.{key}") or zones.names_a_zone(key) for name, key in keys):
+        return True
+    note(f"Objects not used: {listing(objects)}.")
+    return False
 
 
 def _is_plain(rows: list[dict[str, Any]], asked: list[str]) -> bool:

@@ -76,8 +76,9 @@ class Nesting:
             for record in records:
                 self._survey(child, record, depth + 1)
 
-    def best(self) -> Nest:
-        """The nest that holds the values: that of --map, or else the largest that has times."""
+    def best(self, kind: str) -> Nest:
+        """The nest that holds the values: that of --map, or else the largest that has times and is of this side."""
+        other = {"forecasts": "observed", "observations": "forecast"}.get(kind, "")
 
         def rank(nest: Nest) -> tuple[int, ...]:
             has_values = nest.has("value", "forecast", "observed")
@@ -90,6 +91,7 @@ class Nesting:
                 any(own.has_time for own in nest.lineage),
                 nest.has_measures and (nest.has_time or nest.has("lead", "member", "quantile")),
                 has_values or nest.has_time,
+                other not in (vocabulary.standard_field_of(key.removesuffix("s")) for key in nest.path.split(".")),
                 nest.rows,
                 has_values,
                 len(nest.lineage),
@@ -187,7 +189,8 @@ class Nesting:
             if len(group) > 1 or _is_time_path(group[0]) or any(is_named(group[0], text) for text in self.asked):
                 children[group[0]] = [{path: arrays[path][index] for path in group} for index in range(length)]
             elif length:
-                scalars[group[0]] = ",".join(text_of(item) or "" for item in arrays[group[0]])[:1000]
+                text = ",".join(text_of(item) or "" for item in arrays[group[0]])[:1000]
+                scalars[group[0]] = text if length == 1 else f"[{text}]"  # Or else 1,2 would pass for a number.
         return scalars, {path: records for path, records in children.items() if records}
 
     def _record(self, item: Any, path: str, names: list[str]) -> Fields:

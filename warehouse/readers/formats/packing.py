@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 from warehouse import limits, notes
@@ -144,8 +144,10 @@ class _Unpacker:
         return set(data)
 
     def _copy(self, stream: IO[bytes], name: str, shown: str) -> Path:
-        # A member's folders are dropped, so that no name can lead out of the workspace.
-        target = self.workspace.place_for(PurePosixPath(name.replace("\\", "/")).name.lstrip(".") or "file", shown)
+        # Only folders such as model=gfs are kept, so that no name can lead out of the workspace.
+        *folders, own = name.replace("\\", "/").split("/")
+        kept = [folder for folder in folders if re.fullmatch(r"\w+=[^:]*", folder)]
+        target = self.workspace.place_for(str(Path(*kept, own.lstrip(".") or "file")), shown)
         with target.open("wb") as file:
             while piece := stream.read(1 << 22):
                 self.written += len(piece)

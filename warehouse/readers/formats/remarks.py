@@ -19,9 +19,11 @@ _PLACES = {"lat": ("NS", 90), "lon": ("EW", 360), "elevation": ("", 9000)}
 _ZONE_KEYS = ("utcoffsetseconds", "utcoffset", "timezone", "timereference", "timestandard", "zeitzone", "tz")
 _MISSING_KEYS = ("missing", "missingvalue", "missingvalues", "novalue", "nodata", "nodatavalue", "fillvalue")
 _PAIR = re.compile(r"([^\W\d][^:=,;\t(]*(?:\([^()]*\))?)\s*[:=][\s,;]*(\S.*?)(?=[,;\s]+[^\W\d]+\s*[:=]\s|$)")
+_CODE = re.compile(r"[^\d\s]+|-(9|\d{2,})(\.\d*)?|\d?999+(\.\d*)?|99\.9+|3276[78]|65535|-?[\d.]+e\+?\d\d", re.I)
+"""Any other number after such a key may be how many values are missing."""
+_PLAIN_UTC = re.compile(r"(?<!from )(?<!of )(?<!to )(?<!for )\b(UTC|GMT)\b(?! ?[-+\u2212] ?\d|.?(?i:offset))")
 _POSITION = re.compile(r"\b(lat|lon|latitude|longitude) +([-+]?\d+\.\d+(?: ?°)?(?: ?[NSEW]\b)?)", re.I)
-_ALL_TIMES = re.compile(r"\b(?:times?(?:stamps)? (?:are|is|in)\b|dates\b.* in )(.*)", re.I)
-_ANY_ZONE = re.compile(r"\btime ?zone\b(.*)", re.I)
+_ALL_TIMES = re.compile(r"\b(?:times?(?:stamps)? (?:are|is|in)\b|dates\b.* in |time ?zone\b)(.*)", re.I)
 
 
 def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -> list[Table]:
@@ -33,10 +35,13 @@ def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     for name, value in _pairs(lines, table.delimiter or "\t"):
         stated.setdefault(vocabulary.key(name), (name, value))
     table.columns = [_with_units(column, lines, stated) for column in table.columns]
-    table.zone = _zone(stated, lines)
-    if codes := [stated[key][1] for key in _MISSING_KEYS if key in stated and " " not in stated[key][1]]:
+    table.zone = _zone(lines, table.delimiter or "\t")
+    if codes := [stated[key][1] for key in _MISSING_KEYS if key in stated and _CODE.fullmatch(stated[key][1])]:
         table.defaults = {**table.defaults, "missing": tuple(codes)}
     own = {vocabulary.standard_field_of(column.name) for column in table.columns}
+    stations = [column for column in table.columns if vocabulary.standard_field_of(column.name) == "station"]
+    if any(len(reshaping.distinct(table, column.text, workspace)) > 1 for column in stations):
+        own |= {*_PLACES}
     for name, value in stated.values():
         field = vocabulary.standard_field_of(name) or vocabulary.loose_field_of(name)
         if field in _PLACES and not own & {field} and (number := _coordinate(field, name, value)) is not None:
@@ -80,19 +85,22 @@ def _coordinate(field: str, name: str, value: str) -> float | None:
     if not match or (match[2] or "") not in hemispheres or re.search(r"(?i)\b(ft|feet|km|west|south)\b", name):
         return None
     number = float(match[1].replace(",", "."))
-    return None if abs(number) > largest or number == -999 else -abs(number) if match[2] in ("S", "W") else number
+    is_negative = match[2] in ("S", "W") or re.search(r"[(\[]\W?(deg\w* ?)?[SW][)\]]", name)
+    return None if abs(number) > largest or number == -999 else -abs(number) if is_negative else number
 
 
-def _zone(stated: dict[str, tuple[str, str]], lines: Sequence[str]) -> str | None:
-    """What is said of the times themselves comes first, since a zone beside it may be only that of the place."""
-
-    def after(words: re.Pattern[str]) -> list[str | None]:
-        return [vocabulary.zone_in(match[1]) for line in lines if (match := words.search(line[:1000]))]
-
-    texts = ("UTC" if "universal" in stated[key][1].lower() else stated[key][1] for key in _ZONE_KEYS if key in stated)
+def _zone(lines: Sequence[str], delimiter: str) -> str | None:
+    """A mention of UTC comes first, since a zone beside it may be only that of the place."""
+    lines = [line[:1000] for line in lines if not re.search(r"(?i)export|generat|creat|download|retriev", line)]
+    stated = {vocabulary.key(name): value for name, value in reversed(list(_pairs(lines, delimiter)))}
+    for line in lines:
+        match = _PLAIN_UTC.search(line)
+        if match and not vocabulary.zone_in(line[: match.start()]) and not re.search(r"\d:\d\d", line):
+            return "UTC"
+    texts = ("UTC" if "universal" in stated[key].lower() else stated[key] for key in _ZONE_KEYS if key in stated)
     keyed = [zones.in_numbers(text) or vocabulary.zone_in(text) or text for text in texts]
-    in_utc = [name for name in after(_ALL_TIMES) if name and vocabulary.is_utc(name)]
-    return next(filter(None, [*in_utc, *keyed, *after(_ALL_TIMES), *after(_ANY_ZONE)]), None)
+    said = [vocabulary.zone_in(match[1]) for line in lines if (match := _ALL_TIMES.search(line))]
+    return next(filter(None, [*keyed, *said]), None)
 
 
 def _with_units(column: Column, lines: Sequence[str], stated: dict[str, tuple[str, str]]) -> Column:
@@ -111,6 +119,7 @@ def _in_legend(name: str, lines: Sequence[str]) -> Iterator[str]:
         if match := start.match(line):
             more = takewhile(lambda text: re.match(r"\s{4,}\S[^=:]*$", text), lines[index + 1 :])
             text = " ".join([line[match.end() :], *more])
-            yield from reversed(re.findall(r"[(\[](?:in )?([^()\[\]]+)[)\]]", text))
-            for words in (own.split() for own in re.findall(r"\bin (?=([^;()]+))", text)):
+            text = re.sub(r"(?i)(resolution|precision|accuracy|steps)\b.*|\(day\)", "", text)
+            for words in (own.split() for own in re.findall(r"\bin (?!an? |the |1 )(?=([^;()]+))", text)):
                 yield from (" ".join(words[:count]).rstrip(".,") for count in (4, 3, 2, 1))
+            yield from reversed(re.findall(r"[(\[](?:in )?([^()\[\]]+)[)\]]", text))

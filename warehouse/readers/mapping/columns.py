@@ -74,7 +74,10 @@ class Columns:
         return self._fields[key]
 
     def _may_be_time(self, column: Column) -> bool:
-        return self.contents.looks(column) in (Looks.TIME, Looks.CLOCK) or self.contents.mostly(column, r"[\d.]+")
+        looks = self.contents.looks(column)
+        if vocabulary.key(column.name) in ("period", "ts", "dt", "epoch"):  # Each has other meanings too.
+            return looks is Looks.TIME or self.contents.mostly(column, r"\d{9,13}(\.\d*)?")
+        return looks in (Looks.TIME, Looks.CLOCK) or self.contents.mostly(column, r"[\d.]+")
 
     def _by_contents(self, column: Column, name: str) -> str | None:
         if column.is_inherited and name in ("value", "forecast", "observed", "probability"):

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from itertools import pairwise
 from typing import NamedTuple
 
 from warehouse.model import durations
@@ -95,16 +96,19 @@ class DayOrder:
         return {"day", "month"} <= self._examples.keys()
 
     def likely_format(self, example: str) -> str | None:
-        """Of the ways to read dates that are in doubt, the one that puts them closest together; none if that ties."""
+        """Of the ways to read dates that are in doubt, the one that leaves the least gap; none if that ties."""
         if not (match := _SPELLED.fullmatch(_tidy(example))) or self.is_mixed:
             return None
         short, lengths = len(match["c"]) <= 2, {}
         for order in ("dmy", "mdy", *["ymd"] * short):
             with suppress(ValueError):
                 parts = [dict(zip(order, numbers, strict=True)) for numbers in self._dates]
-                days = [datetime(full_year(own["y"]), own["m"], own["d"]) for own in parts]
-                lengths[order] = max(days) - min(days)
+                days = sorted(datetime(full_year(own["y"]), own["m"], own["d"]) for own in parts)
+                lengths[order] = max((later - earlier for earlier, later in pairwise(days)), default=timedelta())
         best = [order for order in lengths if lengths[order] == min(lengths.values())]
+        firsts, seconds, years = map(set, zip(*self._dates, strict=True))
+        if {1} in (firsts, seconds) and len(years) == 1 and not short:
+            best = []  # The first days of January, or the first of each month.
         best = ["dmy"] if match["mark"] == "." and "dmy" in lengths else best
         pattern = match["mark"].join(f"%{letter}" for letter in best[0]) if len(best) == 1 else None
         return pattern if short or not pattern else pattern.replace("%y", "%Y")

@@ -60,7 +60,7 @@ def _value(columns: Columns, of: str) -> Column:
             return column
     raise columns.doubt(
         f"{columns.table.name} has a {of} column but no value column. Name it with --map value=COLUMN.",
-        value=columns.measures()[:1],
+        value=measures if len(measures := columns.measures()) == 1 else (),
     )
 
 
@@ -139,7 +139,7 @@ def _quantiles(columns: Columns, known: Collection[str], options: LoadRequest) -
     # q0.1 is a fraction and q10 a percentage; q1 goes with the others.
     fractions = all((_level(column, True) or 0) <= 1 for column in wide) and any("." in column.name for column in wide)
     levels = {column: _level(column, fractions) for column in wide}
-    if len(given) > 1 or not (wide or explicit):
+    if len(given) > 1 or not (wide or explicit or columns.peek("forecast") or columns.peek("value")):
         levels = _bare_levels(columns, given, known, options) or levels
     if (lower := columns.peek("lower")) and (upper := columns.peek("upper")):
         if options.interval is None:

@@ -16,6 +16,7 @@ from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
 
 _MOST_SUGGESTED = 50
+_OF_SIDES = {"observed": "obs|meas|actual|gauge|truth", "forecast": "f.?cst|forecast|fc|pred|model|sim|nwp"}
 
 
 def find_value_columns(
@@ -154,19 +155,19 @@ def _only_one_left(columns: Columns, name: str, kind: str, options: LoadRequest)
         return (left[0],)
     own = [column for column in left if not (column.is_inherited or vocabulary.names_a_flag(column.name))]
     words = [column for column in own if contents.looks(column) is Looks.WORD and contents.varies(column)]
-    if name != "observed" and len(measures) == 1 and not words and not table.lacks_header:
+    has_rivals = words or not all(map(contents.of, own))
+    if kind != "pairs" and len(measures) == 1 and not has_rivals and not table.lacks_header:
         note(f"Took '{measures[0].name}', the only column of measurements, as the {name}.")
         return (measures[0],)
     likely = measures or [column for column in words if not vocabulary.names_an_id(column.name)][:1]
-    if name == "observed":
-        likely = [column for column in likely if re.search(r"(?i)obs|meas|actual|gauge|truth", column.name)]
-        likely = likely if len(likely) == 1 else []
-    elif options.variable and (
-        alike := [c for c in likely if vocabulary.key(options.variable) in vocabulary.key(c.name)]
-    ):
-        likely = alike[:1]
-    elif kind == "pairs" or options.variable or "variable" in columns.roles.values():
-        likely = likely[:1]
+    takes_one = kind == "pairs" or options.variable or "variable" in columns.roles.values()
+    if kind == "pairs" and (name == "observed" or len(likely) > 1 or has_rivals):
+        likely = [column for column in likely if re.search(_OF_SIDES[name], column.name, re.I)]
+    elif options.variable:
+        wanted = vocabulary.key(options.variable)
+        alike = [column for column in own if wanted == vocabulary.key(column.name)]
+        likely = alike or [column for column in likely if wanted in vocabulary.key(column.name)] or likely
+    likely = [] if takes_one and len(likely) > 1 else likely
     field = "member" if name != "observed" and kind != "observations" and _are_members(measures) else name
     several = f", or several with --map {name}=A,B" * (len(measures) > 1 and name != "observed")
     raise columns.doubt(

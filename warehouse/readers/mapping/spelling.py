@@ -63,6 +63,8 @@ def _clock_digits(table: Table, column: Column, workspace: Workspace) -> int | N
     stated = vocabulary.key(column.name)
     if not (longest := max([*map(len, texts), len(stated) if stated.endswith(("hmm", "hmmss")) else 0])) > 2:
         return None
+    if not stated.endswith(("hmm", "hmmss")) and 2 * sum(0 < int(text) <= 24 for text in texts) > len(texts):
+        return None  # Hours, with a slip or a code among them.
     digits = 6 if any(len(text) > 4 for text in texts) or stated.endswith("hmmss") else min(longest + 1, 4)
     return digits if 10 * sum(int(text[-2:]) >= 60 for text in texts) <= len(texts) else None
 

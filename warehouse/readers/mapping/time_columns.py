@@ -144,7 +144,8 @@ class TimeColumns:
             return found[0]
         year, month = columns.peek("year"), columns.peek("month")
         if year and month and not self.times and not columns.peek("hour") and not self._day_of_year():
-            return (*year, *month)
+            days = (column for column in columns.unused() if re.match("da[yt]", column.name, re.I))
+            return (*year, *month, *[column for column in days if self.contents.all_within(column, 1, 31)][:1])
         return (*year, *self._day_of_year()) if year and not month and self._day_of_year() else ()
 
     def _day_of_year(self) -> Time:
@@ -163,7 +164,8 @@ class TimeColumns:
         if self.kind == "forecasts" and len(found) == 2:
             rows = [(a, b) for a, b in zip(*map(self._sampled, found), strict=True) if a and b]
             gaps = {_plain(b) - _plain(a) for a, b in rows}
-            if len(gaps) > 1:
+            is_interval = re.search(r"(?i)start|begin|from|utc|gmt|local", _names((*found[0], *found[1])))
+            if len(gaps) > 1 or (any(gaps) and not is_interval):
                 ordered = found if max(gaps) > -min(gaps) else found[::-1]
                 likely = dict(zip(("issue_time", "valid_time"), ordered, strict=True))
         return self.columns.doubt(
@@ -284,8 +286,9 @@ class TimeColumns:
         own = [c for c in spare if c in columns.mapped.get(own_field, ()) or columns.field_of(c) == own_field]
         asked = [c for c in spare if c in (*columns.mapped.get("hour", ()), *columns.mapped.get("time", ()))]
         named = [c for c in spare if vocabulary.names_a_clock(c.name) and c not in columns.reserved]
-        if columns.takes_loose_names:
-            named += [c for c in spare if c not in named and self.contents.looks(c) is Looks.CLOCK]
+        if columns.takes_loose_names:  # With one row a day, 05:30 may as well be a duration.
+            others = (c for c in spare if c not in named and self.contents.looks(c) is Looks.CLOCK)
+            named += [c for c in others if vocabulary.sounds_like_time(c.name) or self.contents.repeats(found)]
         clocks = [c for c in own or asked or named if self.contents.is_clock(c) and not self._all_match(c, "[0:.]+")]
         if not clocks:
             return

@@ -58,6 +58,16 @@ def zone_of(
     return exact
 
 
+def names_a_zone(header: str) -> bool:
+    return vocabulary.key(header) in _ZONE_COLUMNS
+
+
+def with_summer(name: str) -> str:
+    """The place whose clocks show this zone in winter, and change in summer."""
+    places = {names.split()[0]: place for names, place in _WITH_SUMMER.items() if not names.startswith("GMT")}
+    return places.get(name, name)
+
+
 def _gives_zone(table: Table, column: Column, time: Sequence[Column]) -> bool:
     key, follows = vocabulary.key(column.name), table.columns.index(column) == table.columns.index(time[-1]) + 1
     is_beside = follows or key.startswith(vocabulary.key(time[-1].name))

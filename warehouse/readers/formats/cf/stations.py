@@ -8,6 +8,7 @@ import polars as pl
 
 from warehouse.errors import WarehouseError
 from warehouse.notes import note
+from warehouse.readers import reshaping
 from warehouse.readers.formats.cf import quantities
 from warehouse.readers.formats.cf.fields import other_dims, times_and_products
 from warehouse.readers.formats.cf.values import values
@@ -63,7 +64,14 @@ def table(
     result.defaults = {"direction": True} if data.is_direction else {}
     result.overrides = {"map": {}, "timezone": None, "units": quantity.units_under(options)}
     result.overrides |= {"variable": variable} if variable else {}
+    if "analysis_time" in data.dataset.variables:  # A run of Delft-FEWS starts before that time.
+        return reshaping.without(result, _before_the_run(result), "from before the forecast's date", workspace)
     return result
+
+
+def _before_the_run(table: Table) -> str:
+    issue, valid, lead = (reshaping.named(table, name) for name in ("issue_time", "valid_time", "lead"))
+    return f"epoch({lead.sql}) < 0" if lead else f"{valid.sql} < {issue.sql}" if issue and valid else "false"
 
 
 def _places(data: DataVariable) -> dict[str, Any]:
