@@ -208,7 +208,7 @@ def test_a_scale_that_cannot_be_meant(cli, table, options):
         ("year,month,day,value|24,5,1,1|51,5,1,1", ["1951-05-01 00:00", "2024-05-01 00:00"]),
         ("date,value|31.12.55,1", ["1955-12-31 00:00"]),
         ("Datum;Uhrzeit;Wert|13.05.2024;6:30;1", ["2024-05-13 06:30"]),
-        ("when,note,level|2024-05-01 06:00,,1", ["2024-05-01 06:00"]),
+        ("when,note,level|2024-05-01 06:00,x,1", ["2024-05-01 06:00"]),
     ],
 )
 def test_times(cli, table, stored, text, expected):

@@ -121,6 +121,6 @@ def _features(record: Any) -> Iterator[tuple[str, list[Any]]]:
     for feature in record["features"]:
         own, (lon, lat, *_) = feature["properties"], (feature.get("geometry") or {}).get("coordinates", (None, None))
         code, station = own["parameter_code"], own["monitoring_location_id"].removeprefix("USGS-")
-        time = "T".join(filter(None, (own["time"], len(own["time"]) == 10 and own.get("time_of_day"))))
+        time = f"{own['time'][:10]}T{own['time_of_day']}" if own.get("time_of_day") else own["time"]
         row = [station, time, _variable(code, own.get("statistic_id")), own["value"], own.get("unit_of_measure")]
         yield code, [*row, lat, lon, own.get("qualifier"), own.get("time_series_id")]
