@@ -160,8 +160,11 @@ def _sniff(path: Path, encoding: str, options: LoadRequest) -> _Dialect | None:
     """Choose the delimiter that gives the most plausible header. Return None for an empty file."""
     start = list(islice(lines.read(path, encoding), searched_rows(options)))
     declared = re.match(r'"?sep=(.)', start[0]) if start else None
-    candidates = []
-    for delimiter in [declared[1]] if declared and declared[1] in _DELIMITERS else _DELIMITERS:
+    present = [own for own in _DELIMITERS if own in (",", BLANKS) or any(own in line for line in start)]
+    candidates: list[tuple[tuple[float, ...], str, Header]] = []
+    for delimiter in [declared[1]] if declared and declared[1] in _DELIMITERS else present:
+        if delimiter == BLANKS and any(all(rank[:3]) for rank, _, _ in candidates):
+            break  # They cannot rank higher.
         # Line by line, so that a stray quote in a title cannot swallow the header.
         rows = [next(_split([line], delimiter), (0, []))[1] for line in start]
         header = find_header(rows, options)

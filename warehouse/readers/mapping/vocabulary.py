@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # Within a standard field, an earlier name wins over a later one: `station_id` is a better key than `name`.
 _NAMES = {
@@ -167,6 +168,7 @@ def split_units(header: str) -> tuple[str, str | None]:
     return (match[1], match[2]) if match else (header.strip(), None)
 
 
+@lru_cache(maxsize=20_000)
 def key(header: str) -> str:
     """Reduce a header to what all its spellings share, by dropping units, case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", split_units(header)[0]).casefold())
