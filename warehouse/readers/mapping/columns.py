@@ -89,7 +89,8 @@ class Columns:
         position = self.table.columns.index(column)
         if name == "month" and position and vocabulary.key(self.table.columns[position - 1].name) in ("hh", "hr"):
             return "minute" if self.contents.mostly_within(column, 0, 59) and column.name == "mm" else name
-        if name in _RANGES and self.contents.mostly(column, r"[-+]?\d{0,4}([.,]\d*)?"):
+        is_spelled_out = vocabulary.key(column.name) == name  # Then an entry out of range is a bad row.
+        if name in _RANGES and not is_spelled_out and self.contents.mostly(column, r"[-+]?\d{0,4}([.,]\d*)?"):
             return name if self.contents.mostly_within(column, *_RANGES[name]) else None
         return name
 
