@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @with_output
 @with_warehouse
 def check(warehouse: "Warehouse", output: "Output", repair: bool) -> None:
-    """Recompute the pairs and rollups from what was loaded, and compare them with what is stored.
+    """Recompute the derived values, pairs and rollups from what was loaded, and compare them with what is stored.
 
     \b
     warehouse check

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 @click.group()
 def derive() -> None:
-    """Compute new variables and references from what is stored."""
+    """Compute new variables and references from what is stored.
+
+    All but a climatology then follow their inputs, through every load, drop and undo.
+    """
 
 
 def _derivation(what: str, argument: str = "VARIABLE") -> Callable[[Callable[[], None]], None]:
@@ -22,7 +25,7 @@ def _derivation(what: str, argument: str = "VARIABLE") -> Callable[[Callable[[],
     def decorate(described: Callable[[], None]) -> None:
         @derive.command(what, help=described.__doc__)
         @click.argument("variable", metavar=argument)
-        @flags(DeriveOptions, only=DERIVATIONS[what].options)
+        @flags(DeriveOptions, only=DERIVATIONS[what].flags)
         @with_warehouse
         def run(warehouse: "Warehouse", variable: str, **options: Any) -> None:
             with progress_bar():

@@ -23,6 +23,7 @@ def drop(warehouse: "Warehouse", yes: bool, **options: Any) -> None:
     """
     report = warehouse.drop(**given(options), confirm=None if yes else _ask)
     removed = " and ".join(f"{counts.removed:,} {name}" for name, counts in report.counts.items())
+    removed += f" (derived values: {report.derived.changes})" if report.derived.changed else ""
     print(f"Dropped {removed}. `warehouse undo` brings them back.")
 
 

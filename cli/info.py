@@ -32,6 +32,8 @@ def info(warehouse: "Warehouse", output: "Output") -> None:
         hidden += [name for name in ("rows", "stations") if not series[name].sum() and "storage" not in hidden]
         hidden += [column.name for column in series if column.null_count() == series.height]
         output.show(series.drop(set(hidden)), 3)
+    for number, derivation in enumerate(warehouse.derivations()):
+        print(" " * 8 if number else "\nDerived:", derivation)
     defined = warehouse.definitions()
     named = defined["definition"].str.contains("^(from |built in$)").fill_null(False)
     print("\nStrata:", ", ".join(defined.filter(defined["kind"] == "stratum")["name"]))

@@ -4,9 +4,7 @@ import click
 
 from warehouse.cli.options import flags, given, with_warehouse
 from warehouse.cli.waiting import progress_bar
-from warehouse.request.reading import (
-    ReportOptions,
-)
+from warehouse.request.reading import ReportOptions
 
 if TYPE_CHECKING:
     from warehouse.api import Warehouse

@@ -4,11 +4,11 @@ import click
 
 from warehouse.cli.options import flags, given, with_output, with_warehouse
 from warehouse.cli.waiting import progress_bar
-from warehouse.request.reading import (
-    SpatialOptions,
-)
+from warehouse.request.reading import SpatialOptions
 
 if TYPE_CHECKING:
+    from polars import DataFrame
+
     from warehouse.api import Warehouse
     from warehouse.cli.printing import Output
 
@@ -33,7 +33,7 @@ def fss(warehouse: "Warehouse", output: "Output", **options: Any) -> None:
     """
     with progress_bar():
         result = warehouse.spatial("fss", **given(options))
-    output.show(result.drop("sum_squared_difference", "sum_squares") if output.format == "table" else result)
+    _show(output, result, options, "sum_squared_difference", "sum_squares")
 
 
 @spatial.command()
@@ -51,6 +51,12 @@ def cra(warehouse: "Warehouse", output: "Output", **options: Any) -> None:
     """
     with progress_bar():
         result = warehouse.spatial("cra", **given(options))
-    output.show(
-        result.drop("issue_time", strict=False) if output.format == "table" and "system" in result.columns else result
-    )
+    _show(output, result, options, *["issue_time"] * ("system" in result.columns))
+
+
+def _show(output: "Output", result: "DataFrame", options: dict[str, Any], *hidden: str) -> None:
+    """A table for reading leaves some columns out."""
+    if options["remove"]:
+        print("Removed the stored results.")
+    else:
+        output.show(result.drop(hidden, strict=False) if output.format == "table" else result)

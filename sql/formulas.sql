@@ -190,3 +190,7 @@ CREATE MACRO formula.revised(arriving, stored) AS
 -- A value in other units. It is rounded, so that 283.25 K becomes 10.1 and meets a threshold of 10.1 as it should.
 CREATE MACRO formula.converted(value, scale, shift, digits) AS
     CASE WHEN scale = 1 AND shift = 0 THEN value ELSE round(value * scale + shift, digits) END;
+
+-- Whether two values differ by more than a share of their size. A missing one differs from any number.
+CREATE MACRO formula.differs(a, b, tolerance) AS
+    coalesce(abs(a - b) > tolerance * (1 + abs(b)), (a IS NULL) <> (b IS NULL));

@@ -41,6 +41,8 @@ from warehouse.verify import opening, scoring
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from warehouse.store.change import Followers
+
 
 class Warehouse:
     """One warehouse file. It is held only while a method runs, so an idle notebook blocks nobody.
@@ -71,15 +73,15 @@ class Warehouse:
         with plain_errors():
             named = formats.expand(asked.files)
         with self._opened_for_writing(create=True, keep=not asked.dry_run) as db:
-            return loading.load(db, self.path, asked.kind, named, asked)
+            return loading.load(db, self.path, _followers(), named, asked)
 
     @takes(DeriveOptions)
     def derive(self, asked: DeriveOptions) -> LoadReport:
-        """Compute new values from stored ones, such as an accumulation or a wind. `undo` takes them back."""
-        from warehouse.derive import derive
+        """Compute new values from stored ones, such as an accumulation. They then follow every load, drop and undo."""
+        from warehouse.derive import asking
 
         with self._opened_for_writing() as db:
-            return derive(db, self.path, asked)
+            return asking.derive(db, self.path, asked, _followers())
 
     def loads(self) -> pl.DataFrame:
         """One row per load that changed something, oldest first."""
@@ -114,17 +116,22 @@ class Warehouse:
             if not confirm(description):
                 raise WarehouseError("Nothing was dropped.")
         with self._opened_for_writing() as db:
-            return history.drop(db, what)
+            return history.drop(db, what, _followers())
 
     def check(self, repair: bool = False) -> pl.DataFrame:
-        """Recompute pairs and rollups, and count the differences from what is stored. `repair` rebuilds first."""
+        """Recompute all that follows from the loaded rows, and count the differences. `repair` rebuilds it first."""
+        from warehouse import following
         from warehouse.store import check
 
         if repair:
+            from warehouse.derive import asking
+
             with self._writing() as db:
                 check.rebuild(db)
+            with self._opened_for_writing() as db:
+                asking.repair(db, _followers())
         with self._reading(with_views=True) as db:
-            return check.check(db)
+            return check.check(db, following.problems)
 
     def define_threshold(self, variable: str, *thresholds: Numbers | Threshold, remove: bool = False) -> list[str]:
         """Keep these thresholds' counts in the rollup and the views."""
@@ -258,8 +265,7 @@ class Warehouse:
     def spatial(self, asked: SpatialOptions) -> pl.DataFrame:
         """`fss` or `cra` on gridded pairs. `store` also keeps each field's results in the file."""
         from warehouse.diagrams import registry
-        from warehouse.store import spatial_results
-        from warehouse.verify.spatial import spatial
+        from warehouse.verify import spatial, stored_spatial
 
         if asked.request.archive:
             raise WarehouseError("An archive keeps no grids, so spatial scores need the warehouse.")
@@ -267,12 +273,16 @@ class Warehouse:
             raise WarehouseError(
                 "--store keeps one result for each field. Choose its region with --where, not --domain."
             )
-        registry.find(asked.kind, Request(**asked.changed()))
-        with self._writing() if asked.store else self._reading() as db:
-            computed = spatial(opening.in_warehouse(db), asked.kind, asked.request)
-            for rows, covered in zip(computed.rows, computed.covered, strict=True) if asked.store else ():
-                spatial_results.store(db, asked.kind, rows, covered, computed.selection)
-        return computed.result
+        registry.find(
+            asked.kind, Request(**{name: value for name, value in asked.changed().items() if name != "remove"})
+        )
+        with self._writing() if asked.store or asked.remove else self._reading() as db:
+            if asked.remove:
+                stored_spatial.remove(db, asked.kind, asked.request)
+                return pl.DataFrame()
+            if asked.store:
+                return stored_spatial.store(db, asked.kind, asked.request)
+            return spatial.spatial(opening.in_warehouse(db), asked.kind, asked.request).result
 
     def sql(self, query: str) -> pl.DataFrame:
         """Run one read-only query."""
@@ -309,6 +319,13 @@ class Warehouse:
         with self._reading() as db:
             return contents.definitions(db)
 
+    def derivations(self) -> list[str]:
+        """What is derived and kept up to date, each as it is typed after `warehouse derive`."""
+        from warehouse.store import derivations
+
+        with self._reading() as db:
+            return [str(derivation) for derivation in derivations.read(db)]
+
     @contextmanager
     def _reading(self, with_views: bool = False) -> Iterator[DuckDB]:
         with plain_errors(), notes.each_once(), database.reading(self.path, self.memory_limit, with_views) as db:
@@ -335,3 +352,10 @@ class Warehouse:
     def _writing(self, create: bool = False) -> Iterator[DuckDB]:
         with self._opened_for_writing(create) as db, database.transaction(db):
             yield db
+            _followers().results(db)
+
+
+def _followers() -> "Followers":
+    from warehouse.following import FOLLOWERS
+
+    return FOLLOWERS

@@ -1,6 +1,6 @@
 -- Store forecasts where the warehouse has none yet for those series and times, so that there is nothing to merge with.
 -- Input `arriving`: one row per key. NaN is missing. $value is the single value, which for an ensemble is its mean.
-INSERT INTO _store.forecast
+INSERT INTO _store.forecast (series_id, place_id, valid_time, lead_seconds, value, parts, kept, load_id)
 WITH cleaned AS (
     SELECT
         series_id,

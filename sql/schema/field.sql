@@ -8,5 +8,7 @@ CREATE TABLE _store.field (
     slot INTEGER NOT NULL,  -- 0 unless it is a member, a probability or a component
     recipe VARCHAR NOT NULL,  -- JSON: where its values lie and what is done to them; see warehouse/model/recipes.py
     digest VARCHAR NOT NULL,  -- of those values, wherever they lie
-    load_id INTEGER NOT NULL
+    load_id INTEGER NOT NULL,
+    made_by INTEGER,  -- NULL if it was loaded; else the derivation that gave it
+    made_from INTEGER  -- the series that it was derived from
 );

@@ -8,5 +8,7 @@ CREATE TABLE _store.forecast (
     value DOUBLE,
     parts DOUBLE[],  -- members, probabilities or quantiles, in the order of the series' slots
     kept VARCHAR,  -- JSON: the --keep columns
-    load_id INTEGER NOT NULL
+    load_id INTEGER NOT NULL,
+    made_by INTEGER,  -- NULL if it was loaded; else the derivation that gave it
+    made_from INTEGER  -- the series that it was derived from
 );

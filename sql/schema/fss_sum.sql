@@ -1,4 +1,4 @@
--- One row per field, threshold and window stored by `spatial fss --store`. A load that changes the field deletes it.
+-- One row per field, threshold and window stored by `spatial fss --store`.
 CREATE TABLE _store.fss_sum (
     series_id INTEGER NOT NULL,
     source_id INTEGER NOT NULL,

@@ -7,5 +7,7 @@ CREATE TABLE _store.observation (
     parts DOUBLE[],  -- the components of a vector
     shift_seconds INTEGER,  -- under --snap: the time of the report minus valid_time
     kept VARCHAR,  -- JSON: the --keep columns
-    load_id INTEGER NOT NULL
+    load_id INTEGER NOT NULL,
+    made_by INTEGER,  -- NULL if it was loaded; else the derivation that gave it
+    made_from INTEGER  -- the series that it was derived from
 );

@@ -67,11 +67,11 @@ def test_an_ensemble_keeps_its_members_and_compares_with_a_single_run(w, tmp_pat
     assert "vector_rmse" in w.report(tmp_path / "wind.html", variable="wind").read_text("utf-8")
 
 
-def test_a_later_load_says_to_derive_it_again(w, caplog):
-    load(w, u=([1], [1]), v=([1], [1]))
+def test_it_follows_a_later_load_of_one_component(w):
+    load(w, u=([3], [1]), v=([1], [1]))
     w.derive("wind", "wind", u="u", v="v")
-    load(w, v=([2], [1]))
-    assert "warehouse derive wind wind --u u --v v" in caplog.text
+    load(w, v=([4], [1]))
+    assert values(w, "forecasts", "wind_speed") == [5]
 
 
 @pytest.mark.parametrize(("v", "why"), [("u", "must all differ"), ("w", "Unknown variable"), ("t", "No model")])

@@ -138,9 +138,6 @@ STEPS = {
     "thresholds": lambda w: w.define_threshold("precip", ">1", 5, remove=False),
     "observed totals": _load("observations", "precip_observed.csv", variable="precip", units="mm", period="24h"),
     "forecast totals": _load("forecasts", "precip_single.csv", model="single", variable="precip"),
-    "an accumulation": _derive("accumulation", "precip", period="48h", at="12", into="two_days", run_totals=False),
-    "area means": _derive("area-mean", "precip", by="region", min_share=0.75, into="basin"),
-    "coverage": _run("derive coverage precip --by region --threshold '>=1' --min-share 0.5"),
     "an ensemble": _load("forecasts", "precip_members.csv", model="ensemble", variable="precip", members="m*"),
     "event probabilities": _load("forecasts", "precip_chances.csv", model="pop", variable="precip"),
     "quantiles": _load("forecasts", "precip_quantiles.csv", model="quantiles", variable="precip"),
@@ -152,6 +149,10 @@ STEPS = {
         "load forecasts precip_outlook.csv --model outlook --variable precip "
         "--map probability=none,some,much --categories wetness"
     ),
+    # These follow all their inputs, since the first release left them behind and later ones do not.
+    "an accumulation": _derive("accumulation", "precip", period="48h", at="12", into="two_days", run_totals=False),
+    "area means": _derive("area-mean", "precip", by="region", min_share=0.75, into="basin"),
+    "coverage": _run("derive coverage precip --by region --threshold '>=1' --min-share 0.5"),
     "a derived climatology": _derive("climatology", "t2m", by="station", start="2024-02-24", end=date(2024, 3, 3)),
     "normals in its place": _load("climatology", "t2m_normals.csv", variable="t2m", units="degC"),
     "a climatology that stays": _run("derive climatology precip --by season --from 2024-02-01 --to 2024-03-31"),

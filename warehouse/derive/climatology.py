@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from warehouse import sql
-from warehouse.derive.storing import Derivation, series_of
+from warehouse.derive.jobs import series_of
 from warehouse.errors import WarehouseError, unknown
 from warehouse.ingest import climatologies
 from warehouse.model.inventory import Grain
@@ -12,9 +12,10 @@ from warehouse.model.series import Series
 from warehouse.notes import note, note_about
 from warehouse.query import climatology
 from warehouse.quoting import literals
+from warehouse.readers.table import Workspace
 from warehouse.request.changing import DeriveOptions
 from warehouse.request.forms import many
-from warehouse.store.change import changing
+from warehouse.store.change import Followers, changing
 from warehouse.store.inventory import read_inventory
 from warehouse.store.outcome import Counts, LoadReport
 from warehouse.store.windows import between
@@ -34,16 +35,16 @@ def _grain(by: Sequence[str]) -> Grain:
     return Grain("station" in by, parts[0] if parts else None, "hour" in by, derived=True)
 
 
-def derive_climatology(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
+def derive(workspace: Workspace, asked: DeriveOptions, followers: Followers) -> LoadReport:
     by = _DEFAULT_KEYS if asked.by is None else many(asked.by.lower(), commas=True) or ("none",)
-    db, report = derivation.db, LoadReport("climatology", {"climatology cells": Counts()})
+    db, report = workspace.db, LoadReport("climatology", {"climatology cells": Counts()})
     sources = [series for series in series_of(read_inventory(db), asked.variable) if series.side == "observation"]
     if vectors := [source for source in sources if Gives.VECTOR in source.gives]:
         raise WarehouseError(f"{vectors[0]} holds vectors. Derive the climatology of their speed or components.")
     variables = dict.fromkeys(source.variable for source in sources) or [None]
-    built = [_build(derivation, [s for s in sources if s.variable == variable], by, asked) for variable in variables]
+    built = [_build(workspace, [s for s in sources if s.variable == variable], by, asked) for variable in variables]
     given = {name: value for name, value in (asked.recorded() | {"by": by}).items() if value}
-    with changing(db, report, given) as change:
+    with changing(db, report, given, followers) as change:
         for variable_id, description, figures, values in built:
             climatologies.store(
                 change, variable_id, _grain(by), description, figures, values, report.counts["climatology cells"]
@@ -52,10 +53,10 @@ def derive_climatology(derivation: Derivation, asked: DeriveOptions) -> LoadRepo
 
 
 def _build(
-    derivation: Derivation, sources: Sequence[Series], by: Sequence[str], asked: DeriveOptions
+    workspace: Workspace, sources: Sequence[Series], by: Sequence[str], asked: DeriveOptions
 ) -> tuple[int, str, str, str]:
     """One variable's id, its climatology in words, and the tables of its figures and its distributions."""
-    db, workspace, grain = derivation.db, derivation.workspace, _grain(by)
+    db, grain = workspace.db, _grain(by)
     span = between(asked.start, asked.end)
     first, last = db.rows(
         "SELECT min(valid_time), max(valid_time) FROM _store.observation "

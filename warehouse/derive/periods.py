@@ -1,50 +1,59 @@
 """Values over a longer period: totals, and means, minima and maxima."""
 
+from collections.abc import Callable
+from datetime import timedelta
+from typing import NamedTuple
+
 from warehouse import sql
-from warehouse.derive.storing import Derivation, member_columns, series_of
+from warehouse.derive.jobs import Job, Planning, Times, series_of
+from warehouse.derive.records import Records, member_columns
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.ingest import totals
 from warehouse.model import durations
-from warehouse.model.kinds import Gives, Unsuited, where_suited
+from warehouse.model.kinds import Gives, Unsuited
 from warehouse.model.meaning import ENSEMBLE_MEAN, MEAN, SUM
 from warehouse.model.series import Series
 from warehouse.notes import note
 from warehouse.quoting import literal, literals
 from warehouse.request.changing import DeriveOptions
-from warehouse.store.inventory import read_inventory
-from warehouse.store.outcome import LoadReport
-from warehouse.store.values import as_ranges, values_of
+from warehouse.store.derivations import Basis
+from warehouse.store.values import DERIVED, as_ranges, values_of
+from warehouse.store.windows import merged, within
 
 
-def accumulate(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
+class Way(NamedTuple):
+    """How one series gives its values over the period."""
+
+    rows: Callable[[str], str]
+    """A relation of the results, from the stored rows that meet a condition."""
+    basis: Basis
+    longest: timedelta = timedelta()
+    """Of the time ranges that it may take away from each other."""
+
+
+def accumulate(planning: Planning, asked: DeriveOptions) -> list[Job]:
     """Sums of shorter totals, or differences of run totals and buckets."""
-    db, into = derivation.db, _into(asked, f"{asked.variable}_{durations.text(asked.period)}")
-    for series in series_of(read_inventory(db), asked.variable):
-        if Gives.AMOUNT not in series.gives:
-            note(f"Left out {series}, which holds no amounts to add up.")
-            continue
-        ranges = _ranges(db, series, asked)
-        rows = _from_ranges(db, series, ranges, asked.period) if ranges else _combined(db, series, asked, SUM)
-        _add(derivation, series, rows, asked, into, series.variable.meaning.statistic and SUM)
-    note(f"The totals are the variable '{into}'.")
-    return derivation.store("accumulation", _recorded(asked), asked.period)
+
+    def plan(series: Series) -> Job:
+        way = _of_ranges(planning.db, series, asked) or _in_steps(planning, series, asked, SUM)
+        return _job(series, asked, way, series.variable.meaning.statistic and SUM)
+
+    everything = _inputs(planning, asked)
+    for series in (series for series in everything if Gives.AMOUNT not in series.gives):
+        note(f"Left out {series}, which holds no amounts to add up.")
+    note(f"The totals are the variable '{asked.outputs[0]}'.")
+    return planning.each(plan, (series for series in everything if Gives.AMOUNT in series.gives))
 
 
-def aggregate(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
-    db, statistic = derivation.db, asked.statistic
-    into = _into(
-        asked, f"{asked.variable}_{statistic[:3] if statistic != MEAN else MEAN}_{durations.text(asked.period)}"
-    )
+def aggregate(planning: Planning, asked: DeriveOptions) -> list[Job]:
+    statistic = asked.statistic
 
-    def suited(series: Series) -> Series:
-        if Gives.AMOUNT not in series.gives and not (Gives.ANGLE in series.gives and statistic == MEAN):
+    def plan(series: Series) -> Job:
+        is_direction = Gives.ANGLE in series.gives
+        if Gives.AMOUNT not in series.gives and not (is_direction and statistic == MEAN):
             advice = " Aggregate their components, and derive the wind from those." * (Gives.VECTOR in series.gives)
             raise Unsuited(f"{series} holds {series.kinds[0]}, which have no {statistic}.{advice}")
-        return series
-
-    for series in where_suited(suited, series_of(read_inventory(db), asked.variable)):
-        is_direction = Gives.ANGLE in series.gives
         if series.variable.meaning.period == durations.RUN_TOTAL:
             raise WarehouseError(
                 f"{series} holds totals since the start of the run. First make totals of one length from them, "
@@ -52,71 +61,84 @@ def aggregate(derivation: Derivation, asked: DeriveOptions) -> LoadReport:
             )
         if series.product == ENSEMBLE_MEAN and statistic != MEAN:
             note(f"{series} is an ensemble's mean, whose {statistic} is less extreme than its members' are.")
-        derivation.directions |= {into} if is_direction else set()
-        rows = _combined(db, series, asked, "mean direction" if is_direction else statistic)
-        _add(derivation, series, rows, asked, into, statistic)
-    note(f"The {statistic} over {durations.text(asked.period)} is the variable '{into}'.")
-    return derivation.store("aggregate", _recorded(asked), asked.period)
+        way = _in_steps(planning, series, asked, "mean direction" if is_direction else statistic)
+        return _job(series, asked, way, statistic)
+
+    jobs = planning.each(plan, _inputs(planning, asked))
+    note(f"The {statistic} over {durations.text(asked.period)} is the variable '{asked.outputs[0]}'.")
+    return jobs
 
 
-def _into(asked: DeriveOptions, default: str) -> str:
+def _inputs(planning: Planning, asked: DeriveOptions) -> list[Series]:
     if asked.into == asked.variable:
         raise WarehouseError("--into must name another variable: the results have another period than their parts.")
-    return asked.into or default
+    return series_of(planning.inventory, asked.variable)
 
 
-def _recorded(asked: DeriveOptions) -> dict[str, object]:
-    return {name: value for name, value in asked.recorded().items() if value}
+def _job(series: Series, asked: DeriveOptions, way: Way, statistic: str | None) -> Job:
+    def add(records: Records, times: Times) -> None:
+        ending = f"WHERE epoch(valid_time) % 86400 IN ({literals(asked.at)})" if asked.at else ""
+        columns = f"station, valid_time, lead_seconds, value{member_columns(series)}"
+        select = f"SELECT {columns} FROM {way.rows(within(times))} JOIN _store.place USING (place_id) {ending}"
+        records.directions |= set(asked.outputs) if Gives.ANGLE in series.gives else set()
+        records.add(series, select, variable=asked.outputs[0], period_seconds=asked.period, statistic=statistic)
+
+    return Job((series,), add, way.basis, durations.longest(asked.period) + way.longest)
 
 
-def _add(
-    derivation: Derivation, series: Series, rows: str, asked: DeriveOptions, into: str, statistic: str | None
-) -> None:
-    ending = f"WHERE epoch(valid_time) % 86400 IN ({literals(asked.at)})" if asked.at else ""
-    columns = f"station, valid_time, lead_seconds, value{member_columns(series)}"
-    select = f"SELECT {columns} FROM {rows} JOIN _store.place USING (place_id) {ending}"
-    derivation.add(series, select, variable=into, period_seconds=asked.period, statistic=statistic)
+def _of_ranges(db: DuckDB, series: Series, asked: DeriveOptions) -> Way | None:
+    """From the series' run totals or buckets, if that is how it came."""
+    stored, kept = series.variable.meaning.period, f"_store.time_range WHERE series_id = {series.id}"
 
+    def ranges(where: str) -> str:
+        loaded = f"SELECT * EXCLUDE (load_id) FROM {kept} AND {where}"
+        derived = f" UNION ALL FROM {as_ranges(series, stored, f'{DERIVED} AND {where}')}" if stored else ""
+        return _from_ranges(db, series, f"({loaded}{derived})", asked.period)
 
-def _ranges(db: DuckDB, series: Series, asked: DeriveOptions) -> str | None:
-    """The series' run totals or buckets, if that is how it came."""
-    stored, kept = series.variable.meaning.period, f"(FROM _store.time_range WHERE series_id = {series.id})"
-    if series.variable.meaning.adds_up and db.value(f"SELECT true FROM {kept} LIMIT 1"):
-        return kept
+    def run_totals(where: str) -> str:
+        return _from_ranges(db, series, as_ranges(series, durations.RUN_TOTAL, where), asked.period)
+
+    if series.variable.meaning.adds_up and (longest := db.value(f"SELECT max(valid_time - start_time) FROM {kept}")):
+        return Way(ranges, {"from": "ranges"}, longest)
     if series.side != "forecast":
         return None
     other = f"SELECT true FROM {values_of(series)} WHERE lead_seconds <> {literal(stored)} LIMIT 1"
     if asked.run_totals and stored not in (None, durations.RUN_TOTAL) and db.value(other):
         raise WarehouseError(f"{asked.variable} was loaded as totals over {durations.text(stored)}, not run totals.")
-    return as_ranges(series, durations.RUN_TOTAL) if asked.run_totals or stored == durations.RUN_TOTAL else None
+    return Way(run_totals, {"from": "run totals"}) if asked.run_totals or stored == durations.RUN_TOTAL else None
 
 
 def _from_ranges(db: DuckDB, series: Series, ranges: str, period: int) -> str:
-    """Where a range ends and gives no total, that is missing, so that deriving again removes an earlier one."""
+    """Where a range ends and gives no total, that counts as missing."""
     shortest = period if series.side == "forecast" and not durations.months(period) else 0
     ends = f"(SELECT DISTINCT place_id, valid_time, lead_seconds, slot FROM {ranges} WHERE lead_seconds >= {shortest})"
     made = totals.make(db, series, ranges, period)
     return sql.relation("load/remade", totals=made.table, stored=ends, series=series.id)
 
 
-def _combined(db: DuckDB, series: Series, asked: DeriveOptions, statistic: str) -> str:
-    if durations.months(series.variable.meaning.period):
-        if (series.variable.meaning.statistic or SUM) != statistic:
-            raise WarehouseError(f"{series} is by months, which give a {statistic} only if each is one already.")
-        _step(db, series, asked)
-        return _from_ranges(db, series, as_ranges(series, series.variable.meaning.period or 0), asked.period)
-    return sql.relation(
-        "derive/over_periods",
-        parts=values_of(series),
-        period=asked.period,
-        step=_step(db, series, asked),
-        statistic=literal(statistic),
-        of_forecasts=series.side == "forecast",
-        in_months=bool(durations.months(asked.period)),
-    )
+def _in_steps(planning: Planning, series: Series, asked: DeriveOptions, statistic: str) -> Way:
+    by_months = durations.months(series.variable.meaning.period)
+    if by_months and (series.variable.meaning.statistic or SUM) != statistic:
+        raise WarehouseError(f"{series} is by months, which give a {statistic} only if each is one already.")
+    step = _step(planning, series, asked)
+
+    def rows(where: str) -> str:
+        if by_months:
+            return _from_ranges(planning.db, series, as_ranges(series, step, where), asked.period)
+        return sql.relation(
+            "derive/over_periods",
+            parts=values_of(series, where),
+            period=asked.period,
+            step=step,
+            statistic=literal(statistic),
+            of_forecasts=series.side == "forecast",
+            in_months=bool(durations.months(asked.period)),
+        )
+
+    return Way(rows, {"step": step})
 
 
-def _step(db: DuckDB, series: Series, asked: DeriveOptions) -> int:
+def _step(planning: Planning, series: Series, asked: DeriveOptions) -> int:
     """How far apart the values that go into one period lie."""
     stored = series.variable.meaning.period if series.variable.meaning.period != durations.RUN_TOTAL else None
     if stored and asked.from_period not in (None, stored):
@@ -125,10 +147,27 @@ def _step(db: DuckDB, series: Series, asked: DeriveOptions) -> int:
         )
     step = stored or asked.from_period
     if step is None:
-        step = db.value(sql.statement("derive/spacing", parts=values_of(series)))
+        step = _spacing(planning, series, asked)
         if not step:
             raise WarehouseError(f"The period of {series} is not known. Give it with --from-period.")
         note(f"{series} has no stated period; took {durations.text(step)}, its closest spacing. --from-period sets it.")
     if (86400 if durations.months(asked.period) and not durations.months(step) else asked.period) % step:
         raise WarehouseError(f"Steps of {durations.text(step)} do not add up to {durations.text(asked.period)}.")
     return int(step)
+
+
+def _spacing(planning: Planning, series: Series, asked: DeriveOptions) -> int | None:
+    """The closest. The whole series is read only if the times that changed no longer show the one that it had."""
+
+    def closest(where: str) -> int | None:
+        seconds: int | None = planning.db.value(sql.statement("derive/spacing", parts=values_of(series, where)))
+        return seconds
+
+    known: int | None = planning.derivation.bases.get(series.id, {}).get("step")
+    if known and planning.touched is not None:
+        if not (times := planning.touched.get(series.id)):
+            return known
+        nearby = closest(within(merged(window.widened(durations.longest(asked.period)) for window in times)))
+        if nearby and nearby <= known:
+            return nearby
+    return closest("true")

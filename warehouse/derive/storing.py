@@ -1,82 +1,227 @@
-"""Passing derived values through the same checks and transaction as a load of files."""
+"""Giving derived records their series, as a load does, and making the stored values agree with them."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError
-from warehouse.ingest import loading
+from warehouse import sql
+from warehouse.derive.jobs import Times
+from warehouse.errors import WarehouseError, listing
+from warehouse.ingest import assembly, fields, meanings, periods, registry, slots, survey, writing
+from warehouse.ingest.registry import Target
 from warehouse.model.inventory import Inventory
+from warehouse.model.meaning import Meaning
 from warehouse.model.recipes import Recipe
-from warehouse.model.series import Series, SlotKind, Storage, named
-from warehouse.notes import note_about
-from warehouse.quoting import literal, lookup
-from warehouse.readers.arrival import Arrival, Origin, new_records
-from warehouse.readers.mapping.records import RECORD
-from warehouse.readers.table import Table, Workspace
+from warehouse.model.series import Storage
+from warehouse.query.events import single_value
+from warehouse.quoting import literal, literals
+from warehouse.readers.arrival import Arrival
+from warehouse.readers.table import Scratch
 from warehouse.request.loading import LoadRequest
-from warehouse.store.outcome import LoadReport
+from warehouse.store.change import Change
+from warehouse.store.derivations import Derivation
+from warehouse.store.inventory import read_inventory, read_variables
+from warehouse.store.keys import KEY, KEYS
+from warehouse.store.outcome import Counts
+from warehouse.store.schema import retire
+from warehouse.store.windows import ROWS, merged, touched_by, within
+
+_STORED = {"forecast": "_store.forecast", "observation": "(SELECT *, 0 AS lead_seconds FROM _store.observation)"}
+_ROUNDING = 1e-9
+"""`check` allows for sums that were taken in another order."""
 
 
-def series_of(inventory: Inventory, name: str, storage: Storage = Storage.ROWS) -> list[Series]:
-    """Those of a variable, or of all the levels of a parameter. Any that are kept in another way are left out."""
-    variables = named([name], inventory.variables)
-    found = [series for series in inventory.series.values() if series.variable in variables]
-    others = [series for series in found if series.storage is not storage]
-    if len(others) == len(found):
-        advice = " For totals over another period, load the files with --period and another --variable."
-        raise WarehouseError(
-            f"{found[0]} was loaded {found[0].storage.in_words}, and this derivation needs rows."
-            + advice * (found[0].storage is Storage.FIELDS and bool(found[0].variable.meaning.period))
+class Fields(NamedTuple):
+    """How the index of fields in place differs from what a derivation gives."""
+
+    given: dict[tuple[Any, ...], Recipe]
+    """By key, less those that a loaded field or a later derivation has."""
+    stored: dict[tuple[Any, ...], str]
+    """The recipes of those that the derivation gave before."""
+
+
+@dataclass
+class Results:
+    """What a derivation gives now, for some of its inputs and times."""
+
+    scratch: Scratch
+    derivation: Derivation
+    arrival: Arrival | None
+    covered: Mapping[int, Times]
+    """By input series, the times at which its results were made anew."""
+    targets: list[Target] = field(default_factory=list)
+    origins: dict[int, int] = field(default_factory=dict)
+    """For each series of the targets, the one that it is made from."""
+
+    def __post_init__(self) -> None:
+        self.db, self.options = self.scratch.db, LoadRequest(period=self.derivation.asked.period)
+
+    def write(self, change: Change) -> dict[str, Counts]:
+        """Store the differences. The series and times of those go into the temporary table `touched` too."""
+        inventory = read_inventory(self.db)
+        if self.arrival and (identified := self._identified(self.arrival, inventory)):
+            feeds, sorted_ = identified
+            chosen = {name: self._period(name, sorted_) for name in dict.fromkeys(feed.variable for feed in feeds)}
+            self._take(self.arrival, registry.register(change, self.arrival, feeds, sorted_, chosen, self.options))
+            registry.rename_variables(change, sorted_.renamed)
+        counts = {f"{side}s": self._write_rows(change, side) for side in KEYS} | {"fields": self._write_fields(change)}
+        return {name: own for name, own in counts.items() if own != Counts()}
+
+    def compare(self) -> tuple[int, int]:
+        """Without writing: the numbers of stored values that are wrong, and of values that are absent."""
+        inventory, wrong, absent = read_inventory(self.db), 0, 0
+        if self.arrival and (identified := self._identified(self.arrival, inventory)):
+            known = [feed for feed in identified[0] if _is_registered(feed, inventory)]
+            absent += sum(feed.numbers for feed in identified[0] if feed not in known)
+            self._take(self.arrival, registry.targets_of(known, inventory))
+        for side in KEYS:
+            for _ in self._changes(side, self._made(side, Counts()), _ROUNDING):
+                added, replaced, removed = self._counted()
+                wrong, absent = wrong + replaced + removed, absent + added
+        given, stored = self._fields()
+        wrong += sum(key not in given or str(given[key]) != recipe for key, recipe in stored.items())
+        return wrong, absent + len(given.keys() - stored.keys())
+
+    # Which series they are of
+
+    def _identified(self, arrival: Arrival, inventory: Inventory) -> tuple[list[survey.Feed], meanings.Sorted] | None:
+        surveyed = survey.Surveyed(self.db, arrival)
+        if not surveyed.feeds:
+            return None
+        sorted_ = meanings.sort(self.scratch, arrival, surveyed.feeds, inventory, self.options)
+        if gaps := " OR ".join(f"({gap.condition})" for gap in self.derivation.gaps):
+            arrival.relation = f"(FROM {arrival.relation} WHERE NOT ({gaps}))"
+        survey.identify(self.db, arrival, surveyed.feeds, sorted_.products, inventory, self.options)
+        return [feed for feed in surveyed.feeds if feed.numbers or feed.stored(inventory)], sorted_
+
+    def _period(self, name: str, sorted_: meanings.Sorted) -> periods.Choice:
+        """Derived values are never brought to another period, as a load's can be."""
+        variable = sorted_.variables[name]
+        stored = read_variables(self.db).get(variable.id) or variable._replace(meaning=Meaning())
+        stated = self.db.value(f"SELECT max(period_seconds) FROM survey WHERE variable = {literal(name)}")
+        if stated and stored.meaning.period not in (None, stated):
+            raise periods.refusal(variable, stated, stored.meaning.period)
+        return periods.Choice(stated or stored.meaning.period, bool(self.options.period or stored.period_given))
+
+    def _take(self, arrival: Arrival, targets: list[Target]) -> None:
+        listed = f"SELECT side, owner, variable, form, list(DISTINCT origin) FROM {arrival.relation} GROUP BY ALL"
+        origins, everything = {tuple(key): own for *key, own in self.db.rows(listed)}, read_inventory(self.db).series
+        for target in targets:
+            if len(own := origins[target.feed.key]) > 1:
+                raise WarehouseError(
+                    f"{listing(everything[one] for one in sorted(own))} would all give {target.series}. "
+                    "Derive from each by the name of its variable, with an --into of its own."
+                )
+            self.origins[target.series.id] = own[0]
+        self.targets = targets
+
+    @property
+    def _is_covered(self) -> str:
+        """SQL over `old`, the stored rows."""
+        by_times = defaultdict(list)
+        for origin, times in self.covered.items():
+            by_times[within(times, "old.valid_time")].append(origin)
+        spans = " OR ".join(f"(old.made_from IN ({literals(own)}) AND {times})" for times, own in by_times.items())
+        return f"coalesce(old.made_by = {self.derivation.id} AND ({spans or 'false'}), false)"
+
+    @property
+    def _span(self) -> str:
+        return within(merged(window for times in self.covered.values() for window in times))
+
+    def _touch(self, rows: str, is_vacated: str) -> None:
+        listed = f"SELECT DISTINCT series_id, valid_time, {is_vacated} AS is_vacated FROM {rows}"
+        self.db.run(f"INSERT INTO touched BY NAME {listed}")
+
+    # Rows
+
+    def _made(self, side: str, counts: Counts) -> str:
+        """A table of one side's values, as sql/derive/made.sql gives them."""
+        types = f"SELECT {', '.join(KEY)}, value, parts, made_from FROM {_STORED[side]} LIMIT 0"
+        made, own = self.scratch.store(types), [target for target in self.targets if target.series.side == side]
+        if not (self.arrival and own and self.arrival.storage is Storage.ROWS):
+            return made
+        origins = sql.values(("series_id", "made_from"), self.origins.items())
+        ensembles = [[target] for target in own if target.series.is_ensemble]
+        for batch in filter(None, [[target for target in own if not target.series.is_ensemble], *ensembles]):
+            rows, total = writing.encoded(self.db, self.arrival, batch), sum(target.feed.rows for target in batch)
+            if batch in ensembles:
+                rows = assembly.assembled(self.db, rows, batch, self.arrival, "error")
+                total = self.db.value(f"SELECT count(*) FROM {rows}")
+            select = sql.statement("derive/made", arriving=rows, origins=origins, value=single_value(batch[0].series))
+            present = self.db.value(f"INSERT INTO {made} {select}")
+            counts.add(Counts(unchanged=present, missing=total - present))
+        return made
+
+    def _changes(self, side: str, made: str, tolerance: float = 0) -> Iterator[str]:
+        """Fills the temporary table `changes` for one span of times after another, and gives SQL for that span."""
+        own = f"SELECT series_id, valid_time FROM _store.{side} AS old WHERE {self._span} AND {self._is_covered}"
+        touched = touched_by(
+            self.db, f"({own} UNION ALL SELECT series_id, valid_time FROM {made})", ROWS["forecast"] // 2
         )
-    for series in others:
-        note_about(series, "Left out ", f", which was loaded {series.storage.in_words}.")
-    return [series for series in found if series.storage is storage]
+        for window in touched.windows:
+            span = f"series_id IN ({literals(touched.series)}) AND {window.holds()}"
+            rows = {"made": f"(FROM {made} WHERE {span})", "stored": f"(FROM {_STORED[side]} WHERE {span})"}
+            how: dict[str, sql.Filling] = {
+                "id": self.derivation.id,
+                "covered": self._is_covered,
+                "tolerance": tolerance,
+            }
+            self.db.run(f"CREATE OR REPLACE TEMP TABLE changes AS {sql.statement('derive/changes', **rows, **how)}")
+            yield span
+
+    def _counted(self) -> tuple[int, ...]:
+        """The values that `changes` adds, replaces and removes. One that only changes hands is none of those."""
+        return self.db.rows(sql.statement("load/count_changes", changes="(FROM changes WHERE differs)"))[0]
+
+    def _write_rows(self, change: Change, side: str) -> Counts:
+        db, counts, keys = self.db, Counts(), KEYS[side]
+        for span in self._changes(side, self._made(side, counts)):
+            if not db.value("SELECT true FROM changes LIMIT 1"):
+                continue
+            added, replaced, removed = self._counted()
+            same = " AND ".join(f"c.{key} = old.{key}" for key in keys)
+            retire(db, side, f"{span} AND EXISTS (FROM changes AS c WHERE c.was_stored AND {same})", change.load_id)
+            db.run(
+                f"INSERT INTO _store.{side} BY NAME SELECT {', '.join(keys)}, value, parts, made_from, "
+                f"{self.derivation.id} AS made_by, {change.load_id} AS load_id FROM changes WHERE present"
+            )
+            self._touch("changes", "NOT present")
+            counts.add(Counts(added, replaced, removed, -added - replaced))
+        return counts
+
+    # Fields in place
+
+    def _fields(self) -> Fields:
+        arrival, columns = self.arrival, ", ".join(fields.KEY)
+        in_place = arrival and arrival.storage is Storage.FIELDS and self.targets
+        given = fields.keyed(self.db, arrival, self.targets, {}, self.options) if arrival and in_place else {}
+        held = f"series_id IN ({literals(self.origins)}) AND coalesce(made_by > {self.derivation.id}, true)"
+        for key in self.db.rows(f"SELECT {columns} FROM _store.field WHERE {held} AND {self._span}") if given else ():
+            given.pop(key, None)
+        own = self.db.rows(f"SELECT {columns}, recipe FROM _store.field AS old WHERE {self._is_covered}")
+        return Fields(given, {tuple(key): recipe for *key, recipe in own})
+
+    def _write_fields(self, change: Change) -> Counts:
+        (given, stored), counts = self._fields(), Counts()
+        if given:
+            counts = fields.merge(change, "field", fields.KEY, given)
+            origins = sql.values(("series_id", "made_from"), self.origins.items())
+            same = " AND ".join(f"c.{name} IS NOT DISTINCT FROM old.{name}" for name in fields.KEY)
+            self.db.run(
+                f"UPDATE _store.field AS old SET made_by = {self.derivation.id}, made_from = o.made_from "
+                f"FROM changes AS c JOIN {origins} AS o USING (series_id) WHERE {same}"
+            )
+        if gone := stored.keys() - given.keys():
+            same = " AND ".join(f"gone.{name} IS NOT DISTINCT FROM old.{name}" for name in fields.KEY)
+            listed = sql.values(list(fields.KEY), gone)
+            counts.removed = retire(self.db, "field", f"EXISTS (FROM {listed} AS gone WHERE {same})", change.load_id)
+            self._touch(listed, "true")
+        return counts
 
 
-def member_columns(series: Series) -> str:
-    """The further fields of a record that make a `value` and its `slot` a member again."""
-    members = lookup("slot", ((slot, f"member:{name}") for name, slot in series.named(SlotKind.MEMBER).items()))
-    return f", 'members' AS form, {members} AS part, [value] AS parts" if series.is_ensemble else ""
-
-
-def record_of(series: Series, **constants: object) -> dict[str, object]:
-    """The fields of a record that is derived from a series."""
-    variable = series.variable
-    parameter, level, statistic, period = variable.meaning
-    record: dict[str, object] = {"origin": 0, "row": 0, "side": series.side, "owner": series.name, "form": "single"}
-    record |= {"lead_seconds": 0, "variable": variable.name, "units": variable.units, "period_seconds": period}
-    record |= {"level": level and str(level), "statistic": statistic, "product": series.product}
-    record |= {"parameter": parameter} if constants.get("variable", variable.name) == variable.name else {}
-    return record | constants
-
-
-class Derivation:
-    """Collects derived records, then stores them."""
-
-    def __init__(self, db: DuckDB, path: Path, workspace: Workspace) -> None:
-        self.db, self.path, self.workspace = db, path, workspace
-        self.directions: set[str] = set()
-        """The new variables that are directions."""
-        self.records = new_records(workspace)
-        self.fields: list[tuple[dict[str, object], Recipe]] = []
-        """In place of those records, for what is derived from fields in place."""
-
-    def add(self, series: Series, rows: str, **constants: object) -> None:
-        """`rows` has some fields of a record. The rest come from `constants`, or else from the series."""
-        defaults = record_of(series, **constants)
-        own = self.db.columns(f"({rows})")
-        columns = (name if name in own else literal(defaults.get(name)) for name in RECORD)
-        self.db.run(f"INSERT INTO {self.records} SELECT {', '.join(columns)} FROM ({rows})")
-
-    def store(self, kind: str, given: Mapping[str, object], period: int | None = None) -> LoadReport:
-        origin = Origin(Table(f"the derived {kind}", self.records, [], 0, kind), "value")
-        arrival = Arrival(self.records, [origin], directions=self.directions, states_meanings=True)
-        if self.fields:
-            listed = (record | {"row": row} for row, (record, _) in enumerate(self.fields))
-            arrival.relation, arrival.storage = new_records(self.workspace, listed), Storage.FIELDS
-            arrival.recipes = [recipe for _, recipe in self.fields]
-        report = loading.store(self.workspace, self.path, kind, arrival, LoadRequest(period=period), given)
-        if not report.changed and not report.unchanged:
-            raise WarehouseError(f"No {kind} could be derived: every one lacks some of the values it needs.")
-        return report
+def _is_registered(feed: survey.Feed, inventory: Inventory) -> bool:
+    if not (series := feed.stored(inventory)):
+        return False
+    named = slots.slot_names(feed, series.variable).values() if feed.form != "single" else ()
+    return {slot for own in named for slot in own} <= {(str(slot.kind), slot.name) for slot in series.slots}

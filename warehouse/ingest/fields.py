@@ -1,15 +1,17 @@
 """Storing the index of fields that are loaded in place."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 import polars as pl
 
 from warehouse import sql
+from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted
 from warehouse.ingest.periods import Choice
 from warehouse.ingest.registry import Target
+from warehouse.ingest.survey import Feed
 from warehouse.model import durations
 from warehouse.model.recipes import Recipe, Step
 from warehouse.model.series import Storage
@@ -22,7 +24,7 @@ from warehouse.store.inventory import read_inventory
 from warehouse.store.outcome import Counts
 from warehouse.store.schema import retire
 
-_KEY: dict[str, Any] = {
+KEY: dict[str, Any] = {
     "series_id": pl.Int32,
     "grid_id": pl.Int32,
     "valid_time": pl.Datetime("us"),
@@ -41,9 +43,16 @@ def write(
     change: Change, arrival: Arrival, targets: Sequence[Target], choices: Collection[Choice], options: LoadRequest
 ) -> Counts:
     unstated = {feed: period for choice in choices for feed, period in choice.ranged.items()}
-    by_feed = {(t.feed.side, t.feed.owner, t.feed.variable, t.feed.form): t for t in targets}
+    return merge(change, "field", KEY, keyed(change.db, arrival, targets, unstated, options))
+
+
+def keyed(
+    db: DuckDB, arrival: Arrival, targets: Sequence[Target], unstated: Mapping[Feed, int | None], options: LoadRequest
+) -> dict[tuple[Any, ...], Recipe]:
+    """The recipes by their `KEY`. `unstated` has the periods of the records that state none."""
+    by_feed = {target.feed.key: target for target in targets}
     found: dict[tuple[Any, ...], list[Recipe]] = {}
-    for row, *feed, units, part, grid, time, lead, period in change.db.rows(
+    for row, *feed, units, part, grid, time, lead, period in db.rows(
         "SELECT DISTINCT row, side, owner, variable, form, units, part, station, valid_time, lead_seconds, "
         f"period_seconds FROM {arrival.relation} ORDER BY row"
     ):
@@ -60,8 +69,7 @@ def write(
             target.slots[part][0] if part else 0,
         )
         found.setdefault(key, []).append(converted(recipe, conversion))
-    chosen = {key: one_of(recipes, options, f"at {key[2]:%Y-%m-%d %H:%M}") for key, recipes in found.items()}
-    return merge(change, "field", _KEY, chosen)
+    return {key: one_of(recipes, options, f"at {key[2]:%Y-%m-%d %H:%M}") for key, recipes in found.items()}
 
 
 def _start(time: datetime, lead: int, period: int | None, side: str) -> datetime | None:

@@ -17,7 +17,7 @@ from warehouse.readers import gridded_normals
 from warehouse.readers.gridded_normals import Normal
 from warehouse.readers.table import Workspace
 from warehouse.request.loading import LoadRequest
-from warehouse.store.change import Change, changing
+from warehouse.store.change import Change, Followers, changing
 from warehouse.store.inventory import read_inventory, read_variables
 from warehouse.store.outcome import Counts, LoadReport
 from warehouse.store.schema import retire
@@ -25,7 +25,7 @@ from warehouse.store.schema import retire
 _KEY: dict[str, Any] = dict.fromkeys(("variable_id", "grid_id", "part", "hour"), pl.Int32)
 
 
-def load(workspace: Workspace, sources: Sequence[Any], options: LoadRequest) -> LoadReport:
+def load(workspace: Workspace, followers: Followers, sources: Sequence[Any], options: LoadRequest) -> LoadReport:
     normals, summaries = gridded_normals.read(sources, workspace, options)
     db, counts = workspace.db, Counts()
     report = LoadReport("climatology", {"climatology": counts}, dry_run=options.dry_run, files=summaries)
@@ -33,7 +33,7 @@ def load(workspace: Workspace, sources: Sequence[Any], options: LoadRequest) -> 
     assumed = {name for name, variable in stored.items() if variable.level_assumed}
     namer = Namer(stored, list(read_inventory(db).series.values()), assumed)
     names = namer.place({normal.claim: {("climatology", "")} for normal in normals})
-    with changing(db, report, options.changed()) as change:
+    with changing(db, report, options.changed(), followers) as change:
         grids.register_grids(change, workspace.grids)
         for name in dict.fromkeys(names.values()):
             own = [normal for normal in normals if names[normal.claim] == name]

@@ -1,7 +1,7 @@
 """A load from end to end: read and check everything first, then store it in one transaction.
 
 `load` reads. `_prepared` sorts the records into variables, rejects bad ones and chooses the periods. `_store_values`
-registers, merges and pairs. Leaving `changing` brings the rollups and views up to date, and commits.
+registers, merges, derives and pairs. Leaving `changing` brings the rollups and views up to date, and commits.
 """
 
 from collections.abc import Mapping, Sequence
@@ -42,7 +42,7 @@ from warehouse.readers.mapping.vocabulary import ALIASES
 from warehouse.readers.normals import read_normals
 from warehouse.readers.table import Workspace
 from warehouse.request.loading import LoadOptions, LoadRequest
-from warehouse.store.change import Change, changing
+from warehouse.store.change import Change, Followers, changing
 from warehouse.store.inventory import read_inventory
 from warehouse.store.outcome import LoadReport
 
@@ -61,7 +61,8 @@ class Prepared(NamedTuple):
     periods: dict[str, periods.Choice]
 
 
-def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
+def load(db: DuckDB, path: Path, followers: Followers, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
+    kind = options.kind
     for name in options.map.keys() - ALIASES.keys():
         raise unknown("field", name, ALIASES, "--map")
     own_heights = (None, "model_elevation", *(str(source) for source in sources if isinstance(source, Path)))
@@ -69,13 +70,16 @@ def load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: Loa
         raise WarehouseError("--orography needs --to-stations. For a table with model_elevation, give --lapse-rate.")
     if options.scale and kind in ("sums", "stations", "labels"):
         raise WarehouseError(f"--scale does not apply to {kind}.")
+    attempt = partial(_load, db, path, followers, kind, sources)
     try:
-        return _load(db, path, kind, sources, options)
+        return attempt(options)
     except Doubt as doubt:
-        raise advice.with_command(doubt, partial(_load, db, path, kind, sources), path, sources, options) from None
+        raise advice.with_command(doubt, attempt, path, sources, options) from None
 
 
-def _load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: LoadRequest) -> LoadReport:
+def _load(
+    db: DuckDB, path: Path, followers: Followers, kind: str, sources: Sequence[Any], options: LoadRequest
+) -> LoadReport:
     workspace = Workspace(db, work_path(path))
     try:
         inventory = read_inventory(db)
@@ -88,8 +92,9 @@ def _load(db: DuckDB, path: Path, kind: str, sources: Sequence[Any], options: Lo
 
                 if own.scale or own.rows:
                     raise WarehouseError("--scale and --rows do not apply to a gridded climatology.")
-                return gridded_normals.load(workspace, files, own)
-            return store(workspace, path, kind, _read(kind, files, workspace, own), own, options.changed())
+                return gridded_normals.load(workspace, followers, files, own)
+            arrival = _read(kind, files, workspace, own)
+            return _store(workspace, path, followers, kind, arrival, own, options.changed())
     finally:
         workspace.close()
 
@@ -114,8 +119,14 @@ def _read(kind: str, sources: Sequence[Any], workspace: Workspace, options: Load
     return (_DESCRIPTIONS[kind][0] if kind in _DESCRIPTIONS else read_values)(kind, sources, workspace, options)
 
 
-def store(
-    workspace: Workspace, path: Path, kind: str, arrival: Arrival, options: LoadRequest, given: Mapping[str, object]
+def _store(
+    workspace: Workspace,
+    path: Path,
+    followers: Followers,
+    kind: str,
+    arrival: Arrival,
+    options: LoadRequest,
+    given: Mapping[str, object],
 ) -> LoadReport:
     """Check what has arrived, then store it. `given` goes into the list of loads."""
     db, rejects = workspace.db, Rejects(arrival, workspace, options)
@@ -124,7 +135,7 @@ def store(
         rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
     prepared = None if kind in _DESCRIPTIONS else _prepared(workspace, arrival, rejects, options)
     report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.summaries)
-    with changing(db, report, given) as change:
+    with changing(db, report, given, followers) as change:
         if prepared is None:
             report.counts[kind] = _DESCRIPTIONS[kind][1](change, arrival, options)
         else:
@@ -145,10 +156,7 @@ def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options:
         heights.correct(workspace, arrival, surveyed.feeds, sorted_.variables, options)
     while True:
         records, feeds, flawed = arrival.relation, surveyed.feeds, surveyed.is_flawed
-        survey.choose_names(feeds, inventory)
-        for feed in feeds:
-            feed.product = sorted_.products.get((feed.owner, feed.variable)) if feed.form == "single" else None
-            survey.classify(db, arrival, feed, inventory, options)
+        survey.identify(db, arrival, feeds, sorted_.products, inventory, options)
         checks = (survey.bad_records(arrival, feeds, flawed), assembly.crossing_rows(arrival, feeds))
         if any(rejects.reject(bad) for bad in checks if bad):
             continue
@@ -185,7 +193,7 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
     if arrival.station_facts:
         attributes.fill_station_facts(change, arrival)
     if change.report.changed:
-        change.update_pairs()
+        change.settle()
         diagnosis.note_near_twins(change)
         diagnosis.note_pairing(change, targets)
 

@@ -19,7 +19,7 @@ from warehouse.model.series import Variable
 from warehouse.notes import note
 from warehouse.readers.arrival import Arrival
 from warehouse.readers.mapping.meanings import FIELDS
-from warehouse.readers.table import Workspace
+from warehouse.readers.table import Scratch
 from warehouse.request.loading import LoadRequest
 from warehouse.store.inventory import read_variables
 
@@ -41,7 +41,7 @@ class Sorted:
 
 
 def sort(
-    workspace: Workspace, arrival: Arrival, feeds: Sequence[Feed], inventory: Inventory, options: LoadRequest
+    workspace: Scratch, arrival: Arrival, feeds: Sequence[Feed], inventory: Inventory, options: LoadRequest
 ) -> Sorted:
     """If any record gets another name, `arrival.relation` is replaced."""
     db = workspace.db

@@ -1,6 +1,7 @@
 """Merging rows into the stored ones: new keys are added, changed ones replaced, and the rest left alone.
 
 An arriving value or part is NaN when the load gives it as missing, and NULL when the load does not mention it.
+Derived rows count as absent: a load takes their place where it has a value, and never withdraws them.
 """
 
 from dataclasses import dataclass
@@ -47,14 +48,15 @@ def merge(change: Change, what: Merge, counts: Counts) -> None:
         stored = f"{own} AND {window.holds()}"
         sides = {
             "arriving": f"(FROM arriving WHERE {window.holds()})",
-            "stored": f"(FROM _store.{side} WHERE {stored})",
+            "stored": f"(FROM _store.{side} WHERE {stored} AND made_by IS NULL)",
         }
         db.run(f"CREATE OR REPLACE TEMP TABLE changes AS {sql.statement(f'load/merge_{side}s', **sides, **how)}")
         ((added, replaced, removed),) = db.rows(sql.statement("load/count_changes"))
-        if replaced or removed:
+        if replaced or removed or (added and db.value(f"SELECT count(made_by) FROM _store.{side} WHERE {stored}")):
             same = " AND ".join(f"c.{key} = old.{key}" for key in KEYS[side])
-            retire(db, side, f"{stored} AND EXISTS (FROM changes AS c WHERE c.was_stored AND {same})", change.load_id)
-        db.run(f"INSERT INTO _store.{side} SELECT {columns}, {change.load_id} FROM changes WHERE present")
+            retire(db, side, f"{stored} AND EXISTS (FROM changes AS c WHERE {same})", change.load_id)
+        rows = f"SELECT {columns}, {change.load_id} AS load_id FROM changes WHERE present"
+        db.run(f"INSERT INTO _store.{side} BY NAME {rows}")
         counts.added += added
         counts.replaced += replaced
         counts.removed += removed

@@ -128,7 +128,7 @@ class _Chooser:
     def _period(self, asked: int | None) -> int | None:
         if self._is_settled():
             if asked and asked != self.old:
-                raise self._refusal(asked, self.old)
+                raise refusal(self.variable, asked, self.old)
             return self.old
         if asked:
             return asked
@@ -231,7 +231,7 @@ class _Chooser:
             return
         own = self._stored(series) or Lengths(frozenset([period]), True)
         if choice.period == RUN_TOTAL and not own.from_run_start:
-            raise self._refusal(period, RUN_TOTAL)
+            raise refusal(self.variable, period, RUN_TOTAL)
         if choice.period != RUN_TOTAL:
             self._check_convertible(own, choice.period)
             choice.carried[series.id] = period
@@ -269,27 +269,19 @@ class _Chooser:
             (length,) = own.seconds
             whole = _DAY if durations.months(period) and not durations.months(length) else period
             if length >= _DAY and whole % length:
-                raise self._refusal(length, period)
+                raise refusal(self.variable, length, period)
 
     def _leave_out_others(self, feed: Feed, period: int | None) -> None:
         own = {length: durations.in_months(length) if monthly else length for length, monthly in feed.periods.items()}
         others = [length for length in own if period not in (length, own[length])]
         if len(others) == len(own) or self.arrival.storage is Storage.SUMS:
-            raise self._refusal(own[others[0]], period)
+            raise refusal(self.variable, own[others[0]], period)
         left_out = f"{feed.condition} AND period_seconds IN ({literals(others)})"
         self.arrival.relation = f"(FROM {self.arrival.relation} WHERE NOT coalesce({left_out}, false))"
         note(
             f"Left out the probabilities, quantiles or labels of {feed} over "
             f"{listing(durations.text(own[length]) for length in sorted(others))}, which give none over "
             f"{durations.text(period)}. Load the file again for each, with its --period and another --variable."
-        )
-
-    def _refusal(self, *periods: int | None) -> WarehouseError:
-        lengths = " and over ".join(durations.text(length) for length in sorted(filter(None, periods)))
-        return WarehouseError(
-            f"{'Totals' if self.variable.meaning.adds_up else 'Values'} over {lengths} cannot both be "
-            f"'{self.variable.name}', as they must not be compared. Load these under another --variable, then bring "
-            "them to one period with `warehouse derive accumulation`."
         )
 
     def _explain(self, choice: Choice) -> None:
@@ -316,6 +308,15 @@ class _Chooser:
         if choice.remade or choice.ranged:
             advice = " --period chooses another length." * (not choice.is_given and not self.sources)
             note_about(name, "From their time ranges, the values of ", f" were made into the {words}.{advice}")
+
+
+def refusal(variable: Variable, *periods: int | None) -> WarehouseError:
+    lengths = " and over ".join(durations.text(length) for length in sorted(filter(None, periods)))
+    return WarehouseError(
+        f"{'Totals' if variable.meaning.adds_up else 'Values'} over {lengths} cannot both be "
+        f"'{variable.name}', as they must not be compared. Load these under another --variable, then bring "
+        "them to one period with `warehouse derive accumulation`."
+    )
 
 
 def _ranges_of(series: Series) -> str:

@@ -70,7 +70,11 @@ def register(
             else inventory
         )
     register_stations(change, "SELECT station FROM survey WHERE NOT bad AND NOT is_cell AND station IS NOT NULL")
-    inventory = read_inventory(db)
+    return targets_of(feeds, read_inventory(db))
+
+
+def targets_of(feeds: Sequence[Feed], inventory: Inventory) -> list[Target]:
+    """For those of the feeds whose series are registered."""
     return [_target(feed, stored) for feed in feeds if (stored := feed.stored(inventory))]
 
 

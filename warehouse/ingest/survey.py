@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
@@ -57,6 +58,10 @@ class Feed:
     words: dict[str, str] = field(default_factory=dict)
     """The acceptable texts, each with the label, trace or yes/no that it stands for."""
     why_not: str = "is not a number. If it stands for a missing value, name it with --missing"
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return self.side, self.owner, self.variable, self.form
 
     @property
     def condition(self) -> str:
@@ -136,7 +141,22 @@ def _survey(db: DuckDB, arrival: Arrival) -> list[Feed]:
     return list(feeds.values())
 
 
-def choose_names(feeds: list[Feed], inventory: Inventory) -> None:
+def identify(
+    db: DuckDB,
+    arrival: Arrival,
+    feeds: list[Feed],
+    products: Mapping[tuple[str, str], str],
+    inventory: Inventory,
+    options: LoadRequest,
+) -> None:
+    """Settle the series of each feed, and what it holds. `products` are by model and variable."""
+    _choose_names(feeds, inventory)
+    for feed in feeds:
+        feed.product = products.get((feed.owner, feed.variable)) if feed.form == "single" else None
+        _classify(db, arrival, feed, inventory, options)
+
+
+def _choose_names(feeds: list[Feed], inventory: Inventory) -> None:
     """A model is an ensemble or it is not. When both come under one name, the later gets a suffix."""
     for feed in (feed for feed in feeds if feed.side == "forecast"):
         members = feed.form == "members"
@@ -160,7 +180,7 @@ def choose_names(feeds: list[Feed], inventory: Inventory) -> None:
             )
 
 
-def classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, options: LoadRequest) -> None:
+def _classify(db: DuckDB, arrival: Arrival, feed: Feed, inventory: Inventory, options: LoadRequest) -> None:
     """Settle what a feed holds, and its acceptable words. A stray word among numbers is an error, not a label."""
     stored = feed.stored(inventory)
     named = options.categories or next(

@@ -22,7 +22,7 @@ from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEY, has_duplicates
 from warehouse.store.outcome import Counts
 from warehouse.store.schema import retire
-from warehouse.store.values import as_ranges, values_of
+from warehouse.store.values import LOADED, as_ranges, values_of
 from warehouse.store.windows import Window
 
 _KEY = (*KEY, "slot", "start_time")
@@ -42,7 +42,7 @@ def store(
     remade = {series_id for series_id in remade if everything[series_id].storage is Storage.ROWS}
     for series_id, period in (item for choice in choices for item in choice.carried.items()):
         if everything[series_id].storage is Storage.ROWS:
-            carried = as_ranges(everything[series_id], period)
+            carried = as_ranges(everything[series_id], period, LOADED)
             change.db.run(f"INSERT INTO _store.time_range SELECT *, {change.load_id} FROM {carried}")
     for series_id in sorted(remade | {target.series.id for target in ranged}):
         series, own = everything[series_id], [target for target in ranged if target.series.id == series_id]
@@ -66,7 +66,7 @@ def _write(
     """
     db, series = change.db, targets[0].series
     assembly.store_layouts(db, targets)
-    rows = sql.relation("load/ranges", records=encoded(change, arrival, targets), period=period)
+    rows = sql.relation("load/ranges", records=encoded(db, arrival, targets), period=period)
     if any(target.feed.shifted for target in targets):
         rows = duplicates.nearest_reports(db, rows, _KEY)
     db.run(f"CREATE OR REPLACE TEMP TABLE arrived AS FROM {rows}")
@@ -103,15 +103,16 @@ def _remake(change: Change, series: Series, counts: Counts, everything: bool) ->
             stored = f"valid_time >= (SELECT min({_RUN}) FROM arrived) AND {_RUN} IN (SELECT {_RUN} FROM arrived)"
             own += f" AND {stored}"
         else:
-            within = Window(first, last + _longest(period))
+            longest = durations.longest(period)
+            within = Window(first, last + longest)
             stored = within.holds()
-            own += f" AND valid_time >= {literal(first - _longest(period))} AND start_time <= {literal(within.last)}"
+            own += f" AND valid_time >= {literal(first - longest)} AND start_time <= {literal(within.last)}"
     ranges = f"(FROM _store.time_range WHERE {own})"
     made = totals.make(db, series, ranges, period, within)
     if period:
         _note_unused(change, series, made, ranges if everything else "(FROM arrived WHERE NOT isnan(value))")
     remade = sql.statement(
-        "load/remade", totals=made.table, stored=f"(FROM {values_of(series)} WHERE {stored})", series=series.id
+        "load/remade", totals=made.table, stored=f"(FROM {values_of(series, LOADED)} WHERE {stored})", series=series.id
     )
     if series.is_ensemble:
         remade = sql.statement("load/assemble", pieces=f"({remade})", size=len(series.slots))
@@ -125,10 +126,6 @@ def _remake(change: Change, series: Series, counts: Counts, everything: bool) ->
         merge(change, Merge([series], "remade", Window(first, last), with_parts=series.is_ensemble), merged)
         merged.unchanged = max(0, present - merged.added - merged.replaced)
         counts.add(merged)
-
-
-def _longest(period: int | None) -> timedelta:
-    return timedelta(days=31 * durations.months(period)) or timedelta(seconds=max(period or 0, 0))
 
 
 def _note_unused(change: Change, series: Series, made: totals.Made, new: str) -> None:

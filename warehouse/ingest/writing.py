@@ -10,7 +10,6 @@ from warehouse.ingest import assembly, duplicates
 from warehouse.ingest.merging import Merge, merge
 from warehouse.ingest.registry import Target
 from warehouse.model import durations
-from warehouse.model.series import Holds
 from warehouse.model.units import Conversion
 from warehouse.notes import note
 from warehouse.quoting import literal
@@ -25,15 +24,12 @@ from warehouse.store.windows import Window
 def write(change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest) -> Counts:
     """The targets are all of one side. Series with members, probabilities or quantiles go one at a time."""
     with_parts = {target.series.id for target in targets if target.slots}
-    vectors = [target for target in targets if target.series.holds is Holds.SPEED]
     batches: dict[int | None, list[Target]] = defaultdict(list)
-    for target in (target for target in targets if target not in vectors):
+    for target in targets:
         batches[target.series.id if target.series.id in with_parts else None].append(target)
     counts, total = Counts(), 0
     for series_id, batch in batches.items():
         total += (_write_values if series_id is None else _write_parts)(change, arrival, batch, options, counts)
-    if vectors:
-        total += _write_vectors(change, arrival, vectors, counts)
     counts.unchanged = max(0, total - counts.missing - counts.added - counts.replaced)
     return counts
 
@@ -46,7 +42,7 @@ def _write_values(
     change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest, counts: Counts
 ) -> int:
     """Returns the number of keys, as the next function does."""
-    db, side, rows = change.db, targets[0].series.side, encoded(change, arrival, targets)
+    db, side, rows = change.db, targets[0].series.side, encoded(change.db, arrival, targets)
     total, missing = (sum(getattr(target.feed, name) for target in targets) for name in ("rows", "missing"))
     if shifted := any(target.feed.shifted for target in targets):
         rows = duplicates.nearest_reports(db, rows)
@@ -66,19 +62,10 @@ def _write_values(
     return int(total)
 
 
-def _write_vectors(change: Change, arrival: Arrival, targets: Sequence[Target], counts: Counts) -> int:
-    """Vectors are derived, so each key comes once, with both components."""
-    for target in targets:
-        rows = encoded(change, arrival, [target])
-        merge(change, Merge([target.series], rows, _span([target]), with_parts=True), counts)
-        counts.missing += target.feed.missing
-    return sum(target.feed.rows for target in targets)
-
-
 def _write_parts(
     change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest, counts: Counts
 ) -> int:
-    db, series, records = change.db, targets[0].series, encoded(change, arrival, targets)
+    db, series, records = change.db, targets[0].series, encoded(change.db, arrival, targets)
     rows = assembly.assembled(db, records, targets, arrival, options.on_duplicate)
     total, missing = targets[0].feed.rows, targets[0].feed.missing
     if rows == "assembled":
@@ -104,9 +91,9 @@ def store_targets(db: DuckDB, targets: Sequence[Target]) -> None:
     db.insert("targets", *rows)
 
 
-def encoded(change: Change, arrival: Arrival, targets: Sequence[Target]) -> str:
+def encoded(db: DuckDB, arrival: Arrival, targets: Sequence[Target]) -> str:
     """The targets' records with ids for names, codes for labels, and values in the stored units."""
-    db, conversions = change.db, [own for target in targets for own in target.conversions.values()]
+    conversions = [own for target in targets for own in target.conversions.values()]
     store_targets(db, targets)
     value, parts = "r.value", "r.parts"
     if any(conversion != Conversion() for conversion in conversions):

@@ -40,6 +40,11 @@ def in_months(length: int) -> int:
     return MONTH * round(length / MONTH)
 
 
+def longest(period: int | None) -> timedelta:
+    """The most time that a period can span. That of a run total is not known, and counts as none."""
+    return timedelta(days=31 * months(period)) or timedelta(seconds=max(period or 0, 0))
+
+
 def after(time: datetime, length: int, sign: int = 1) -> datetime:
     """So much later, or with a `sign` of -1 earlier. A month after 31 January is the last of February."""
     if not months(length):

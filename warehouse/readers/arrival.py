@@ -16,7 +16,7 @@ from warehouse.readers.mapping.advice import note_other_times
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.layout import Layout, find_layout
 from warehouse.readers.mapping.records import RECORD, Records
-from warehouse.readers.table import Table, Workspace
+from warehouse.readers.table import Scratch, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
 # Smaller tables are parsed once into one shared table. Larger ones are parsed on each of the few passes
@@ -111,7 +111,7 @@ def summary_of(columns: Columns, remark: str = "") -> TableSummary:
     return TableSummary(table.name, table.format + remark, table.rows, roles)
 
 
-def new_records(workspace: Workspace, records: Iterable[Mapping[str, Any]] = ()) -> str:
+def new_records(workspace: Scratch, records: Iterable[Mapping[str, Any]] = ()) -> str:
     """A scratch table with the columns of `RECORD`. Those that the records lack are NULL."""
     table = workspace.store("SELECT " + ", ".join(f"NULL::{t} AS {name}" for name, t in RECORD.items()) + " LIMIT 0")
     if listed := list(records):

@@ -18,6 +18,7 @@ from warehouse.model.thresholds import BUILT_IN_SCHEMES, Scheme
 from warehouse.quoting import literal, literals, quote
 
 _workspaces = count()
+"""Each has a name of its own, since a refused load is tried again on the same connection."""
 
 
 class Column(NamedTuple):
@@ -175,11 +176,48 @@ class KnownGrid:
         return f"grid{self.id}"
 
 
-class Workspace:
+class Scratch:
+    """Temporary tables. Unlike a `Workspace`'s, they can be written inside the warehouse's transaction."""
+
+    _table = "TEMP TABLE"
+
+    def __init__(self, db: DuckDB) -> None:
+        self.db, self._name, self._made = db, f"scratch{next(_workspaces)}", list[str]()
+
+    def close(self) -> None:
+        for name in self._made:
+            self.db.run(f"DROP TABLE IF EXISTS {name}")
+
+    def new_name(self) -> str:
+        self._made.append(f"{self._name}_{len(self._made)}")
+        return self._made[-1]
+
+    def store(self, select: str) -> str:
+        """Store the result of a query in a new scratch table, and return that table's name."""
+        name = self.new_name()
+        self.db.run(f"CREATE {self._table} {name} AS {select}")
+        return name
+
+    def store_frames(self, frames: Iterable[pl.DataFrame], columns: str = "*") -> str | None:
+        """Store frames, one at a time, in a new scratch table. Return its name, or None if there were no frames."""
+        name = None
+        for frame in frames:
+            with self.db.reading(frame) as source:
+                if name is None:
+                    name = self.store(f"SELECT {columns} FROM {source}")
+                else:
+                    self.db.run(f"INSERT INTO {name} SELECT {columns} FROM {source}")
+        return name
+
+
+class Workspace(Scratch):
     """A scratch database on disk, where files wait until they are checked. It is removed afterwards."""
 
+    _table = "TABLE"
+
     def __init__(self, db: DuckDB, folder: Path) -> None:
-        self.db, self.folder = db, folder
+        super().__init__(db)
+        self.folder = folder
         # A reader does not query the warehouse for these, so the load fills them in.
         self.schemes: Mapping[str, Scheme] = BUILT_IN_SCHEMES
         self.grids: list[KnownGrid] = []
@@ -199,7 +237,6 @@ class Workspace:
         self._numbers = count()
         self._copies: dict[str, tuple[str, str]] = {}
         folder.mkdir(parents=True)
-        self._name = f"scratch{next(_workspaces)}"  # A refused load is tried again on the same connection.
         db.run(f"ATTACH {literal(str(folder / 'scratch.duckdb'))} AS {self._name} (RECOVERY_MODE no_wal_writes)")
 
     def close(self) -> None:
@@ -228,23 +265,6 @@ class Workspace:
 
     def new_name(self) -> str:
         return f"{self._name}.main.t{next(self._numbers)}"
-
-    def store(self, select: str) -> str:
-        """Store the result of a query in a new scratch table, and return that table's name."""
-        name = self.new_name()
-        self.db.run(f"CREATE TABLE {name} AS {select}")
-        return name
-
-    def store_frames(self, frames: Iterable[pl.DataFrame], columns: str = "*") -> str | None:
-        """Store frames, one at a time, in a new scratch table. Return its name, or None if there were no frames."""
-        name = None
-        for frame in frames:
-            with self.db.reading(frame) as source:
-                if name is None:
-                    name = self.store(f"SELECT {columns} FROM {source}")
-                else:
-                    self.db.run(f"INSERT INTO {name} SELECT {columns} FROM {source}")
-        return name
 
     def store_rows(self, width: int, rows: Iterator[Sequence[str | None]]) -> str:
         """Store a stream of rows in a new scratch table with the text columns c0, c1... and return its name."""

@@ -19,13 +19,19 @@ Time = Option[date | str | None, datetime | None]
 class Uses(NamedTuple):
     options: tuple[str, ...]
     required: tuple[str, ...] = ()
+    follows: bool = True
+    """Whether later changes to its inputs bring it up to date."""
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        return (*self.options, "remove") if self.follows else self.options
 
 
 DERIVATIONS = {
     "accumulation": Uses(("period", "into", "from_period", "run_totals", "at"), required=("period",)),
     "aggregate": Uses(("statistic", "period", "into", "from_period", "at"), required=("statistic", "period")),
     "wind": Uses(("u", "v", "min_speed"), required=("u", "v")),
-    "climatology": Uses(("by", "start", "end")),
+    "climatology": Uses(("by", "start", "end"), follows=False),
     "area-mean": Uses(("by", "min_share", "into"), required=("by",)),
     "coverage": Uses(("by", "threshold", "min_share", "into")),
     "grid-mean": Uses(("grid", "min_stations"), required=("grid",)),
@@ -112,19 +118,54 @@ class DeriveOptions(Span):
     min_stations: Option[int | None, int] = option(
         forms.whole(0, 10**6), "The gauges that must report in a box. Default: 1.", "N", default=1)
     into: Option[str | None, str | None] = option(TEXT, "The name of the new variable.", "NAME", default=None)
+    remove: Option[bool, bool] = option(
+        FLAG, "Remove what this derivation made, and stop keeping it up to date.", default=False)
     # fmt: on
 
     @classmethod
     def parse(cls, /, **given: Any) -> Self:
         asked, declared = super().parse(**given), cls.declared()
         uses = DERIVATIONS[asked.what]
-        if strays := [declared[name].flags[0] for name in asked.changed() if name not in uses.options]:
+        if strays := [declared[name].flags[0] for name in asked.changed() if name not in uses.flags]:
             raise WarehouseError(f"`derive {asked.what}` has no option {listing(strays)}.")
         for name in (name for name in uses.required if getattr(asked, name) is None):
             raise WarehouseError(f"Give {declared[name].flags[0]}.")
         return asked
 
+    @classmethod
+    def restored(cls, what: str, recorded: dict[str, Any]) -> Self:
+        """From `recorded`, by way of JSON."""
+        in_seconds = {name: f"{recorded[name]}s" for name in ("period", "from_period") if recorded.get(name)}
+        at = [f"{seconds}s" for seconds in recorded.get("at") or ()]
+        return cls.parse(what=what, **recorded | in_seconds | {"at": at or None})
+
     def recorded(self) -> dict[str, Any]:
         """What goes into the list of loads."""
-        return {name: getattr(self, name) for name in ("variable", *DERIVATIONS[self.what].options)}
+        given = {name: getattr(self, name) for name in ("variable", *DERIVATIONS[self.what].options)}
+        return {name: value for name, value in given.items() if value or not self.period}
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The variables that it is derived from."""
+        return (self.u, self.v) if self.what == "wind" else (self.variable,)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The variables that it gives."""
+        if self.what == "wind":
+            return self.variable, f"{self.variable}_speed", f"{self.variable}_direction"
+        statistic = self.statistic and (MEAN if self.statistic == MEAN else self.statistic[:3])
+        words = (self.variable, statistic, durations.text(self.period), "coverage" * (self.what == "coverage"))
+        return (self.into or "_".join(filter(None, words)),)
+
+    @property
+    def over_areas(self) -> bool:
+        """Whether its observations go to a source of their own, such as gauges/basin."""
+        return bool(self.by or self.grid)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Two requests with the same one ask for the same values, and the later takes the place of the earlier."""
+        given = (self.period, self.statistic, frozenset(self.at), self.by and self.by.lower(), self.grid)
+        return self.what, self.variable, self.outputs, *given
 # fmt: on

@@ -237,8 +237,12 @@ class SpatialOptions(Reading, Spatial, Selection, Grouping):
 
     kind: Option[str, str] = option(forms.choice("fss", "cra", what="spatial method"), "fss or cra.", kw_only=False)
     store: Flag = option(
-        FLAG, "Also keep each field's results in the warehouse, for SQL and BI tools.", default=False, kw_only=False
+        FLAG,
+        "Also keep each field's results in the warehouse, for SQL and BI tools. They follow every load.",
+        default=False,
+        kw_only=False,
     )
+    remove: Flag = option(FLAG, "Remove what --store keeps with these options.", default=False)
 
 
 @options

@@ -1,6 +1,7 @@
 """`warehouse check`: compute again everything that is derived, and compare it with what is stored."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import duckdb
 import polars as pl
@@ -17,7 +18,7 @@ from warehouse.store.keys import KEYS, has_duplicates
 from warehouse.store.windows import ROWS, Touched, touched_by
 
 
-def check(db: DuckDB) -> pl.DataFrame:
+def check(db: DuckDB, of_followers: Callable[[DuckDB], dict[str, int]]) -> pl.DataFrame:
     """One row per part, with the number of rows, or for pairs of time spans, that are wrong."""
     inventory = read_inventory(db)
     if inventory.summary_only:
@@ -33,12 +34,13 @@ def check(db: DuckDB) -> pl.DataFrame:
     for table in upkeep.DETAILS:
         problems[table.replace("_", " ") + "s"] = _different(db, f"FROM _store.{table}", upkeep.details(db, table))
     problems["views"] = sum(not _binds(db, name) for name in sql.names("views"))
+    problems |= of_followers(db)
     return pl.DataFrame({"part": list(problems), "problems": list(problems.values())})
 
 
 def rebuild(db: DuckDB) -> None:
     """Build everything derived again from the loaded rows. Runs inside a transaction."""
-    for table in ("pair", "rollup_state", *rollups.TABLES):
+    for table in ("pair", "rollup_state", "spatial_field", *rollups.TABLES):
         db.run(f"DELETE FROM _store.{table}")
     db.run("DELETE FROM _store.meta WHERE key IN ('views', 'macros', 'polygons')")
     upkeep.refresh_details(db)

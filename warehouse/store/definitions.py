@@ -17,7 +17,7 @@ from warehouse.notes import note, note_about
 from warehouse.query import domains, expressions, strata
 from warehouse.query.cases import Cases
 from warehouse.quoting import literal, literals
-from warehouse.store import upkeep
+from warehouse.store import spatial_results, upkeep
 from warehouse.store.in_place.scope import EVERYTHING, Scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.windows import Touched
@@ -65,6 +65,8 @@ def define_stratum(db: DuckDB, name: str, text: str) -> None:
     if name in {*strata.built_in_names(), *strata.loaded_strata(inventory)}:
         raise WarehouseError(f"'{name}' is a column already. Give the stratum another name.")
     readers = _domains_reading(inventory, name)
+    if inventory.strata.get(name, text) != text:
+        spatial_results.forget_using(db, inventory, [name])
     inventory.strata[name] = text
     _try_out(db, inventory, name)
     for domain in readers:
@@ -110,6 +112,8 @@ def remove(db: DuckDB, kind: str, name: str) -> None:
     if kind == "stratum" and (readers := _domains_reading(inventory, name)):
         raise WarehouseError(f"The domain '{readers[0].name}' uses '{name}'. Remove that first.")
     _delete(db, kind, name, must_exist=True)
+    if kind == "stratum":
+        spatial_results.forget_using(db, inventory, [name])
     _refresh_noting_labels(db, inventory)
 
 
@@ -166,6 +170,8 @@ def refresh_checking_strata(
                 )
     if attributes:
         _check_domains(db)
+        inventory = read_inventory(db)
+        spatial_results.forget_using(db, inventory, [*inventory.station_columns, *inventory.date_columns])
     upkeep.refresh(db, touched, attributes, fields)
 
 

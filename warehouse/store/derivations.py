@@ -1,119 +1,123 @@
-"""Saying which derived series a change has left behind, and how to derive them again."""
+"""The derivations that a warehouse keeps up to date, as _store.derivation has them."""
 
 import json
 import shlex
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from warehouse.engine import DuckDB
 from warehouse.model import durations
-from warehouse.notes import note
+from warehouse.model.series import Series
 from warehouse.quoting import literal, literals
-from warehouse.request.changing import DERIVATIONS
-from warehouse.store.outcome import LoadReport
-from warehouse.store.windows import Touched
+from warehouse.request.changing import DeriveOptions, DropOptions
+from warehouse.store.schema import retire
+from warehouse.store.windows import between
 
-_OVER_AREAS = ("area-mean", "coverage", "grid-mean")
-_OF_OBSERVATIONS = ("climatology", "grid-mean")
+TABLES = ("forecast", "observation", "field")
+"""Those that can hold derived rows."""
+Basis = dict[str, Any]
+"""All that a series' results depend on, beside its values. When that changes, every one is made again."""
 
 
-def note_outdated(
-    db: DuckDB,
-    load_id: int,
-    report: LoadReport,
-    touched: Sequence[Touched],
-    attributes: bool,
-    options: Mapping[str, object],
-) -> None:
-    """Derivations are snapshots, so say which of them this change leaves behind."""
-    own = report.kind
-    commands = [
-        f"`{_command(kind, asked)}`"
-        for kind, asked, load_ids in _derivations(db)
-        # Values for areas are stored beside those of their stations, but are no input to other areas.
-        if not (own in _OVER_AREAS and kind in _OVER_AREAS and options["variable"] == asked["variable"])
-        and _changes_input(db, load_id, touched, attributes, kind, asked)
-        and _is_stored(db, kind, load_ids)
+class Gap(NamedTuple):
+    """Results that were dropped while their inputs stayed. They stay away until they are derived again."""
+
+    variable: str
+    side: str | None
+    owner: str | None
+    start: str | None
+    end: str | None
+
+    @property
+    def condition(self) -> str:
+        """SQL over records."""
+        named = [f"{name} = {literal(value)}" for name, value in zip(self._fields[:3], self, strict=False) if value]
+        return " AND ".join([*named, between(*((time and datetime.fromisoformat(time)) or None for time in self[3:]))])
+
+
+@dataclass(frozen=True)
+class Derivation:
+    id: int
+    asked: DeriveOptions
+    bases: Mapping[int, Basis] = field(default_factory=dict)
+    """By the id of each series that it has been made from."""
+    gaps: tuple[Gap, ...] = ()
+
+    def __str__(self) -> str:
+        """As it is typed after `warehouse derive`."""
+        words, declared = [self.asked.what, self.asked.variable], self.asked.declared()
+        for name, value in self.asked.changed().items():
+            if name in ("period", "from_period"):
+                value = durations.text(value)
+            elif name == "at":
+                value = ",".join(f"{seconds // 3600}" if seconds % 3600 == 0 else f"{seconds}s" for seconds in value)
+            words += [declared[name].flags[0], *([] if value is True else [str(value)])]
+        return shlex.join(words)
+
+
+def read(db: DuckDB) -> list[Derivation]:
+    """In the order in which they were first asked for."""
+    return [
+        Derivation(
+            own,
+            DeriveOptions.restored(kind, json.loads(options)),
+            {int(series_id): basis for series_id, basis in json.loads(bases).items()},
+            tuple(Gap(*gap) for gap in json.loads(gaps)),
+        )
+        for own, kind, options, bases, gaps in db.rows(
+            "SELECT derivation_id, kind, options, bases, gaps FROM _store.derivation "
+            "QUALIFY load_id = max(load_id) OVER (PARTITION BY derivation_id) ORDER BY derivation_id"
+        )
     ]
-    if commands:
-        leftovers = " That keeps derived values whose inputs are all gone; `warehouse drop` removes them."
-        note(
-            f"What was derived before this change is out of date. Derive it again: {'; '.join(commands)}."
-            + (leftovers if report.removed else "")
-        )
 
 
-def _derivations(db: DuckDB) -> list[tuple[str, dict[str, Any], list[int]]]:
-    """Each thing that was derived: its kind, its latest options and the loads that wrote it."""
-    found: dict[tuple[object, ...], tuple[str, dict[str, Any], list[int]]] = {}
-    for load_id, kind, text in db.rows(
-        "SELECT load_id, kind, options FROM _store.load "
-        f"WHERE kind IN ({literals(DERIVATIONS)}) AND len(files) = 0 ORDER BY load_id"
-    ):
-        asked = json.loads(text)
-        names = ("variable",) if kind == "climatology" else ("variable", "into", "period", "statistic", "by", "grid")
-        key = (kind, *map(asked.get, names))
-        found[key] = (kind, asked, [*(found[key][2] if key in found else ()), load_id])
-    return list(found.values())
+def exist(db: DuckDB) -> bool:
+    return bool(db.value("SELECT true FROM _store.derivation LIMIT 1"))
 
 
-def _is_stored(db: DuckDB, kind: str, load_ids: list[int]) -> bool:
-    tables = ("climatology_plan",) if kind == "climatology" else ("observation", "forecast", "field")
-    return any(
-        db.value(f"SELECT true FROM _store.{table} WHERE load_id = {load_id} LIMIT 1")
-        for table in tables
-        for load_id in reversed(load_ids)
+def row_of(derivation: Derivation, load_id: int) -> tuple[object, ...]:
+    texts = (derivation.asked.recorded(), derivation.bases, derivation.gaps)
+    return (derivation.id, derivation.asked.what, *(json.dumps(one, default=str) for one in texts), load_id)
+
+
+def write(db: DuckDB, derivation: Derivation, load_id: int) -> None:
+    remove(db, derivation, load_id)
+    db.insert("_store.derivation", row_of(derivation, load_id))
+
+
+def remove(db: DuckDB, derivation: Derivation, load_id: int) -> None:
+    retire(db, "derivation", f"derivation_id = {derivation.id}", load_id)
+
+
+def has_values(db: DuckDB, derivation: Derivation) -> bool:
+    return any(db.value(f"SELECT true FROM _store.{table} WHERE made_by = {derivation.id} LIMIT 1") for table in TABLES)
+
+
+def downstream(names: Iterable[str], derivations: Collection[Derivation]) -> set[str]:
+    """These variables, and all that are derived from them, however indirectly."""
+    found = set(names)
+    for _ in derivations:
+        found |= {name for one in derivations if found & set(one.asked.inputs) for name in one.asked.outputs}
+    return found
+
+
+def keep_away(db: DuckDB, what: DropOptions, dropped: Sequence[Series], load_id: int) -> None:
+    """After a drop: derived values that it took, and whose inputs it left, must not be made again by the next load."""
+    orphaned = f"replaced_by = {load_id} AND made_from NOT IN ({literals(series.id for series in dropped)})"
+    taken = " UNION ".join(
+        f"SELECT DISTINCT series_id FROM _store.{table}_replaced WHERE {orphaned}" for table in TABLES
     )
-
-
-def _changes_input(
-    db: DuckDB, load_id: int, touched: Sequence[Touched], attributes: bool, kind: str, asked: Mapping[str, Any]
-) -> bool:
-    def with_retired(table: str, condition: str = "true") -> str:
-        return (
-            f"(SELECT * FROM _store.{table} WHERE {condition} UNION ALL "
-            f"SELECT * EXCLUDE (replaced_by) FROM _store.{table}_replaced WHERE replaced_by = {load_id})"
-        )
-
-    def changed(table: str, *conditions: str) -> bool:
-        rows = with_retired(table, f"load_id = {load_id}")
-        return bool(db.value(f"SELECT true FROM {rows} WHERE {' AND '.join(conditions)} LIMIT 1"))
-
-    conditions = [
-        f"valid_time {sign} CAST({literal(asked[name])} AS TIMESTAMP)"
-        for sign, name in ((">=", "start"), ("<=", "end"))
-        if asked.get(name)
-    ]
-    if kind in _OVER_AREAS and (asked.get("by") or kind == "grid-mean"):
-        placing = f"name IN ({literals(['lat', 'lon'] if kind == 'grid-mean' else [asked['by'].lower()])})"
-        if attributes and changed("station_attribute", placing):
-            return True
-        conditions.append(f"place_id IN (SELECT place_id FROM _store.station_attribute WHERE {placing})")
-    inputs = literals([asked["u"], asked["v"]] if kind == "wind" else [asked["variable"]])
-    changed_series = {series_id for some in touched for series_id in some.series}
-    return any(
-        changed("field" if in_place else side, f"series_id = {series_id}", *conditions)
-        for series_id, side, in_place in db.rows(
-            f"SELECT DISTINCT series_id, side, storage = 'fields' FROM {with_retired('series')} JOIN "
-            f"{with_retired('variable')} "
-            f"USING (variable_id) WHERE variable IN ({inputs}) "
-            f"OR (parameter IN ({inputs}) AND parameter NOT IN (SELECT variable FROM _store.variable))"
-        )
-        if (kind == "wind" if in_place else series_id in changed_series)
-        and (side == "observation" or kind not in _OF_OBSERVATIONS)
-    )
-
-
-def _command(kind: str, asked: Mapping[str, Any]) -> str:
-    words = ["warehouse", "derive", kind, asked["variable"]]
-    for name, value in asked.items():
-        if name == "variable" or value is None:
-            continue
-        words.append("--" + {"start": "from", "end": "to"}.get(name, name).replace("_", "-"))
-        if name in ("period", "from_period"):
-            words.append(durations.text(value))
-        elif name == "at":
-            words.append(",".join(f"{seconds / 3600:g}" if seconds % 3600 == 0 else f"{seconds}s" for seconds in value))
-        elif value is not True:
-            words.append(",".join(value) if isinstance(value, list) else str(value))
-    return shlex.join(words)
+    ids, by_owner = {series_id for (series_id,) in db.rows(taken)}, bool(what.model or what.source)
+    span = [time and time.isoformat() for time in (what.start, what.end)]
+    for derivation in read(db):
+        gaps = [
+            Gap(series.variable.name, *((series.side, series.name) if by_owner else (None, None)), *span)
+            for series in dropped
+            if series.id in ids and set(series.variable.handles) & set(derivation.asked.outputs)
+        ]
+        if gaps and not (by_owner or any(span) or has_values(db, derivation)):
+            remove(db, derivation, load_id)
+        elif gaps:
+            write(db, replace(derivation, gaps=tuple(dict.fromkeys([*derivation.gaps, *gaps]))), load_id)

@@ -1,21 +1,22 @@
 """The list of loads, and taking things back: `undo` and `drop`."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 import polars as pl
 
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted, unknown
-from warehouse.model.series import named
+from warehouse.model.series import Series, named
 from warehouse.quoting import literals
 from warehouse.request.changing import DropOptions
-from warehouse.store import definitions, pairing, schema
-from warehouse.store.change import Change, changing
+from warehouse.store import definitions, derivations, pairing, schema
+from warehouse.store.change import Change, Followers, changing
 from warehouse.store.in_place import scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS
 from warehouse.store.outcome import Counts, LoadReport
-from warehouse.store.values import as_ranges
+from warehouse.store.values import LOADED, as_ranges
 from warehouse.store.windows import ROWS, between, touched_by
 
 
@@ -58,8 +59,7 @@ def undo(db: DuckDB) -> pl.DataFrame:
     return latest
 
 
-def _conditions(db: DuckDB, what: DropOptions) -> dict[str, str]:
-    """For each table, SQL for the rows to drop."""
+def _chosen(db: DuckDB, what: DropOptions) -> list[Series]:
     if not what.changed():
         raise WarehouseError("Say what to drop: --model, --source, --variable, --from or --to.")
     inventory, owners = read_inventory(db), {"forecast": what.model, "observation": what.source}
@@ -70,13 +70,17 @@ def _conditions(db: DuckDB, what: DropOptions) -> dict[str, str]:
         for name in set(names) - set(valid):
             raise unknown(kind, name, valid)
     variables = named(what.variable, inventory.variables) or inventory.variables
-    chosen = [
+    return [
         series
         for series in inventory.series.values()
         if (series.name in owners[series.side] or not any(owners.values())) and series.variable in variables
     ]
+
+
+def _conditions(chosen: Sequence[Series], what: DropOptions) -> dict[str, str]:
+    """For each table, SQL for the rows to drop."""
     span = between(what.start, what.end)
-    tables = {side: [series for series in chosen if series.side == side] for side in owners}
+    tables = {side: [series for series in chosen if series.side == side] for side in KEYS}
     ids = {
         table: literals(s.id for s in own)
         for table, own in (tables | dict.fromkeys(("time_range", "field"), chosen)).items()
@@ -89,7 +93,7 @@ def _conditions(db: DuckDB, what: DropOptions) -> dict[str, str]:
 def count(db: DuckDB, what: DropOptions) -> dict[str, int]:
     counts = {
         f"{table.replace('_', ' ').removesuffix('s')}s": db.value(f"SELECT count(*) FROM _store.{table} WHERE {sql}")
-        for table, sql in _conditions(db, what).items()
+        for table, sql in _conditions(_chosen(db, what), what).items()
     }
     if not any(counts.values()):
         raise WarehouseError("Nothing matches, so nothing was dropped. `warehouse info` shows what is there.")
@@ -100,32 +104,19 @@ def describe(counts: dict[str, int]) -> str:
     return " and ".join(counted(n, name.removesuffix("s")) for name, n in counts.items() if n)
 
 
-def drop(db: DuckDB, what: DropOptions) -> LoadReport:
+def drop(db: DuckDB, what: DropOptions, followers: Followers) -> LoadReport:
     """A drop is a load that only removes, so `undo` takes it back."""
     report = LoadReport("drop", {name: Counts(removed=n) for name, n in count(db, what).items() if n})
     asked = {name: value for name in ("model", "source", "variable", "start", "end") if (value := getattr(what, name))}
-    with changing(db, report, asked) as change:
-        conditions = _conditions(db, what)
+    with changing(db, report, asked, followers) as change:
+        chosen = _chosen(db, what)
+        conditions = _conditions(chosen, what)
         for table, condition in conditions.items():
             for window in touched_by(db, f"(FROM _store.{table} WHERE {condition})", ROWS["forecast"]).windows:
                 schema.retire(db, table, f"{condition} AND {window.holds()}", change.load_id)
         _keep_surviving_totals(change, what, conditions["time_range"])
-        change.update_pairs()
-        # What has no values left goes too, so that its name is free for other units or another kind.
-        in_use = " UNION ".join(
-            f"SELECT DISTINCT series_id FROM _store.{table}" for table in conditions.keys() - {"sums"}
-        )
-        in_use += " UNION SELECT DISTINCT unnest([series_id, source_id]) FROM _store.sums WHERE load_id > 0"
-        for table in ("slot", "series_grid", "series"):
-            schema.retire(db, table, f"series_id NOT IN ({in_use})", change.load_id)
-        for table in ("climatology", "climatology_value"):
-            schema.retire(
-                db, table, "source_id <> 0 AND source_id NOT IN (SELECT series_id FROM _store.series)", change.load_id
-            )
-        in_use = "SELECT variable_id FROM _store.climatology UNION SELECT variable_id FROM _store.normal_field"
-        schema.retire(db, "climatology_plan", f"variable_id NOT IN ({in_use})", change.load_id)
-        in_use = "SELECT variable_id FROM _store.series UNION SELECT variable_id FROM _store.climatology_plan"
-        schema.retire(db, "variable", f"variable_id NOT IN ({in_use})", change.load_id)
+        derivations.keep_away(db, what, chosen, change.load_id)
+        change.prune(read_inventory(db).series)
     return report
 
 
@@ -139,7 +130,7 @@ def _keep_surviving_totals(change: Change, what: DropOptions, dropped: str) -> N
         if period := everything[series_id].variable.meaning.period:
             margin = max(longest, timedelta(seconds=1.1 * period))
             near = between(what.start and what.start - margin, what.end and what.end + margin)
-            totals = as_ranges(everything[series_id], period, only_added=True)
+            totals = as_ranges(everything[series_id], period, LOADED, only_added=True)
             db.run(
                 f"INSERT INTO _store.time_range SELECT *, {change.load_id} FROM {totals} AS totals "
                 f"ANTI JOIN _store.time_range USING (series_id, place_id, valid_time, lead_seconds, start_time, slot) "

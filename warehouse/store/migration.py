@@ -5,10 +5,16 @@ presents them as views in memory, so the file is never changed. The first write 
 transaction: if it fails or is killed, the file is still the old one.
 """
 
+import json
+
 from warehouse import progress, sql
 from warehouse.engine import DuckDB
-from warehouse.store import rollups, schema, upkeep
+from warehouse.quoting import literals
+from warehouse.request.changing import DERIVATIONS, DeriveOptions
+from warehouse.store import derivations, rollups, schema, upkeep
+from warehouse.store.derivations import Derivation
 from warehouse.store.inventory import read_inventory
+from warehouse.store.keys import KEYS
 
 _REFRESHED = ("meta", "rollup_state", *rollups.LEGENDS)
 """The small tables that bringing the views up to date writes to."""
@@ -40,6 +46,9 @@ def migrate(db: DuckDB, version: int) -> None:
     """Store the file in today's format. Runs inside a transaction."""
     db.run("USE warehouse")
     changed = {table: rows for table, rows in _migrated(db, version).items() if rows != _stored(table)}
+    del changed["forecast"]  # The largest table only gains empty columns, which needs no copy of it.
+    for column in ("made_by", "made_from"):
+        db.run(f"ALTER TABLE _store.forecast ADD COLUMN {column} INTEGER")
     # All are computed before any is replaced, since one may read another.
     for table, rows in progress.over([item for item in changed.items() if item[1]], "Upgrading the file", 0.4, 0.42):
         db.run(f"CREATE TEMP TABLE migrated_{table} AS FROM {rows}")
@@ -47,8 +56,33 @@ def migrate(db: DuckDB, version: int) -> None:
         db.run(f"DROP TABLE IF EXISTS {_stored(table)}")
         _store(db, table, rows and f"migrated_{table}")
         db.run(f"DROP TABLE IF EXISTS temp.migrated_{table}")
+    _adopt_derivations(db)
     upkeep.refresh(db)
     progress.report("Upgrading the file", 0.45)
+
+
+def _adopt_derivations(db: DuckDB) -> None:
+    """Format 1 knew derivations only as loads. From now on they follow their inputs; no value changes here."""
+    kinds = literals(kind for kind, uses in DERIVATIONS.items() if uses.follows)
+    ids, asked = dict[object, int](), dict[int, Derivation]()
+    for load_id, kind, text in db.rows(
+        f"SELECT load_id, kind, options FROM _store.load WHERE kind IN ({kinds}) ORDER BY 1"
+    ):
+        options = DeriveOptions.restored(kind, json.loads(text))
+        asked[load_id] = Derivation(ids.setdefault(options.identity, load_id), options)
+    if not asked:
+        return
+    loads = ((load_id, one.id, one.asked.variable, one.asked.over_areas) for load_id, one in asked.items())
+    derived = sql.values(("load_id", "made_by", "variable", "over_areas"), loads)
+    db.run(f"CREATE TEMP TABLE origins AS {sql.statement('migrations/2/adopting/origins', derived=derived)}")
+    for side, table in ((side, side + suffix) for side in KEYS for suffix in ("", "_replaced")):
+        rows = {"marked": f"_store.{table}", "stored": f"_store.{side}"}
+        db.run(sql.statement("migrations/2/adopting/mark", **rows, is_retired=table != side))
+    db.run("DROP TABLE origins")
+    kept = {own for own in ids.values() if derivations.has_values(db, asked[own])}
+    db.insert(
+        "_store.derivation", *(derivations.row_of(one, load_id) for load_id, one in asked.items() if one.id in kept)
+    )
 
 
 def _stored(table: str) -> str:

@@ -16,6 +16,15 @@ class Counts:
     unchanged: int = 0
     missing: int = 0
 
+    @property
+    def changed(self) -> bool:
+        return bool(self.added or self.replaced or self.removed)
+
+    @property
+    def changes(self) -> str:
+        """In words, without what is zero."""
+        return ", ".join(f"{n:,} {name}" for name in ("added", "replaced", "removed") if (n := getattr(self, name)))
+
     def add(self, other: "Counts") -> None:
         for own in fields(self):
             setattr(self, own.name, getattr(self, own.name) + getattr(other, own.name))
@@ -40,6 +49,8 @@ class LoadReport:
     files: list["TableSummary"] = field(default_factory=list)
     meanings: list[str] = field(default_factory=list)
     """For each series, what its values were found to mean, in words."""
+    derived: Counts = field(default_factory=Counts)
+    """The derived values that followed."""
 
     @property
     def _main(self) -> Counts:
@@ -67,10 +78,11 @@ class LoadReport:
 
     @property
     def changed(self) -> bool:
-        return any(counts.added or counts.replaced or counts.removed for counts in self.counts.values())
+        return any(counts.changed for counts in (*self.counts.values(), self.derived))
 
     def __str__(self) -> str:
         parts = [f"{what}: {counts}" for what, counts in self.counts.items()] or [f"{self.kind}: {Counts()}"]
+        parts += [f"derived values: {self.derived.changes}"] if self.derived.changed else []
         parts += [f"{self.rejected:,} rejected"] if self.rejected else []
         parts += (
             [f"{self.paired:,} paired"]

@@ -21,6 +21,7 @@ REVISED = (
     "climatology_plan",
     "climatology",
     "climatology_value",
+    "derivation",
 )
 """Tables whose rows a later load can replace. The old row moves to a twin table, `<name>_replaced`."""
 APPENDED = ("place", "grid", "shared_cell", "grid_overlap", "kept_column")

@@ -1,7 +1,8 @@
 """Cutting a large change into spans of valid time, so that each join stays small and skips the rest of the file."""
 
-from collections.abc import Iterable
-from datetime import datetime
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from warehouse import sql
@@ -18,6 +19,22 @@ class Window(NamedTuple):
 
     def holds(self, column: str = "valid_time") -> str:
         return f"{column} BETWEEN {literal(self.first)} AND {literal(self.last)}"
+
+    def widened(self, by: timedelta) -> "Window":
+        with suppress(OverflowError):
+            return Window(self.first - by, self.last + by)
+        return ALWAYS
+
+
+ALWAYS = Window(datetime.min, datetime.max)
+
+
+def within(windows: Sequence[Window], column: str = "valid_time") -> str:
+    """SQL for times in any of some spans. Their outer bounds come first, so that a scan can skip the rest."""
+    if len(windows) < 2:
+        return windows[0].holds(column) if windows else "false"
+    whole = Window(min(windows).first, max(window.last for window in windows))
+    return f"{whole.holds(column)} AND ({' OR '.join(window.holds(column) for window in windows)})"
 
 
 def between(start: datetime | None, end: datetime | None) -> str:

@@ -1,8 +1,9 @@
 """`warehouse spatial`: the fractions skill score, and contiguous rain areas."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple
 from dataclasses import fields as attributes
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -28,22 +29,23 @@ _FSS_SUMS = ("sum_squared_difference", "sum_squares")
 _PARTS = ("mse_total", "mse_displacement", "mse_volume", "mse_pattern")
 
 
-@dataclass
-class Computed:
+class PerField(NamedTuple):
+    rows: pl.DataFrame
+    covered: pl.DataFrame
+    """The fields, thresholds and windows that were looked at."""
+
+
+class Computed(NamedTuple):
     """The result, and the rows per field that it was made from."""
 
-    result: pl.DataFrame = field(default_factory=pl.DataFrame)
-    cases: Sequence[Cases] = ()
-    rows: list[pl.DataFrame] = field(default_factory=list)
-    covered: list[pl.DataFrame] = field(default_factory=list)
-    """The fields, thresholds and windows that were looked at."""
-    selection: str = ""
+    result: pl.DataFrame
+    cases: Sequence[Cases]
+    fields: Sequence[PerField]
 
 
-def spatial(pairs: Pairs, kind: str, request: Request) -> Computed:
+def plans(pairs: Pairs, kind: str, request: Request) -> list[Plan]:
     if request.upscale or request.area_weights:
         raise WarehouseError("--upscale and --area-weights are for `score`. Windows do the work of --upscale here.")
-    computed = Computed()
 
     def planner(cases: Cases) -> Plan:
         if (kind, cases.storage) == ("fss", Storage.SUMS):
@@ -53,39 +55,46 @@ def spatial(pairs: Pairs, kind: str, request: Request) -> Computed:
         choices.thresholds(cases, request, kind)
         return plan
 
+    return steps.plans(pairs, request, planner)
+
+
+def spatial(pairs: Pairs, kind: str, request: Request) -> Computed:
+    fields: list[PerField] = []
+
     def compute(plan: Plan) -> pl.DataFrame:
         cases = plan.cases
         if cases.storage is Storage.SUMS:
             return _summed_fss(pairs, cases, request)
-        listed, thresholds = whole_fields.listed(pairs, cases), choices.thresholds(cases, request, kind)
-        rows = (_fss_rows if kind == "fss" else _cra_rows)(pairs, cases, request, listed).join(
-            listed, on="number", maintain_order="left"
-        )
-        covered = listed.select(TIME_KEYS).join(pl.DataFrame({"threshold": [str(t) for t in thresholds]}), how="cross")
-        windows = pl.DataFrame({"window_size": request.window or DEFAULT_WINDOWS})
-        computed.rows.append(rows)
-        computed.covered.append(covered.join(windows, how="cross") if kind == "fss" else covered)
+        fields.append(per_field(pairs, kind, cases, request, whole_fields.listed(pairs, cases)))
+        rows, thresholds = fields[-1].rows, choices.thresholds(cases, request, kind)
         result = _fss(rows, cases) if kind == "fss" else _grouped(rows, cases) if request.group_by else _systems(rows)
         order = pl.lit(ranks(result["threshold"], [str(threshold) for threshold in thresholds]))
         return result.sort(
             *(name for name in ("valid_time", "lead") if name in result.columns), order, maintain_order=True
         )
 
-    computed.result, computed.cases = for_each(
-        pairs, request, compute, steps.plans(pairs, request, planner), may_be_empty=kind == "cra"
-    )
-    if computed.result.is_empty() and not any(frame.height for frame in computed.covered):
+    result, selected = for_each(pairs, request, compute, plans(pairs, kind, request), may_be_empty=kind == "cra")
+    if result.is_empty() and not any(own.covered.height for own in fields):
         raise selection.nothing_matches(request)
-    if computed.result.is_empty():
+    if result.is_empty():
         note("No cell meets the threshold, so there are no rain systems.")
-    masks = not all(
-        whole_fields.is_per_field(cases, sql)
-        for cases in computed.cases
-        if cases.storage is not Storage.SUMS
-        for sql in cases.without([HAS_FORECAST]).filters
-    )
-    computed.selection = "; ".join([*request.where, *["common"] * request.common]) if masks else ""
-    return computed
+    return Computed(result, selected, fields)
+
+
+def per_field(pairs: Pairs, kind: str, cases: Cases, request: Request, listed: pl.DataFrame) -> PerField:
+    rows = (_fss_rows if kind == "fss" else _cra_rows)(pairs, cases, request, listed)
+    thresholds = pl.DataFrame({"threshold": [str(event) for event in choices.thresholds(cases, request, kind)]})
+    covered = listed.select(TIME_KEYS).join(thresholds, how="cross")
+    if kind == "fss":
+        covered = covered.join(pl.DataFrame({"window_size": request.window or DEFAULT_WINDOWS}), how="cross")
+    return PerField(rows.join(listed, on="number", maintain_order="left"), covered)
+
+
+def selection_of(request: Request, selected: Sequence[Cases]) -> str:
+    """The filters in words, if they leave cells out; nothing if they only choose whole fields."""
+    filters = ((cases, sql) for cases in selected for sql in cases.without([HAS_FORECAST]).filters)
+    masks = not all(whole_fields.is_per_field(cases, sql) for cases, sql in filters)
+    return "; ".join([*request.where, *["common"] * request.common]) if masks else ""
 
 
 def _fss_rows(pairs: Pairs, cases: Cases, request: Request, listed: pl.DataFrame) -> pl.DataFrame:

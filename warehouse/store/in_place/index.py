@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -46,14 +45,8 @@ def margin(db: DuckDB, variable: Variable) -> timedelta:
         "SELECT max(valid_time - start_time) FROM _store.field "
         f"JOIN _store.series USING (series_id) WHERE variable_id = {variable.id}"
     )
-    wanted = timedelta(days=31 * durations.months(period)) or timedelta(seconds=max(period, 0))
+    wanted = durations.longest(period)
     return (longest or wanted) + wanted
-
-
-def widened(span: Window, by: timedelta) -> Window:
-    with suppress(OverflowError):
-        return Window(span.first - by, span.last + by)
-    return Window(datetime.min, datetime.max)
 
 
 def layers_of(db: DuckDB, series: Series, span: Window) -> dict[When, Layers]:
@@ -61,7 +54,7 @@ def layers_of(db: DuckDB, series: Series, span: Window) -> dict[When, Layers]:
     runs: dict[tuple[Any, ...], dict[Range, Layer]] = defaultdict(dict)
     for valid_time, lead, start, grid_id, slot, recipe, *rest in db.rows(
         "SELECT valid_time, lead_seconds, start_time, grid_id, slot, recipe, digest, load_id FROM _store.field "
-        f"WHERE series_id = {series.id} AND {widened(span, margin(db, series.variable)).holds()} ORDER BY ALL"
+        f"WHERE series_id = {series.id} AND {span.widened(margin(db, series.variable)).holds()} ORDER BY ALL"
     ):
         layer, end = Layer(grid_id, slot, Recipe.parse(recipe), *rest), in_seconds(valid_time)
         if start is not None:

@@ -1,14 +1,11 @@
 """Which fields' sums a change can bear on."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from typing import NamedTuple
 
 from warehouse import sql
 from warehouse.engine import DuckDB
-from warehouse.store.windows import Window
-
-ALWAYS = Window(datetime.min, datetime.max)
+from warehouse.store.windows import ALWAYS, Window
 
 
 class Scope(NamedTuple):

@@ -20,8 +20,7 @@ from warehouse.quoting import quote
 from warehouse.store.in_place import cells, index
 from warehouse.store.in_place.cells import Cells, Fields, Values
 from warehouse.store.in_place.index import Layers, When
-from warehouse.store.in_place.scope import ALWAYS
-from warehouse.store.windows import Window
+from warehouse.store.windows import ALWAYS, Window
 
 
 class _Pair(NamedTuple):

@@ -26,9 +26,9 @@ from warehouse.store import schema, spatial_results, summands
 from warehouse.store.in_place import index, patches
 from warehouse.store.in_place.cells import Fields
 from warehouse.store.in_place.reducing import Pair, Reducer
-from warehouse.store.in_place.scope import ALWAYS, Scope
+from warehouse.store.in_place.scope import Scope
 from warehouse.store.summands import Summand
-from warehouse.store.windows import Window
+from warehouse.store.windows import ALWAYS, Window
 
 
 class Key(NamedTuple):
@@ -53,7 +53,7 @@ def refresh(db: DuckDB, inventory: Inventory, scope: Scope) -> None:
         for source in _sources(inventory):
             if not (touched := scope.times_of(source.variable.id)):
                 continue
-            span = index.widened(touched, index.margin(db, source.variable))
+            span = touched.widened(index.margin(db, source.variable))
             pairs, stored = _wanted(db, fields, patches_of, source, span), _stored(db, source, span)
             wanted = _keys(pairs)
             done = _compute(reducer, pairs, wanted if scope.again else wanted - stored)
