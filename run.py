@@ -39,6 +39,16 @@ def install(*arguments: str | Path) -> None:
     python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments)
 
 
+def install_superset() -> None:
+    """For the test that imports a bundle into it. It needs libraries of its own, and runs on no later Python."""
+    folder = VENV / "superset"
+    if os.name == "posix" and sys.version_info < (3, 13) and not (folder / "bin" / "superset").exists():
+        print("Installing Superset into .venv/superset ...", file=sys.stderr)
+        venv.create(folder)
+        pip = ("-m", "pip", "--python", folder / "bin" / "python", "install", "--quiet", "--disable-pip-version-check")
+        python(*pip, "--requirement", "tests/superset-requirements.txt")
+
+
 def main(job: str = "", *arguments: str) -> None:
     if job not in ("demo", "test"):
         sys.exit(__doc__)
@@ -52,6 +62,8 @@ def main(job: str = "", *arguments: str) -> None:
     # The tests open a warehouse with an old client too, as BI drivers would.
     if not (VENV / "duckdb14").exists():
         install("--target", VENV / "duckdb14", "duckdb==1.4.5")
+    if not arguments:
+        install_superset()
     chosen = [part for argument in arguments for part in (QUICK if argument == "--quick" else [argument])]
     python("-m", "pytest", "--numprocesses", "auto", "--dist", "loadgroup", *chosen)
 

@@ -1,10 +1,9 @@
-import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from warehouse.cli.asking import confirmation, with_yes
 from warehouse.cli.options import flags, given, with_warehouse
-from warehouse.errors import WarehouseError
 from warehouse.request.changing import DropOptions
 
 if TYPE_CHECKING:
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @flags(DropOptions)
-@click.option("--yes", "-y", is_flag=True, help="Do not ask for confirmation.")
+@with_yes
 @with_warehouse
 def drop(warehouse: "Warehouse", yes: bool, **options: Any) -> None:
     """Remove a model, a source, a variable or a period. `warehouse undo` brings it back.
@@ -21,16 +20,7 @@ def drop(warehouse: "Warehouse", yes: bool, **options: Any) -> None:
     \b
     warehouse drop --model global --from 2024-01-01 --to 2024-01-31 --yes
     """
-    report = warehouse.drop(**given(options), confirm=None if yes else _ask)
+    report = warehouse.drop(**given(options), confirm=None if yes else confirmation("Drop", "Nothing was dropped"))
     removed = " and ".join(f"{counts.removed:,} {name}" for name, counts in report.counts.items())
     removed += f" (derived values: {report.derived.changes})" if report.derived.changed else ""
     print(f"Dropped {removed}. `warehouse undo` brings them back.")
-
-
-def _ask(description: str) -> bool:
-    print(f"Drop {description}? [y/N] ", end="", file=sys.stderr, flush=True)
-    try:
-        return input().strip().lower() in ("y", "yes")
-    except (EOFError, OSError):
-        print(file=sys.stderr)
-        raise WarehouseError("Nothing was dropped: there is nobody to confirm it. Add --yes.") from None

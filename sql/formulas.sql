@@ -194,3 +194,40 @@ CREATE MACRO formula.converted(value, scale, shift, digits) AS
 -- Whether two values differ by more than a share of their size. A missing one differs from any number.
 CREATE MACRO formula.differs(a, b, tolerance) AS
     coalesce(abs(a - b) > tolerance * (1 + abs(b)), (a IS NULL) <> (b IS NULL));
+
+-- Measures: aggregates over the rows of the summable views
+
+-- The sum of a column, unless some rows lack it, as another tool's sums may.
+CREATE MACRO formula.whole_sum(amount) AS
+    CASE WHEN count(amount) = count(*) THEN sum(CAST(amount AS DOUBLE)) END;
+
+CREATE MACRO formula.mean_of(total, n) AS
+    CASE WHEN count(total) = count(n) THEN sum(total) / nullif(sum(n), 0) END;
+
+-- What remains of a constant series is the rounding error of its sums, and counts as 0.
+CREATE MACRO formula.variance_of(squares, total, n) AS
+    CASE
+        WHEN formula.mean_of(squares, n) * (1 - 1e-13) <= power(formula.mean_of(total, n), 2) THEN 0
+        ELSE formula.mean_of(squares, n) - power(formula.mean_of(total, n), 2)
+    END;
+
+-- The cases of a table's cells whose category on one side lies between two numbers.
+CREATE MACRO formula.cases_between(category, n, low, high) AS
+    list_sum(list_transform(
+        list(struct_pack(c := category, w := CAST(n AS DOUBLE))),
+        lambda cell: CASE WHEN cell.c BETWEEN low AND high THEN cell.w ELSE 0 END
+    ));
+
+-- The share of cases in which two sides would agree by chance: the sum of the products of their margins.
+CREATE MACRO formula.chance(one_side, other_side, n) AS
+    list_sum(list_transform(
+        range(1, max(other_side) + 1),
+        lambda k: formula.cases_between(one_side, n, k, k) * formula.cases_between(other_side, n, k, k)
+    )) / nullif(power(formula.whole_sum(n), 2), 0);
+
+-- Among the cases observed in some categories, the share that was forecast above category k.
+CREATE MACRO formula.share_above(forecast_index, observed_index, n, low, high, k) AS
+    list_sum(list_transform(
+        list(struct_pack(f := forecast_index, o := observed_index, w := CAST(n AS DOUBLE))),
+        lambda cell: CASE WHEN cell.o BETWEEN low AND high AND cell.f > k THEN cell.w ELSE 0 END
+    )) / nullif(formula.cases_between(observed_index, n, low, high), 0);

@@ -9,7 +9,7 @@ import pytest
 from warehouse import Warehouse, demo
 from warehouse.cli import main
 
-pytest_plugins = ["tests.shared_warehouses"]
+pytest_plugins = ["tests.browsing", "tests.shared_warehouses"]
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 
 

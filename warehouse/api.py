@@ -3,9 +3,8 @@
 Each method imports what only it needs, since start-up is most of the time of a quick command.
 """
 
-import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -14,7 +13,8 @@ from typing import TYPE_CHECKING, Self
 import polars as pl
 
 from warehouse import notes
-from warehouse.engine import DuckDB, plain_errors
+from warehouse.access import Access
+from warehouse.engine import plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
 from warehouse.model.domains import WMO, Domain, Shape
@@ -23,7 +23,7 @@ from warehouse.output import save
 from warehouse.query.pairs import Pairs
 from warehouse.request.changing import DeriveOptions, DropOptions
 from warehouse.request.forms import many, numbers
-from warehouse.request.loading import LoadOptions
+from warehouse.request.loading import RECIPE, LoadOptions
 from warehouse.request.options import FilePath, Names, Numbers, takes
 from warehouse.request.reading import (
     CompareOptions,
@@ -41,7 +41,7 @@ from warehouse.verify import opening, scoring
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from warehouse.store.change import Followers
+    from warehouse.updating.outcome import UpdateReport
 
 
 class Warehouse:
@@ -52,8 +52,9 @@ class Warehouse:
     """
 
     def __init__(self, path: FilePath | None = None, memory_limit: str | None = None) -> None:
-        self.path = Path(path or os.environ.get("WAREHOUSE_DB") or "warehouse.duckdb").expanduser()
+        self.path = Path(path).expanduser() if path else database.default_path()
         self.memory_limit = memory_limit
+        self._is_named = bool(path)
 
     def __enter__(self) -> Self:
         return self
@@ -72,29 +73,40 @@ class Warehouse:
 
         with plain_errors():
             named = formats.expand(asked.files)
-        with self._opened_for_writing(create=True, keep=not asked.dry_run) as db:
-            return loading.load(db, self.path, _followers(), named, asked)
+        with self._saving(asked), self._file.writing(create=True, keep=not asked.dry_run) as db:
+            return loading.load(db, self.path, self._file.followers, named, replace(asked, save=False))
+
+    def update(self, recipe: FilePath = RECIPE, dry_run: bool = False) -> "UpdateReport":
+        """Do what a recipe says and is not done yet. A file that fails raises nothing: see the result's `failures`.
+
+        A `Warehouse` that was given no path takes the recipe's from here on.
+        """
+        from warehouse import updating
+
+        asked = updating.read_recipe(Path(recipe).expanduser())
+        self.path = self.path if self._is_named else asked.db
+        return updating.update(self, self._file, asked, dry_run)
 
     @takes(DeriveOptions)
     def derive(self, asked: DeriveOptions) -> LoadReport:
         """Compute new values from stored ones, such as an accumulation. They then follow every load, drop and undo."""
         from warehouse.derive import asking
 
-        with self._opened_for_writing() as db:
-            return asking.derive(db, self.path, asked, _followers())
+        with self._file.writing() as db:
+            return asking.derive(db, self.path, asked, self._file.followers)
 
     def loads(self) -> pl.DataFrame:
         """One row per load that changed something, oldest first."""
         from warehouse.store import history
 
-        with self._reading() as db:
+        with self._file.reading() as db:
             return history.loads(db)
 
     def undo(self) -> pl.DataFrame:
         """Restore the state before the latest load, and return that load's row of `loads`."""
         from warehouse.store import history
 
-        with self._writing() as db:
+        with self._file.transaction() as db:
             return history.undo(db)
 
     def drop(
@@ -111,12 +123,24 @@ class Warehouse:
 
         what = DropOptions.parse(model=model, source=source, variable=variable, start=start, end=end)
         if confirm:
-            with self._reading() as db:
+            with self._file.reading() as db:
                 description = history.describe(history.count(db, what))
             if not confirm(description):
                 raise WarehouseError("Nothing was dropped.")
-        with self._opened_for_writing() as db:
-            return history.drop(db, what, _followers())
+        with self._file.writing() as db:
+            return history.drop(db, what, self._file.followers)
+
+    def compact(self, confirm: Callable[[str], bool] | None = None) -> int:
+        """Give up the undo history, and return the bytes that this frees. `confirm` is told what would go."""
+        from warehouse.store import compacting
+
+        if confirm:
+            with self._file.reading() as db:
+                description = compacting.describe(db)
+            if not confirm(description):
+                raise WarehouseError("Nothing was changed.")
+        with self._file.writing() as db:
+            return compacting.compact(db, self.path.resolve(), self.memory_limit)
 
     def check(self, repair: bool = False) -> pl.DataFrame:
         """Recompute all that follows from the loaded rows, and count the differences. `repair` rebuilds it first."""
@@ -126,11 +150,11 @@ class Warehouse:
         if repair:
             from warehouse.derive import asking
 
-            with self._writing() as db:
+            with self._file.transaction() as db:
                 check.rebuild(db)
-            with self._opened_for_writing() as db:
-                asking.repair(db, _followers())
-        with self._reading(with_views=True) as db:
+            with self._file.writing() as db:
+                asking.repair(db, self._file.followers)
+        with self._file.reading(with_views=True) as db:
             return check.check(db, following.problems)
 
     def define_threshold(self, variable: str, *thresholds: Numbers | Threshold, remove: bool = False) -> list[str]:
@@ -138,7 +162,7 @@ class Warehouse:
         from warehouse.store import definitions
 
         parsed = [Threshold.parse(text) for given in thresholds for text in many(given, commas=True)]
-        with self._writing(create=not remove) as db:
+        with self._file.transaction(create=not remove) as db:
             definitions.define_thresholds(db, variable, parsed, remove)
         return [str(threshold) for threshold in parsed]
 
@@ -155,7 +179,7 @@ class Warehouse:
 
         names = many(labels, commas=isinstance(labels, str))
         scheme = Scheme.parse(name, many(edges, commas=True), [str(n) for n in names]) if edges or labels else None
-        with self._writing(create=not remove) as db:
+        with self._file.transaction(create=not remove) as db:
             if remove:
                 definitions.remove(db, "categories", name)
                 return None
@@ -165,7 +189,7 @@ class Warehouse:
         """Name an expression, for --group-by, --where and the views."""
         from warehouse.store import definitions
 
-        with self._writing(create=not remove) as db:
+        with self._file.transaction(create=not remove) as db:
             if remove:
                 definitions.remove(db, "stratum", name)
             else:
@@ -185,7 +209,7 @@ class Warehouse:
         given = [one for one in (box, geojson, where) if one is not None]
         if len(given) != (0 if remove or name == "wmo" else 1):
             raise WarehouseError("Give one of --box, --geojson and --where; with --remove or the name wmo, give none.")
-        with self._writing(create=not remove) as db:
+        with self._file.transaction(create=not remove) as db:
             if remove:
                 definitions.remove_domains(db, names := list(WMO) if name == "wmo" else [name])
                 return names
@@ -255,7 +279,7 @@ class Warehouse:
             require(library, "plots", "The report")
         from warehouse.report import write_report
 
-        with self._reading() as db:
+        with self._file.reading() as db:
             db.leave_room(0.2)  # For matplotlib and SciPy.
             html = write_report(opening.in_warehouse(db), Request(**asked.changed()), asked.title, self.path.name)
             save(html.encode(), Path(asked.output))
@@ -276,7 +300,7 @@ class Warehouse:
         registry.find(
             asked.kind, Request(**{name: value for name, value in asked.changed().items() if name != "remove"})
         )
-        with self._writing() if asked.store or asked.remove else self._reading() as db:
+        with self._file.transaction() if asked.store or asked.remove else self._file.reading() as db:
             if asked.remove:
                 stored_spatial.remove(db, asked.kind, asked.request)
                 return pl.DataFrame()
@@ -288,48 +312,63 @@ class Warehouse:
         """Run one read-only query."""
         from warehouse.store import user_sql
 
-        with self._reading(with_views=True) as db:
+        with self._file.reading(with_views=True) as db:
             return user_sql.run_query(db, query)
 
-    def publish(self, path: FilePath, summary: bool = False) -> None:
-        """Write a read-only snapshot, and swap it in at once. `summary` leaves out the cases."""
+    def publish(self, path: FilePath | None = None, summary: bool = False, superset: FilePath | None = None) -> None:
+        """Write a read-only snapshot, and swap it in at once. `summary` leaves out the cases.
+
+        `superset` names a bundle to write for that snapshot, which then needs no `path`: it lies beside the bundle.
+        """
         from warehouse.store import snapshots
 
+        target = snapshots.target_of(path, superset)
         with plain_errors():
-            snapshots.publish(self.path, Path(path).expanduser(), summary, self.memory_limit)
+            snapshots.publish(self.path, target, summary, self.memory_limit)
+        if superset:
+            from warehouse.superset import bundle
+
+            with Access(target, self.memory_limit).reading(with_views=True) as db:
+                save(bundle(db, target), Path(superset).expanduser())
 
     def export(self, folder: FilePath) -> int:
         """Write an archive of partitioned Parquet, and return its number of forecasts and observations."""
         from warehouse.archive.export import export
 
-        with self._reading() as db:
+        with self._file.reading() as db:
             return export(db, Path(folder).expanduser())
 
     def info(self) -> pl.DataFrame:
         """One row per model or source, and variable."""
         from warehouse.store import contents
 
-        with self._reading() as db:
+        with self._file.reading() as db:
             return contents.series(db)
 
     def definitions(self) -> pl.DataFrame:
         """The thresholds, schemes, strata and domains that requests can name."""
         from warehouse.store import contents
 
-        with self._reading() as db:
+        with self._file.reading() as db:
             return contents.definitions(db)
 
     def derivations(self) -> list[str]:
         """What is derived and kept up to date, each as it is typed after `warehouse derive`."""
         from warehouse.store import derivations
 
-        with self._reading() as db:
+        with self._file.reading() as db:
             return [str(derivation) for derivation in derivations.read(db)]
 
-    @contextmanager
-    def _reading(self, with_views: bool = False) -> Iterator[DuckDB]:
-        with plain_errors(), notes.each_once(), database.reading(self.path, self.memory_limit, with_views) as db:
-            yield db
+    @property
+    def _file(self) -> Access:
+        return Access(self.path, self.memory_limit)
+
+    def _saving(self, asked: LoadOptions) -> AbstractContextManager[None]:
+        if not asked.save:
+            return nullcontext()
+        from warehouse.updating import saving
+
+        return saving.once_loaded(Path(RECIPE), self.path, asked)
 
     @contextmanager
     def _pairs(self, request: Request, spark: bool = False) -> Iterator[Pairs]:
@@ -337,25 +376,3 @@ class Warehouse:
             raise WarehouseError("--engine spark runs `score` only.")
         with plain_errors(), notes.each_once(), opening.opened(self.path, self.memory_limit, request) as pairs:
             yield pairs
-
-    @contextmanager
-    def _opened_for_writing(self, create: bool = False, keep: bool = True) -> Iterator[DuckDB]:
-        with plain_errors(), notes.each_once() as said:
-            try:
-                with database.writing(self.path, self.memory_limit, create, keep) as db:
-                    yield db
-            except BaseException:
-                said[:] = [text for text in said if text.startswith("Assumed")]  # The rest did not come true.
-                raise
-
-    @contextmanager
-    def _writing(self, create: bool = False) -> Iterator[DuckDB]:
-        with self._opened_for_writing(create) as db, database.transaction(db):
-            yield db
-            _followers().results(db)
-
-
-def _followers() -> "Followers":
-    from warehouse.following import FOLLOWERS
-
-    return FOLLOWERS

@@ -13,9 +13,14 @@ SELECT
     f.label AS forecast_category,
     o.label AS observed_category,
     "stored.forecast_category" + 1 AS forecast_index,
-    "stored.observed_category" + 1 AS observed_index
+    "stored.observed_category" + 1 AS observed_index,
+    "stored.n" / nullif(s.share, 0) AS weighted_n,
+    s.ordered_categories
 FROM _store.domain_cell_strata AS p
 LEFT JOIN _store.scheme_label AS f
     ON f.variable_id = "stored.variable_id" AND f.scheme = "stored.scheme" AND f.category = "stored.forecast_category"
 LEFT JOIN _store.scheme_label AS o
-    ON o.variable_id = "stored.variable_id" AND o.scheme = "stored.scheme" AND o.category = "stored.observed_category";
+    ON o.variable_id = "stored.variable_id" AND o.scheme = "stored.scheme" AND o.category = "stored.observed_category"
+LEFT JOIN _store.category_share AS s
+    ON s.series_id = "stored.series_id" AND s.source_id = "stored.source_id" AND s.scheme = "stored.scheme"
+    AND s.category = "stored.observed_category";

@@ -75,3 +75,10 @@ def test_a_killed_migration_leaves_the_released_file(release, stages, which, sta
     assert_same({name: release.answers["warehouse"][name] for name in questions.A_FEW}, release.reread(w.path))
     assert load(w, release).added == 3
     assert list(tmp_path.iterdir()) == [w.path]
+
+
+def test_compacting_upgrades_the_file(release, migrated, tmp_path):
+    w = release.copy_warehouse(tmp_path)
+    w.compact()
+    assert w.info().equals(migrated.info())
+    assert w.check()["problems"].sum() == 0

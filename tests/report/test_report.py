@@ -1,9 +1,7 @@
 """The HTML report, on data whose findings are known."""
 
-import os
 import re
 import shlex
-import shutil
 from html.parser import HTMLParser
 from xml.etree.ElementTree import TreeBuilder
 
@@ -23,14 +21,6 @@ TITLE = '"Spring" & <img src=x onerror=alert(2)>'
 GOOD, POOR = "=1+1", "it's $x$"
 WHERE = "station != 'e'"
 EPS = data.EPS.query("lead == 48")
-QUIET_BROWSER = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 def temperatures():
@@ -243,18 +233,6 @@ def test_no_pairs_is_an_error_and_writes_no_file(office, tmp_path):
     with pytest.raises(WarehouseError, match="No pairs"):
         office.report(tmp_path / "report.html", where="year = 1999")
     assert list(tmp_path.iterdir()) == []
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        (pytest.fail if "CI" in os.environ else pytest.skip)("chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET_BROWSER)
-        yield browser
-        browser.close()
 
 
 @pytest.mark.parametrize("name", ["mixed", "filtered"])

@@ -11,7 +11,7 @@ from warehouse import sql
 
 ROOT = Path(__file__).parents[2]
 FILES = sorted(path.relative_to(sql.FOLDER).with_suffix("").as_posix() for path in sql.FOLDER.rglob("*.sql"))
-BY_LISTING = ("schema/", "migrations/", "views/")
+BY_LISTING = ("measures/", "schema/", "migrations/", "views/")
 BY_SIDE = re.compile(r"load/(add|merge|unpair)_(forecasts|observations)")
 
 

@@ -18,7 +18,7 @@ from warehouse.store.outcome import Counts, LoadReport
 
 
 def derive(db: DuckDB, path: Path, asked: DeriveOptions, followers: Followers, may_wait: bool = False) -> LoadReport:
-    """With `may_wait`, one that gives nothing yet is kept all the same, and follows once its inputs come."""
+    """With `may_wait`, one that gives no value yet is kept all the same, for the loads to come."""
     if not DERIVATIONS[asked.what].follows:
         with closing(Workspace(db, work_path(path))) as workspace:
             return climatology.derive(workspace, asked, followers)
@@ -34,7 +34,7 @@ def derive(db: DuckDB, path: Path, asked: DeriveOptions, followers: Followers, m
             _refuse_circle(derivation, stored)
             change.meanings = not earlier or bool(earlier.gaps) or earlier.asked.recorded() != asked.recorded()
             derivations.write(db, derivation, change.load_id)
-            report.counts = following.run(derivation, None, is_strict=not may_wait)
+            report.counts = following.run(derivation, None, is_strict=True)
             if not (earlier or may_wait or report.changed or any(own.unchanged for own in report.counts.values())):
                 raise WarehouseError(f"No {asked.what} could be derived: every one lacks some of the values it needs.")
             _note_loaded(db, derivation, report)

@@ -1,6 +1,5 @@
 """A refused load ends with the one command that is most likely to be right, after trying it as a dry run."""
 
-import os
 import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,6 +9,7 @@ from typing import Any
 from warehouse import notes
 from warehouse.errors import Doubt, WarehouseError
 from warehouse.request.loading import LoadOptions, LoadRequest
+from warehouse.store import database
 
 _TRIES = 5
 _TRIED_BYTES = 20_000_000
@@ -36,7 +36,7 @@ def with_command(
             options = _answered(options, error)
     named = asked.files if isinstance(asked.files, (list, tuple)) else [asked.files]
     files = named if all(isinstance(name, (str, Path)) for name in named) else sources
-    is_default = path.resolve() == Path(os.environ.get("WAREHOUSE_DB") or "warehouse.duckdb").expanduser().resolve()
+    is_default = path.resolve() == database.default_path().resolve()
     words = [asked.kind, *map(str, files), *options.as_flags(), *([] if is_default else ["--db", str(path)])]
     return WarehouseError(f"{doubt}\nMost likely{further}:\n  warehouse load {shlex.join(words)}")
 

@@ -1,5 +1,6 @@
 """One key twice in a load: equal values collapse, and different ones need the user's decision."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 
 from warehouse import sql
@@ -34,9 +35,18 @@ def count_farther(db: DuckDB) -> int:
 
 
 def collapse(
-    db: DuckDB, rows: str, policy: str, targets: Sequence[Target], arrival: Arrival, key: Sequence[str] = KEY
+    db: DuckDB,
+    rows: str,
+    policy: str,
+    targets: Sequence[Target],
+    arrival: Arrival,
+    key: Sequence[str] = KEY,
+    withdraws: bool = True,
 ) -> str:
-    """A table with one row per key. A missing value never displaces a real one of the same load."""
+    """A table with one row per key. A missing value displaces a real one only from a later turn, if it `withdraws`."""
+    if len(arrival.turns) > 1:
+        turns = f"[{literals(bisect_right(arrival.turns, origin) for origin in range(len(arrival.origins)))}]"
+        rows = sql.relation("load/latest_turn", repeated=rows, keys=key, turns=turns, withdraws=withdraws)
     kept = "max(kept)" if arrival.kept else "CAST(NULL AS VARCHAR)"
     collapsed = sql.statement("load/collapse", repeated=rows, keys=key, chosen=_chosen(policy, targets), kept=kept)
     db.run(f"CREATE OR REPLACE TEMP TABLE collapsed AS {collapsed}")

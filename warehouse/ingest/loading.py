@@ -61,7 +61,10 @@ class Prepared(NamedTuple):
     periods: dict[str, periods.Choice]
 
 
-def load(db: DuckDB, path: Path, followers: Followers, sources: Sequence[Any], options: LoadOptions) -> LoadReport:
+def load(
+    db: DuckDB, path: Path, followers: Followers, sources: Sequence[Any], options: LoadOptions, in_turn: bool = False
+) -> LoadReport:
+    """With `in_turn`, each file revises those before it, and a refusal comes without a search for the right options."""
     kind = options.kind
     for name in options.map.keys() - ALIASES.keys():
         raise unknown("field", name, ALIASES, "--map")
@@ -70,15 +73,17 @@ def load(db: DuckDB, path: Path, followers: Followers, sources: Sequence[Any], o
         raise WarehouseError("--orography needs --to-stations. For a table with model_elevation, give --lapse-rate.")
     if options.scale and kind in ("sums", "stations", "labels"):
         raise WarehouseError(f"--scale does not apply to {kind}.")
-    attempt = partial(_load, db, path, followers, kind, sources)
+    attempt = partial(_load, db, path, followers, kind, sources, in_turn)
     try:
         return attempt(options)
     except Doubt as doubt:
+        if in_turn:
+            raise
         raise advice.with_command(doubt, attempt, path, sources, options) from None
 
 
 def _load(
-    db: DuckDB, path: Path, followers: Followers, kind: str, sources: Sequence[Any], options: LoadRequest
+    db: DuckDB, path: Path, followers: Followers, kind: str, sources: Sequence[Any], in_turn: bool, options: LoadRequest
 ) -> LoadReport:
     workspace = Workspace(db, work_path(path))
     try:
@@ -86,7 +91,7 @@ def _load(
         workspace.schemes, workspace.grids = inventory.schemes, grids.known_grids(db)
         workspace.stations = cache(lambda: grids.located_stations(db))
         workspace.grid_named = partial(grids.grid_named, db, inventory, workspace.grids)
-        with unpacked(sources, kind, workspace, options) as (files, own):
+        with unpacked(sources, kind, workspace, options, in_turn) as (files, own):
             if kind == "climatology" and (own.needing_grids or any(map(_may_hold_fields, files))):
                 from warehouse.ingest import gridded_normals  # NumPy is slow to import, as below.
 
@@ -189,7 +194,7 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
         _write_rows(change, arrival, targets, [feed for choice in choices for feed in choice.ranged], options)
     time_ranges.store(change, arrival, targets, choices, options)
     registry.rename_variables(change, prepared.sorted.renamed)
-    report.meanings = diagnosis.describe(change, targets)
+    report.meanings, report.series_ids = diagnosis.describe(change, targets), {target.series.id for target in targets}
     if arrival.station_facts:
         attributes.fill_station_facts(change, arrival)
     if change.report.changed:

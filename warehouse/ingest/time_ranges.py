@@ -70,11 +70,12 @@ def _write(
     if any(target.feed.shifted for target in targets):
         rows = duplicates.nearest_reports(db, rows, _KEY)
     db.run(f"CREATE OR REPLACE TEMP TABLE arrived AS FROM {rows}")
+    withdraws = change.report.withdraws(series.side)
     if has_duplicates(db, "arrived", _KEY):
-        collapsed = duplicates.collapse(db, "arrived", options.on_duplicate, targets, arrival, _KEY)
+        collapsed = duplicates.collapse(db, "arrived", options.on_duplicate, targets, arrival, _KEY, withdraws)
         db.run(f"CREATE OR REPLACE TEMP TABLE arrived AS FROM {collapsed}")
     ((total, missing),) = db.rows("SELECT count(*), count(*) FILTER (isnan(value)) FROM arrived")
-    if change.report.kind == "pairs" and series.side == "observation":  # As in `writing`, these withdraw nothing.
+    if not withdraws:
         db.run("DELETE FROM arrived WHERE isnan(value)")
     span = Window(min(target.feed.first for target in targets), max(target.feed.last for target in targets))
     stored = f"series_id = {series.id} AND {span.holds()}"

@@ -44,6 +44,7 @@ def _write_values(
     """Returns the number of keys, as the next function does."""
     db, side, rows = change.db, targets[0].series.side, encoded(change.db, arrival, targets)
     total, missing = (sum(getattr(target.feed, name) for target in targets) for name in ("rows", "missing"))
+    withdraws = change.report.withdraws(side)
     if shifted := any(target.feed.shifted for target in targets):
         rows = duplicates.nearest_reports(db, rows)
         if dropped := duplicates.count_farther(db):
@@ -52,12 +53,10 @@ def _write_values(
                 "same station was nearer the valid time."
             )
     if shifted or has_duplicates(db, rows):
-        rows = duplicates.collapse(db, rows, options.on_duplicate, targets, arrival)
+        rows = duplicates.collapse(db, rows, options.on_duplicate, targets, arrival, withdraws=withdraws)
         total, missing = db.rows(f"SELECT count(*), count(*) FILTER (isnan(value)) FROM {rows}")[0]
         rows = f"(SELECT *, CAST(NULL AS DOUBLE[]) AS parts FROM {rows})"
     counts.missing += missing
-    # A pairs file lacks an observation wherever it lacks the case, which says nothing about the stored one.
-    withdraws = not (change.report.kind == "pairs" and side == "observation")
     merge(change, Merge([target.series for target in targets], rows, _span(targets), withdraws=withdraws), counts)
     return int(total)
 

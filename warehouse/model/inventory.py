@@ -179,6 +179,12 @@ class Inventory:
         names += [variable.scheme] if variable.scheme else []
         return [find_scheme(name, self.schemes) for name in dict.fromkeys(names)]
 
+    def tabled_schemes(self, variable: Variable) -> list[Scheme]:
+        """Those that the views have tables in."""
+        return list(
+            {one.name: one for one in (*self.summed_schemes(variable), *self.rolled_up_schemes(variable))}.values()
+        )
+
     def summed_schemes(self, variable: Variable) -> list[Scheme]:
         """The schemes that another tool's tables of it are in."""
         found = []

@@ -109,6 +109,10 @@ def streams(inventory: Inventory, request: Request) -> list[Stream]:
     return found
 
 
+class NothingMatches(WarehouseError):
+    pass
+
+
 def nothing_matches(request: Request) -> WarehouseError:
     given = [f'--where "{text}"' for text in request.where]
     given += [
@@ -116,7 +120,7 @@ def nothing_matches(request: Request) -> WarehouseError:
     ]
     given += ["--common: the models share no case"] * request.common
     given += [f"--reference {request.reference}: it must have a value for the case"] * bool(request.reference)
-    return WarehouseError(
+    return NothingMatches(
         f"No pairs match {' with '.join(given) or 'the request'}. `warehouse info` shows what is there."
     )
 

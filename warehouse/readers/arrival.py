@@ -66,6 +66,8 @@ class Arrival:
     """Those of fields in place. A record's `row` is an index into this list."""
     sums: str | None = None
     """A scratch table of sums, each with the `piece` that its two records have."""
+    turns: list[int] = field(default_factory=list)
+    """Where each file revises those before it: the first origin of each."""
 
     @property
     def unused_columns(self) -> list[str]:
@@ -81,6 +83,8 @@ def tables_with_rows(
     """Yield each table that has rows, with the options that apply to it. Empty tables are noted in `arrival`."""
     mistakes = []
     for source in progress.over(sources, "Reading", 0, 0.4):
+        if workspace.turns and source in workspace.turns:
+            arrival.turns.append(len(arrival.origins))
         for table in preparing.tables(source, kind, workspace, options):
             if table.rows:
                 yield table, _with_defaults(options, table)

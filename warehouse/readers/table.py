@@ -234,6 +234,8 @@ class Workspace(Scratch):
         """Wind components along a grid's axes, which wait on disk for the other component."""
         self.model_heights: Any = None
         """With --orography, its height at each of `stations`, once that has been read."""
+        self.turns: list[Any] = []
+        """Where each file revises those before it: for each of the user's files, the first source that it holds."""
         self._numbers = count()
         self._copies: dict[str, tuple[str, str]] = {}
         folder.mkdir(parents=True)

@@ -37,16 +37,17 @@ def write_report(pairs: Pairs, request: Request, title: str | None, file_name: s
         sections.append(
             {"name": subject.name, "about": "; ".join(filter(None, about)), "findings": said, "parts": parts}
         )
-    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    return (
-        Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-        .from_string(template)
-        .render(
-            title=title or "Verification report",
-            period=period_text(min(s.period[0] for s in found), max(s.period[1] for s in found)),
-            filters=found[0].options.get("where", ()),
-            written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-            file_name=file_name,
-            sections=sections,
-        )
+    return rendered(
+        "page.html",
+        title=title or "Verification report",
+        period=period_text(min(s.period[0] for s in found), max(s.period[1] for s in found)),
+        filters=found[0].options.get("where", ()),
+        written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        file_name=file_name,
+        sections=sections,
     )
+
+
+def rendered(template: str, **values: object) -> str:
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    return environment.from_string(Path(__file__).with_name(template).read_text(encoding="utf-8")).render(values)

@@ -17,6 +17,7 @@ from warehouse.report.outline import Item
 from warehouse.report.subjects import Subject
 from warehouse.request.forms import many
 from warehouse.request.reading import Request
+from warehouse.store.database import DEFAULT_NAME
 from warehouse.verify import scoring
 
 _DPI = 130
@@ -43,7 +44,7 @@ def command(item: Item, file_name: str) -> str:
         flag = f"--{name.replace('_', '-')}"
         words += [flag] if value is True else [word for one in many(value) for word in (flag, str(one))]
     words += [] if item.kind == "scores" else ["-o", f"{item.kind}.png"]
-    return shlex.join(words + (["--db", file_name] if file_name != "warehouse.duckdb" else []))
+    return shlex.join(words + (["--db", file_name] if file_name != DEFAULT_NAME else []))
 
 
 def _ordered(options: Mapping[str, Any]) -> dict[str, Any]:

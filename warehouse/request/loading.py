@@ -19,6 +19,7 @@ from warehouse.request.forms import ANYTHING, DURATION, FLAG, JOINED, NAME, TEXT
 from warehouse.request.options import FilePath, Names, Numbers, Option, Options, option, options
 
 KINDS = ("forecasts", "observations", "pairs", "sums", "stations", "labels", "climatology")
+RECIPE = "warehouse.toml"
 Length = str | float | timedelta
 Text = Option[str | None, str | None]
 Flag = Option[bool, bool]
@@ -216,9 +217,9 @@ class LoadRequest(Options):
             self.declared()[name].flags[0] for name in ("to_stations", "to_grid", "in_place") if getattr(self, name)
         ]
 
-    def as_flags(self) -> list[str]:
-        """The words of a command line that gives these options."""
-        words = []
+    def as_given(self) -> dict[str, Any]:
+        """The options that differ from their defaults, as the texts, numbers and lists that `parse` takes."""
+        given = {}
         for name, value in self.changed().items():
             if name == "map":
                 value = [f"{field}={text}" for field, names in value.items() for text in _joined(names)]
@@ -226,8 +227,17 @@ class LoadRequest(Options):
                 value = next(unit for unit in _LEAD_UNITS if durations.unit_seconds(unit) == value)
             elif name in ("lead", "period", "snap"):
                 value = durations.text(value)
+            elif not isinstance(value, bool | float):
+                value = [*map(str, value)] if type(value) is tuple else str(value)
+            given[name] = value
+        return given
+
+    def as_flags(self) -> list[str]:
+        """The words of a command line that gives these options."""
+        words = []
+        for name, value in self.as_given().items():
             flag = self.declared()[name].flags[0]
-            for text in map(str, value if isinstance(value, list) or type(value) is tuple else [value]):
+            for text in map(str, many(value)):
                 words += [flag] if value is True else [f"{flag}={text}"] if text.startswith("-") else [flag, text]
         return words
 
@@ -268,3 +278,4 @@ class LoadOptions(LoadRequest):
     files: Option[object, object] = option(
         ANYTHING, "Files, globs or folders; Polars, pandas or xarray objects; or a list of those.", kw_only=False
     )
+    save: Flag = option(FLAG, f"Once it has worked, add this load to {RECIPE}, for `update`.", default=False)

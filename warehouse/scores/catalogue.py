@@ -32,14 +32,14 @@ def find(name: str, prefer: Sequence[Family] = ()) -> Score:
 
 
 @cache
-def expand(score: Score) -> str:
-    """The formula with every other score and shorthand written out.
+def expand(score: Score, given: tuple[str, ...] = ()) -> str:
+    """The formula with every other score and shorthand written out, but for the `given` ones.
 
     >>> expand(find("rmse"))
     'SQRT(mean_squared_error)'
     """
     known = {other.name: other.formula for other in SCORES if other.family == score.family}
-    known |= SHORTHAND.get(score.family, {})
+    known |= SHORTHAND.get(score.family, {}) | {name: name for name in given}
 
     def write_out(formula: str) -> str:
         others = [name for name in sql.names_in(formula) if known.get(name, name) != name]

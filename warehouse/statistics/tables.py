@@ -105,10 +105,7 @@ def frequencies(pairs: Pairs, cases: Cases, request: Request, scheme: Scheme) ->
     if shares == "sample":
         return None
     if pairs.inventory.summary_only and shares == "archive" and cases.storage is Storage.ROWS:
-        raise WarehouseError(
-            "This snapshot was published with --summary and has no observations to weight the categories by. "
-            "Give --frequencies sample, climatology or a list of shares."
-        )
+        return _published(pairs, cases, scheme)
     # A source that nothing is verified against, such as the gauges behind basin means, has another climate.
     alike = (
         s for s in pairs.inventory.streams if (s.model.variable, s.model.storage) == (cases.variable, cases.storage)
@@ -127,6 +124,18 @@ def frequencies(pairs: Pairs, cases: Cases, request: Request, scheme: Scheme) ->
     if not counts:
         raise Unsuited(f"--frequencies climatology needs `warehouse derive climatology {cases.variable.name}` first.")
     return [counts.get(index, 0) for index in range(len(scheme.labels))]
+
+
+def _published(pairs: Pairs, cases: Cases, scheme: Scheme) -> Sequence[float]:
+    """A summary has no observations, but it keeps their shares for each defined scheme."""
+    own = f"series_id = {cases.model.id} AND source_id = {cases.source.id} AND scheme = {literal(scheme.name)}"
+    kept = pairs.ask(f"SELECT share FROM _store.category_share WHERE {own} AND share IS NOT NULL ORDER BY category")
+    if not kept or scheme not in cases.inventory.rolled_up_schemes(cases.variable):
+        raise WarehouseError(
+            "This snapshot was published with --summary and has no observations to weight the categories by. "
+            "Give --frequencies sample, climatology or a list of shares."
+        )
+    return [share for (share,) in kept]
 
 
 def _observed(cases: Cases, source: Series, scheme: Scheme, which: str) -> str:

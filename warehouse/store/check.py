@@ -11,7 +11,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
 from warehouse.model.series import Storage
-from warehouse.store import holdings, pairing, rollups, upkeep
+from warehouse.store import holdings, pairing, rollups, shares, upkeep
 from warehouse.store.in_place.scope import Scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS, has_duplicates
@@ -31,6 +31,7 @@ def check(db: DuckDB, of_followers: Callable[[DuckDB], dict[str, int]]) -> pl.Da
 
         problems["sums of fields"] = summing.problems(db, inventory, _comparison(db.columns("_store.sums")))
     problems["list of sums"] = _different(db, "FROM _store.holding", holdings.expected())
+    problems["category shares"] = shares.problems(db, inventory)
     for table in upkeep.DETAILS:
         problems[table.replace("_", " ") + "s"] = _different(db, f"FROM _store.{table}", upkeep.details(db, table))
     problems["views"] = sum(not _binds(db, name) for name in sql.names("views"))

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib import import_module
@@ -20,6 +21,7 @@ from warehouse.quoting import literal
 from warehouse.store import schema
 from warehouse.store.inventory import published_as
 
+DEFAULT_NAME = "warehouse.duckdb"
 LOCK_WAIT_SECONDS = 5.0
 STORAGE = "STORAGE_VERSION 'v1.4.0'"
 """DuckDB 2 writes by default what no 1.x client opens, and BI drivers lag behind."""
@@ -27,6 +29,10 @@ STORAGE = "STORAGE_VERSION 'v1.4.0'"
 
 class InUse(WarehouseError):
     pass
+
+
+def default_path(folder: Path = Path()) -> Path:
+    return Path(os.environ.get("WAREHOUSE_DB") or folder / DEFAULT_NAME).expanduser()
 
 
 @contextmanager
@@ -70,7 +76,7 @@ def writing(path: Path, memory_limit: str | None, create: bool = False, keep: bo
         if older:
             _migration().show_presented(db)
         yield db
-        if older and not is_older(db):
+        if older and _is_upgraded(db):
             note(f"{path} now has format {schema.FORMAT_VERSION}, which earlier releases do not open.")
 
 
@@ -97,6 +103,11 @@ def _version(db: Engine) -> int:
 
 def is_older(db: Engine) -> bool:
     return _version(db) < schema.FORMAT_VERSION
+
+
+def _is_upgraded(db: DuckDB) -> bool:
+    """`compact` always upgrades, and lets go of the file."""
+    return not (db.value("SELECT true FROM duckdb_databases() WHERE database_name = 'warehouse'") and is_older(db))
 
 
 def _present(db: DuckDB, with_views: bool) -> None:
@@ -126,13 +137,18 @@ def opened(draft: Path, memory_limit: str | None, options: str = "READ_WRITE") -
 
 
 @contextmanager
-def transaction(db: DuckDB) -> Iterator[None]:
-    """All or nothing. In a file of an older format, that includes its migration."""
+def transaction(db: DuckDB, revises: bool = True) -> Iterator[None]:
+    """All or nothing. In a file of an older format, that includes its migration.
+
+    Without `revises` it only keeps books: no answer changes, and the file's `revision` stays.
+    """
     db.run("BEGIN")
     try:
         if (version := _version(db)) < schema.FORMAT_VERSION:
             _migration().migrate(db, version)
         yield
+        if revises:
+            set_fact(db, "revision", uuid.uuid4().hex)
     except BaseException:
         with suppress(duckdb.Error):
             db.run("ROLLBACK")
@@ -140,6 +156,16 @@ def transaction(db: DuckDB) -> Iterator[None]:
                 _migration().show_presented(db)
         raise
     db.run("COMMIT")
+
+
+def fact(db: DuckDB, key: str) -> str:
+    """From _store.meta; empty if it is not there."""
+    return str(db.value(f"SELECT value FROM _store.meta WHERE key = {literal(key)}") or "")
+
+
+def set_fact(db: DuckDB, key: str, value: object) -> None:
+    db.run(f"DELETE FROM _store.meta WHERE key = {literal(key)}")
+    db.insert("_store.meta", (key, str(value)))
 
 
 def install(draft: Path, path: Path, replace: bool) -> None:

@@ -76,6 +76,8 @@ COLUMNS = {
     "cumulative": "The share of the climate's observations at or below this value.",
     "frequency": "The share of the climate's observations in this category.",
     "n": "Number of cases.",
+    "weighted_n": "n over the observed category's share of all observations, as --frequencies archive has it.",
+    "ordered_categories": "The number of categories in the scheme; NULL if they have no order.",
     "origin": "A constant per variable that the sum_d columns are measured from; 0 unless values lie far from 0.",
     "domain": "A defined domain, or a mask of MET's. Domains overlap: never add up rows of different ones.",
     "sum_area": "Sum of the cells' areas, for fields in place. Divide the other sum_area_ columns by it.",

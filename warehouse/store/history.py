@@ -10,7 +10,7 @@ from warehouse.errors import WarehouseError, counted, unknown
 from warehouse.model.series import Series, named
 from warehouse.quoting import literals
 from warehouse.request.changing import DropOptions
-from warehouse.store import definitions, derivations, pairing, schema
+from warehouse.store import database, definitions, derivations, pairing, schema
 from warehouse.store.change import Change, Followers, changing
 from warehouse.store.in_place import scope
 from warehouse.store.inventory import read_inventory
@@ -27,12 +27,19 @@ def loads(db: DuckDB) -> pl.DataFrame:
     )
 
 
+def compacted(db: DuckDB) -> int:
+    """The last load that can no longer be undone, or 0."""
+    return int(database.fact(db, "compacted") or 0)
+
+
 def undo(db: DuckDB) -> pl.DataFrame:
     """Take back the latest load, and return its line. Runs inside a transaction."""
     latest = loads(db).tail(1)
     if latest.is_empty():
         raise WarehouseError("There is no load to undo.")
     load_id = latest["load_id"][0]
+    if load_id <= compacted(db):
+        raise WarehouseError(f"Load {load_id} cannot be undone: `warehouse compact` gave up the history up to it.")
     fields = scope.of_load(db, load_id)._replace(load_id=None)
     touched = [pairing.unpair(db, side, f"(FROM _store.{side} WHERE load_id = {load_id})") for side in KEYS]
     changed = {

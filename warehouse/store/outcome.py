@@ -51,6 +51,12 @@ class LoadReport:
     """For each series, what its values were found to mean, in words."""
     derived: Counts = field(default_factory=Counts)
     """The derived values that followed."""
+    series_ids: set[int] = field(default_factory=set, repr=False)
+    """Of the series that the files hold."""
+
+    def withdraws(self, side: str) -> bool:
+        """Whether a missing value removes the stored one. A pairs file lacks an observation with every absent case."""
+        return not (self.kind == "pairs" and side == "observation")
 
     @property
     def _main(self) -> Counts:

@@ -171,8 +171,7 @@ def refresh_legends(db: DuckDB, inventory: Inventory) -> None:
     db.insert("_store.legend", *map(_legend, inventory.series.values()))
     labels = []
     for variable in {series.variable for series in inventory.series.values()}:
-        schemes = (*inventory.summed_schemes(variable), *inventory.rolled_up_schemes(variable))
-        for scheme in {one.name: one for one in schemes}.values():
+        for scheme in inventory.tabled_schemes(variable):
             lowest = representatives(scheme.edges)[1:]
             bounds = [-math.inf, *lowest, math.inf] if lowest else [None] * (len(scheme.labels) + 1)
             labels += [

@@ -24,7 +24,9 @@ REVISED = (
     "derivation",
 )
 """Tables whose rows a later load can replace. The old row moves to a twin table, `<name>_replaced`."""
-APPENDED = ("place", "grid", "shared_cell", "grid_overlap", "kept_column")
+OF_UPDATES = ("loaded_file", "memo")
+"""What `update` remembers between runs."""
+APPENDED = ("place", "grid", "shared_cell", "grid_overlap", "kept_column", *OF_UPDATES)
 """Tables that loads only add to."""
 
 

@@ -8,10 +8,19 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.query.pairs import PER_CASE_TABLES
 from warehouse.quoting import literal
+from warehouse.request.options import FilePath
 from warehouse.store import database, schema, upkeep
 from warehouse.store.inventory import published_as
 
 _READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
+
+
+def target_of(path: FilePath | None, bundle: FilePath | None) -> Path:
+    if bundle and Path(bundle).suffix.lower() != ".zip":
+        raise WarehouseError(f"--superset takes the name of a .zip file; got {bundle}.")
+    if not (path or bundle):
+        raise WarehouseError("Give the snapshot's FILE, such as bi.duckdb.")
+    return Path(path or Path(str(bundle)).with_suffix(".duckdb")).expanduser()
 
 
 def publish(source: Path, target: Path, summary: bool, memory_limit: str | None) -> None:
@@ -64,9 +73,10 @@ def _copy_summary(db: DuckDB, draft: Path) -> None:
 
 
 def _mark(db: DuckDB, summary: bool) -> None:
-    with database.transaction(db):
+    with database.transaction(db, revises=False):
         for table in schema.REVISED:
             db.run(f"DELETE FROM _store.{table}_replaced")
+        db.run(";".join(f"DELETE FROM _store.{table}" for table in schema.OF_UPDATES))
         kind = "summary" if summary or published_as(db) == "summary" else "snapshot"
         db.run(f"DELETE FROM _store.meta WHERE key = 'published' OR (key IN ('views', 'macros') AND {summary})")
         db.insert("_store.meta", ("published", kind))

@@ -6,7 +6,7 @@ from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.model.series import Storage
 from warehouse.quoting import literal, quote
-from warehouse.store import holdings, polygons, rollups, views
+from warehouse.store import holdings, polygons, rollups, shares, views
 from warehouse.store.in_place.scope import EVERYTHING, Scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.windows import Touched
@@ -29,6 +29,7 @@ def refresh(db: DuckDB, touched: Sequence[Touched] = (), attributes: bool = Fals
             )
         inventory = read_inventory(db) if holdings.refresh(db, inventory, fields.load_id) else inventory
     rollups.refresh_legends(db, inventory)
+    shares.refresh(db)
     views.refresh(db, inventory)
 
 

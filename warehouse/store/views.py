@@ -21,7 +21,7 @@ from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
 from warehouse.scores.score import Family
 from warehouse.statistics import moments, probabilities
-from warehouse.store import glossary, macros, rollups, spatial_results
+from warehouse.store import database, glossary, macros, measures, rollups, spatial_results
 
 _NAMES = {"model": "m.name", "variable": "m.variable", "source": "o.name", "units": "m.units"}
 _STREAM = {name: Column(text, True) for name, text in _NAMES.items()}
@@ -66,10 +66,9 @@ def _with_sums(table: str) -> str:
 
 def _unless_current(db: DuckDB, what: str, depends_on: object, create: Callable[[], None]) -> None:
     digest = hashlib.sha256(repr((_release(), depends_on)).encode()).hexdigest()[:16]
-    if db.value(f"SELECT value FROM _store.meta WHERE key = '{what}'") != digest:
+    if database.fact(db, what) != digest:
         create()
-        db.run(f"DELETE FROM _store.meta WHERE key = '{what}'")
-        db.insert("_store.meta", (what, digest))
+        database.set_fact(db, what, digest)
 
 
 @cache
@@ -79,7 +78,7 @@ def _release() -> object:
         "formulas",
         *(
             f"{folder}/{name}"
-            for folder in ("statistics", "views", "views/base", "views/sums")
+            for folder in ("measures", "statistics", "views", "views/base", "views/sums")
             for name in sql.names(folder)
         ),
     ]
@@ -96,13 +95,17 @@ def _create(db: DuckDB, inventory: Inventory, base: dict[str, str], public: dict
                 continue
             db.run(f"CREATE OR REPLACE VIEW {schema}.{name} AS {select}")
             if schema == "main":
-                described = {f"COLUMN main.{name}.{quote(c)}": comments[c] for c in db.columns(f"main.{name}")}
+                if (columns := db.columns(f"main.{name}")).keys() - comments.keys():
+                    # A user's stratum has the name of a newer column. In a subquery, DuckDB gives that one a number.
+                    db.run(f"CREATE OR REPLACE VIEW main.{name} AS FROM ({select})")
+                own = {column: comments.get(column) or comments[column.rpartition("_")[0]] for column in columns}
+                described = {f"COLUMN main.{name}.{quote(column)}": text for column, text in own.items()}
                 described[f"VIEW main.{name}"] = sql.heading(f"views/{name}")
                 db.run(";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in described.items()))
 
 
 def _create_macros(db: DuckDB) -> None:
-    for macro in macros.macros():
+    for macro in (*macros.macros(), *(measure.macro for measure in measures.measures())):
         name = f"main.{quote(macro.name)}"
         db.run(f"CREATE OR REPLACE MACRO {name}({', '.join(macro.parameters)}) AS {macro.body}")
         db.run(f"COMMENT ON MACRO {name} IS {literal(macro.comment)}")
@@ -132,12 +135,19 @@ def _scored() -> dict[str, dict[str, sql.Filling]]:
     }
     columns = ", ".join(f"{text} AS {name}" for name, text in (keys | moments.stored_columns(kept)).items())
     parts = Query(f"(SELECT {columns} FROM _store.moment_rollup_whole AS p WHERE p.mean_error IS NOT NULL)")
+    of_tables = {
+        name: text for name, text in measures.statistics("categories").items() if "category" not in sql.names_in(text)
+    }
     return {
         "continuous_scores": {
             "merged": moments.merged(parts, list(keys), kept).relation,
             "each_score": _scores(Family.MOMENTS, {one.name for one in kept}),
         },
         "binary_scores": {"each_score": _scores(Family.BINARY, set(COUNTS))},
+        "category_scores": {
+            "each_statistic": {name: {"formula": text} for name, text in of_tables.items()},
+            "each_score": _scores(Family.CATEGORY, set(of_tables)),
+        },
     }
 
 

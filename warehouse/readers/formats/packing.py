@@ -46,7 +46,7 @@ _OPENERS: dict[str, Callable[[Path], Any]] = {
 
 @contextmanager
 def unpacked(
-    sources: Sequence[Any], kind: str, workspace: Workspace, options: LoadRequest
+    sources: Sequence[Any], kind: str, workspace: Workspace, options: LoadRequest, in_turn: bool = False
 ) -> Iterator[tuple[list[Any], LoadRequest]]:
     """Give the sources with each packed file replaced by what it holds, and the options that are left to apply.
 
@@ -55,13 +55,15 @@ def unpacked(
     held: list[str] = []
     try:
         with notes.collect() as held:
-            files, picked = [], set[str]()
+            files, picked = list[Any](), set[str]()
             for source in sources:
+                before = len(files)
                 if isinstance(source, Path) and source.is_file() and not options.in_place:
                     allowed = max(limits.UNPACKED_BYTES, limits.UNPACKED_RATIO * source.stat().st_size)
                     files += _Unpacker(source, kind, workspace, options, picked, allowed).files(source, 0)
                 else:
                     files.append(source)
+                workspace.turns += files[before : before + 1] if in_turn else []
             yield files, replace(options, sheet=tuple(name for name in options.sheet if name not in picked))
     except WarehouseError as error:
         error.args = (workspace.shown(str(error)),)

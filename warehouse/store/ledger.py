@@ -1,0 +1,65 @@
+"""What `update` remembers between runs: the files that it has loaded, and memos on its other steps."""
+
+import json
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from warehouse.engine import DuckDB
+from warehouse.quoting import literal, literals
+
+_LATEST_LOAD = "(SELECT coalesce(max(load_id), 0) FROM _store.load)"
+
+
+class LoadedFile(NamedTuple):
+    """A row of _store.loaded_file."""
+
+    feed: str
+    name: str
+    signature: str
+    digest: str
+    written: int
+    ends_line: bool | None
+    series_ids: list[int]
+
+
+def files(db: DuckDB) -> dict[tuple[str, str], LoadedFile]:
+    """By feed and name."""
+    rows = db.rows(f"SELECT {', '.join(LoadedFile._fields)} FROM _store.loaded_file")
+    return {(row[0], row[1]): LoadedFile(*row) for row in rows}
+
+
+def enter(db: DuckDB, loaded: Collection[LoadedFile], feeds: Collection[str]) -> None:
+    """Their entries under feeds that are not among `feeds` go too, since these files may have replaced those values."""
+    with db.reading(_frame(loaded)) as new:
+        same = f"new.name = old.name AND (new.feed = old.feed OR old.feed NOT IN ({literals(feeds)}))"
+        db.run(f"DELETE FROM _store.loaded_file AS old WHERE EXISTS (FROM {new} AS new WHERE {same})")
+    with db.reading(_frame(loaded)) as new:
+        db.run(f"INSERT INTO _store.loaded_file BY NAME SELECT *, {_LATEST_LOAD} AS load_id FROM {new}")
+
+
+def sign(db: DuckDB, touched: Collection[LoadedFile]) -> None:
+    """Keep the new signatures of files whose content is the same."""
+    with db.reading(_frame(touched)) as new:
+        db.run(
+            f"UPDATE _store.loaded_file AS old SET signature = new.signature FROM {new} AS new "
+            "WHERE new.feed = old.feed AND new.name = old.name"
+        )
+
+
+def _frame(loaded: Collection[LoadedFile]) -> pl.DataFrame:
+    types = {"ends_line": pl.Boolean(), "series_ids": pl.List(pl.Int32)}
+    return pl.DataFrame([one._asdict() for one in loaded], schema_overrides=types)
+
+
+def memos(db: DuckDB) -> dict[str, Any]:
+    return {key: json.loads(value) for key, value in db.rows("SELECT key, value FROM _store.memo")}
+
+
+def remember(db: DuckDB, values: Mapping[str, object], until_undone: bool = False) -> None:
+    """With `until_undone`, undoing the latest load forgets them."""
+    db.run(f"DELETE FROM _store.memo WHERE key IN ({literals(values)})")
+    for key, value in values.items():
+        load_id = _LATEST_LOAD if until_undone else 0
+        db.run(f"INSERT INTO _store.memo SELECT {literal(key)}, {literal(json.dumps(value))}, {load_id}")

@@ -1,0 +1,130 @@
+"""The [[define]] and [[derive]] tables. What they set up lasts and follows the loads, so each is done once."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from warehouse import notes
+from warehouse.engine import plain_errors
+from warehouse.errors import WarehouseError
+from warehouse.model.recipes import digest_of
+from warehouse.quoting import literals
+from warehouse.request.changing import DERIVATIONS, DeriveOptions
+from warehouse.request.options import Options
+from warehouse.store import database
+from warehouse.store.derivations import Derivation
+from warehouse.store.inventory import read_inventory
+from warehouse.store.windows import between
+from warehouse.updating.recipe import Entry
+from warehouse.updating.run import Run
+
+
+def define_early(run: Run) -> None:
+    """A load may need a scheme. But a stratum may need a column that a load brings, so failures wait for `define`."""
+    for entry in _undefined(run):
+        try:
+            with notes.collect():  # They would be about variables that are not loaded yet.
+                _define(run, entry)
+        except database.InUse:
+            raise
+        except WarehouseError:
+            continue
+
+
+def define(run: Run) -> None:
+    for entry in _undefined(run):
+        with run.attempting(entry.key):
+            _define(run, entry)
+
+
+def _undefined(run: Run) -> list[Entry[Options]]:
+    """If the definitions have been changed by hand, that is all of them."""
+    done = run.memos.get("define", {})
+    known = done["tables"] if done.get("definitions") == run.definitions else []
+    return [entry for entry in run.recipe.define if _identity(entry) not in known]
+
+
+def _identity(entry: Entry[Options]) -> str:
+    with suppress(OSError, TypeError):
+        return digest_of(entry.digest, Path(entry.asked.changed().get("geojson")).read_bytes().hex())  # type: ignore[arg-type]
+    return entry.digest
+
+
+def _define(run: Run, entry: Entry[Options]) -> None:
+    what, given = entry.given["what"], entry.asked.changed()
+    name = f"{what} {given.get('name') or 'of ' + given['variable']}"
+    if not run.is_dry:
+        undefined = _undefined(run)
+        done = [_identity(other) for other in run.recipe.define if other is entry or other not in undefined]
+        with plain_errors():
+            if what == "threshold":
+                run.warehouse.define_threshold(given["variable"], given["thresholds"])
+            else:
+                getattr(run.warehouse, f"define_{what}")(**given)
+        run.look()
+        run.remember("define", {"definitions": run.definitions, "tables": done})
+    run.report.defined += [name] * (name not in run.report.defined)
+
+
+def derive(run: Run) -> None:
+    for entry in run.recipe.derive:
+        text = str(Derivation(0, entry.asked))
+        with run.attempting(entry.key):
+            try:
+                _derive(run, entry, text)
+            except WarehouseError as error:
+                if isinstance(error, database.InUse) or (run.has_values and not run.report.waiting):
+                    raise
+                run.report.waiting.append(f"derive {text} ({entry.key}): {error}")
+
+
+def _derive(run: Run, entry: Entry[DeriveOptions], text: str) -> None:
+    asked = entry.asked
+    if DERIVATIONS[asked.what].follows:
+        if any(
+            (one.asked.identity, one.asked.recorded()) == (asked.identity, asked.recorded()) for one in run.derivations
+        ):
+            return
+        for earlier in _superseded(run, asked):
+            run.report.removed.append(f"derive {earlier}")
+            _store(run, replace(earlier.asked, remove=True))
+        _store(run, asked)
+    else:
+        key, done = f"derive {entry.digest}", run.memos.get(f"derive {entry.digest}")
+        if done and (not asked.end or run.memos.get(f"{key} checked") == run.revision):
+            return
+        if (observed := _observed(run, asked)) == done:
+            return run.remember(f"{key} checked", run.revision)
+        _store(run, asked)
+        run.remember(key, observed, until_undone=True)
+    run.report.derived.append(text)
+
+
+def _superseded(run: Run, asked: DeriveOptions) -> list[Derivation]:
+    """Those that give the same series in a way that the recipe no longer has, such as at other hours."""
+
+    def gives(one: DeriveOptions) -> object:
+        return one.what, one.outputs, one.by and one.by.lower(), one.grid
+
+    wanted = {entry.asked.identity for entry in run.recipe.derive}
+    return [one for one in run.derivations if gives(one.asked) == gives(asked) and one.asked.identity not in wanted]
+
+
+def _observed(run: Run, asked: DeriveOptions) -> str:
+    """A digest of the observations in a climatology's period. One whose period has no end is built only once."""
+    if not (asked.end and run.file.path.exists()):
+        return "once"
+    with run.file.reading() as db:
+        everything = read_inventory(db).of_side("observation")
+        own = literals(series.id for series in everything if asked.variable in series.variable.handles)
+        rows = f"_store.observation WHERE series_id IN ({own}) AND {between(asked.start, asked.end)}"
+        return str(db.value(f"SELECT sum(hash(series_id, place_id, valid_time, value)) FROM {rows}"))
+
+
+def _store(run: Run, asked: DeriveOptions) -> None:
+    if not run.is_dry:
+        from warehouse.derive import asking  # Slow to import.
+
+        with run.file.writing() as db:
+            asking.derive(db, run.file.path, asked, run.file.followers, may_wait=True)
+            run.look(db)

@@ -1,0 +1,80 @@
+"""Finding the files of a [[load]], and telling which are new, changed or half-written."""
+
+import glob
+import hashlib
+import os
+import stat
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from warehouse import notes
+from warehouse.errors import WarehouseError
+from warehouse.readers.formats import expand
+from warehouse.store.ledger import LoadedFile
+
+_IN_TRANSIT = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~")
+_EMPTY_SECONDS = 86400
+"""After this, an empty file is taken to have nothing to tell."""
+_TEXT = (".csv", ".tsv", ".txt", ".dat", ".rdb", ".stat", ".dly")
+
+
+def matching(folder: Path, pattern: str) -> Iterator[tuple[str, str]]:
+    """The name from `folder` and the signature of each file. Nothing is read, since this runs over all, every night."""
+    pattern = os.path.expanduser(pattern)
+    for name in [pattern] if (folder / pattern).exists() else glob.iglob(pattern, root_dir=folder, recursive=True):
+        if name.endswith(_IN_TRANSIT) or ".rejects." in name:
+            continue
+        try:
+            if not stat.S_ISDIR((status := os.stat(os.path.join(folder, name))).st_mode):
+                yield os.path.normpath(name), _signed([status])
+                continue
+            with notes.collect():
+                inside = expand(folder / name)
+            for path in inside:
+                yield os.path.normpath(Path(name) / path.relative_to(folder / name)), signature(path)
+        except (FileNotFoundError, WarehouseError):
+            continue  # It has just been moved away, or is a folder without data.
+
+
+def _statuses(path: Path) -> list[os.stat_result]:
+    """A Zarr store is many files."""
+    return [part.stat() for part in sorted(path.rglob("*")) if part.is_file()] if path.is_dir() else [path.stat()]
+
+
+def _signed(statuses: list[os.stat_result]) -> str:
+    """The time of the last change to the entry itself shows an edit that kept the size and the file's own time."""
+    size = sum(status.st_size for status in statuses)
+    return f"{size} {max(own.st_mtime_ns for own in statuses)} {max(own.st_ctime_ns for own in statuses)}"
+
+
+def signature(path: Path) -> str:
+    return _signed(_statuses(path))
+
+
+def examined(feed: str, name: str, path: Path, in_place: bool) -> LoadedFile:
+    """The index of fields in place knows a file by its size and time, so for those any change of the two counts."""
+    signed = signature(path)
+    size, written, _ = signed.split()
+    if in_place or not path.is_file():
+        return LoadedFile(feed, name, signed, f"{size} {written}", int(written), None, [])
+    with path.open("rb") as file:
+        digest, ends_line = hashlib.file_digest(file, "sha256").hexdigest()[:32], None
+        if path.suffix.lower() in _TEXT and file.tell():
+            file.seek(max(0, file.tell() - 2))
+            ends_line = file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
+    return LoadedFile(feed, name, signed, digest, int(written), ends_line, [])
+
+
+def refuse_if_cut_off(file: LoadedFile, others: list[LoadedFile]) -> None:
+    """A text that is cut off within its last number reads well, and is wrong. `others` are the feed's files so far."""
+    size, _, changed = map(int, file.signature.split())
+    if not size and time.time() - changed / 1e9 < _EMPTY_SECONDS:
+        raise WarehouseError("It is empty, and may still be being written.")
+    if file.ends_line is False:
+        endings = [other.ends_line for other in others if other is not file and other.ends_line is not None]
+        if 2 * sum(endings) > len(endings):
+            raise WarehouseError(
+                "It seems half-written: it ends in the middle of a line, unlike the others of its kind. "
+                "If it is whole, add a line break at its end."
+            )

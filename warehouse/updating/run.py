@@ -1,0 +1,71 @@
+"""One run of `update`: what its steps share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from warehouse.access import Access
+from warehouse.engine import DuckDB, plain_errors
+from warehouse.errors import WarehouseError
+from warehouse.store import database, derivations, ledger
+from warehouse.store.inventory import published_as
+from warehouse.updating.outcome import UpdateReport
+from warehouse.updating.recipe import Recipe
+
+if TYPE_CHECKING:
+    from warehouse.api import Warehouse
+
+
+class Run:
+    """It reads the ledger once, so that a run with nothing to do opens the file only that once."""
+
+    def __init__(self, warehouse: "Warehouse", file: Access, recipe: Recipe, report: UpdateReport) -> None:
+        self.warehouse, self.file, self.recipe, self.report = warehouse, file, recipe, report
+        self.is_dry = report.dry_run
+        self.files: dict[tuple[str, str], ledger.LoadedFile] = {}
+        self.memos: dict[str, Any] = {}
+        self.revision = self.definitions = ""
+        self.derivations: list[derivations.Derivation] = []
+        self.has_values = False
+        if not (file.path.exists() or self.is_dry):
+            with file.bookkeeping():
+                pass  # A new file takes its name now, so that each load in it lasts.
+        if file.path.exists():
+            with file.reading() as db:
+                if published_as(db):
+                    raise WarehouseError(f"{file.path} is a published snapshot, which cannot be updated.")
+                self.files, self.memos = ledger.files(db), ledger.memos(db)
+                self.look(db)
+
+    def look(self, db: DuckDB | None = None) -> None:
+        """After a change to the warehouse."""
+        if db is None:
+            with self.file.reading() as own:
+                return self.look(own)
+        self.revision, self.derivations = database.fact(db, "revision"), derivations.read(db)
+        self.definitions = str(db.value("SELECT sum(hash(kind, name, variable, body, labels)) FROM _store.definition"))
+        self.has_values = bool(db.value("SELECT true FROM _store.series LIMIT 1"))
+
+    def remember(self, key: str, value: object, until_undone: bool = False) -> None:
+        if not self.is_dry and self.memos.get(key) != value:
+            with self.file.bookkeeping() as db:
+                ledger.remember(db, {key: value}, until_undone)
+            self.memos[key] = value
+
+    def name_of(self, path: Path | str) -> str:
+        """As the recipe would give it."""
+        with suppress(ValueError):
+            return Path(path).relative_to(self.recipe.path.parent).as_posix()
+        return str(path)
+
+    @contextmanager
+    def attempting(self, what: str) -> Iterator[None]:
+        """A failure is entered under this name, and the run goes on; unless another process holds the warehouse."""
+        try:
+            with plain_errors():
+                yield
+        except database.InUse:
+            raise
+        except WarehouseError as error:
+            self.report.failures[what] = str(error)
