@@ -115,3 +115,10 @@ def test_a_refusal_changes_nothing_though_its_command_was_tried(cli, table, stor
 def test_headers_stay_text_in_the_command(table, follow, stored):
     follow("observations", table("time,$(a) 'b',\"-c, d\"|2024-05-01,1,2"))
     assert stored("variable") == ["$(a) 'b'", "-c, d"]
+
+
+@pytest.mark.parametrize("spelling", ["01{:02}22", "01/{:02}/22"])
+def test_the_first_of_each_month_is_not_advised_as_the_first_days_of_january(cli, write, spelling):
+    rows = "".join(f"{spelling.format(month)},{month}\n" for month in range(1, 13))
+    told = cli.error("load", "observations", write("monthly.csv", "date,value\n" + rows))
+    assert "--date-format" in told and "Most likely" not in told

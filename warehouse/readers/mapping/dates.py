@@ -107,7 +107,7 @@ class DayOrder:
                 lengths[order] = max((later - earlier for earlier, later in pairwise(days)), default=timedelta())
         best = [order for order in lengths if lengths[order] == min(lengths.values())]
         firsts, seconds, years = map(set, zip(*self._dates, strict=True))
-        if {1} in (firsts, seconds) and len(years) == 1 and not short:
+        if {1} in (firsts, seconds) and len(years) == 1:
             best = []  # The first days of January, or the first of each month.
         best = ["dmy"] if match["mark"] == "." and "dmy" in lengths else best
         pattern = match["mark"].join(f"%{letter}" for letter in best[0]) if len(best) == 1 else None

@@ -175,16 +175,14 @@ def _refuse_six_digits(table: Table, column: Column, spellings: str, workspace: 
     texts = list(islice(texts_in(workspace, spellings), 5000))
     if not texts or not all(re.fullmatch(r"\d{6}", text) for text in texts):
         return
-    lengths = {}
-    for style in ("%y%m%d", "%d%m%y", "%m%d%y"):
-        with suppress(ValueError):
-            days = [dates.parse(text, style, True) for text in texts]
-            lengths[style] = max(days) - min(days)
-    best = [style for style in lengths if lengths[style] == min(lengths.values())]
+    order, parted = dates.DayOrder(), [f"{text[:2]}/{text[2:4]}/{text[4:]}" for text in texts]
+    for text in parted:
+        order.see(text)
+    likely = None if all(re.match("19|20", text) for text in texts) else order.likely_format(parted[0])
     raise Doubt(
         f"{table.name}, column '{column.name}': '{min(texts)}' can be read in several ways. Give --date-format, "
         "such as '%y%m%d'.",
-        date_format=best[0] if len(best) == 1 and not all(re.match("19|20", text) for text in texts) else None,
+        date_format=likely and likely.replace("/", ""),
     )
 
 
