@@ -1,7 +1,7 @@
 """Remarks that go with a result. They are log records, so a program can silence or collect them."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -23,6 +23,10 @@ class _About(str):
         return text
 
 
+class _ForNow(_About):
+    """About what has not been loaded yet."""
+
+
 def note(message: str) -> None:
     collected = _collected.get()
     if collected is None:
@@ -30,15 +34,20 @@ def note(message: str) -> None:
         return
     for index, earlier in enumerate(collected):
         if isinstance(message, _About) and isinstance(earlier, _About) and earlier.wording == message.wording:
-            collected[index] = _About(message.wording, tuple(dict.fromkeys(earlier.subjects + message.subjects)))
+            collected[index] = type(message)(message.wording, tuple(dict.fromkeys(earlier.subjects + message.subjects)))
             return
     if message not in collected:
         collected.append(message)
 
 
-def note_about(subject: object, before: str, after: str) -> None:
+def note_about(subject: object, before: str, after: str, for_now: bool = False) -> None:
     """A note about one variable or series. Sixty of them in the same words come out as one, with a list of names."""
-    note(_About((before, after), (str(subject),)))
+    note((_ForNow if for_now else _About)((before, after), (str(subject),)))
+
+
+def lasting(messages: Iterable[str]) -> list[str]:
+    """Without those that only say what has not been loaded yet, which is so every night."""
+    return [message for message in messages if not isinstance(message, _ForNow)]
 
 
 @contextmanager

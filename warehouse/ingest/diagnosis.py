@@ -135,7 +135,12 @@ def _note_unpaired_fields(
     theirs = f"SELECT valid_time FROM _store.field WHERE series_id IN ({literals(series.id for series in others)})"
     ours = f"series_id IN ({literals(target.series.id for target in own)}) AND load_id = {change.load_id}"
     if pairable and change.db.value(f"SELECT NOT bool_or(valid_time IN ({theirs})) FROM _store.field WHERE {ours}"):
-        note_about(variable.name, "Nothing pairs for ", f" yet: there are no {others[0].side}s at these valid times.")
+        note_about(
+            variable.name,
+            "Nothing pairs for ",
+            f" yet: there are no {others[0].side}s at these valid times.",
+            for_now=True,
+        )
 
 
 def _awaits_ranges(change: Change, variable: Variable) -> bool:
@@ -159,7 +164,10 @@ def _note_no_partner(inventory: Inventory, own: Variable, side: str) -> None:
         )
     else:
         note_about(
-            f"'{variable}'", f"There are no {_OTHER[side]}s of the variable ", " yet. Pairs form when they are loaded."
+            f"'{variable}'",
+            f"There are no {_OTHER[side]}s of the variable ",
+            " yet. Pairs form when they are loaded.",
+            for_now=True,
         )
 
 
@@ -235,7 +243,8 @@ def _note_mismatch(change: Change, variable: str, side: str, rows: dict[str, str
         )
         say(
             f" yet: these valid times run from {span.first:%Y-%m-%d %H:%M} to {span.last:%Y-%m-%d %H:%M}, "
-            f"and the {other}s {stored}."
+            f"and the {other}s {stored}.",
+            for_now=True,
         )
     elif 2 * times < min(my_times, their_times):
         say(

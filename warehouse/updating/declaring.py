@@ -125,6 +125,8 @@ def _store(run: Run, asked: DeriveOptions) -> None:
     if not run.is_dry:
         from warehouse.derive import asking  # Slow to import.
 
-        with run.file.writing() as db:
+        with notes.collect() as said, run.file.writing() as db:
             asking.derive(db, run.file.path, asked, run.file.followers, may_wait=True)
             run.look(db)
+        for text in notes.lasting(said):
+            notes.note(text)

@@ -118,7 +118,7 @@ class Feed:
                     raise WarehouseError("It is still being written.")
             asked = replace(self.entry.asked, files=paths)
             report = loading.load(db, file.path, file.followers, paths, asked, in_turn=len(batch) > 1)
-        for text in said:  # Those of an attempt that failed are dropped.
+        for text in notes.lasting(said):  # Those of an attempt that failed are dropped.
             notes.note(text)
         return report
 
