@@ -1,4 +1,4 @@
-"""Writes the tables of docs/scores.md from the catalogue: python -m tests.score_reference"""
+"""Writes the tables of docs/scores.md and docs/dashboards.md from the catalogue: python -m tests.score_reference"""
 
 import re
 from pathlib import Path
@@ -6,8 +6,9 @@ from pathlib import Path
 from warehouse.model.thresholds import number_text
 from warehouse.scores import catalogue
 from warehouse.store.macros import macro
+from warehouse.store.measures import measures
 
-PAGE = Path(__file__).parent.parent / "docs" / "scores.md"
+PAGES = [Path(__file__).parent.parent / "docs" / name for name in ("scores.md", "dashboards.md")]
 
 
 def table(family):
@@ -24,14 +25,23 @@ def table(family):
     return "\n".join(lines)
 
 
+def table_of_measures():
+    lines, view = ["| view | score | measure |", "|---|---|---|"], None
+    for one in measures():
+        lines.append(f"|{f' `{one.view}`' * (one.view != view)} | `{one.score.name}` | `{one.call}` |")
+        view = one.view
+    return "\n".join(lines)
+
+
 def current(text):
     return re.sub(
         r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
-        lambda match: f"{match[1]}{table(match[2])}\n{match[3]}",
+        lambda match: f"{match[1]}{table_of_measures() if match[2] == 'measures' else table(match[2])}\n{match[3]}",
         text,
         flags=re.S,
     )
 
 
 if __name__ == "__main__":
-    PAGE.write_text(current(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    for page in PAGES:
+        page.write_text(current(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -56,6 +56,7 @@ def test_page(page, folder, demo_file, capsys):
         globe.write_all(folder)
     for language, marks, body in BLOCK.findall(text):
         if saved := re.search(r"file=(\S+)", marks):
+            Path(saved[1]).parent.mkdir(exist_ok=True)
             Path(saved[1]).write_text(body, encoding="utf-8")
         elif "output" in marks:
             assert out.strip() == body.strip()
@@ -86,9 +87,9 @@ def test_help_examples(command, folder, demo_file, capsys):
 
 
 def test_the_score_reference_is_current():
-    text = score_reference.PAGE.read_text(encoding="utf-8")
-    assert text == score_reference.current(text), "run: python -m tests.score_reference"
-    assert all(f"| `{score.name}`" in text for score in catalogue.SCORES)
+    texts = [page.read_text(encoding="utf-8") for page in score_reference.PAGES]
+    assert texts == [*map(score_reference.current, texts)], "run: python -m tests.score_reference"
+    assert all(f"| `{score.name}`" in texts[0] for score in catalogue.SCORES)
 
 
 def test_the_files_that_the_architecture_names_exist():
