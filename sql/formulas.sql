@@ -197,12 +197,12 @@ CREATE MACRO formula.differs(a, b, tolerance) AS
 
 -- Measures: aggregates over the rows of the summable views
 
--- The sum of a column, unless some rows lack it, as another tool's sums may.
+-- The sum of a column, unless some rows lack it.
 CREATE MACRO formula.whole_sum(amount) AS
     CASE WHEN count(amount) = count(*) THEN sum(CAST(amount AS DOUBLE)) END;
 
 CREATE MACRO formula.mean_of(total, n) AS
-    CASE WHEN count(total) = count(n) THEN sum(total) / nullif(sum(n), 0) END;
+    sum(total) / nullif(sum(n), 0);
 
 -- What remains of a constant series is the rounding error of its sums, and counts as 0.
 CREATE MACRO formula.variance_of(squares, total, n) AS

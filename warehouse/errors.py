@@ -17,6 +17,10 @@ class Doubt(WarehouseError):
         self.likely = likely
 
 
+class NoRows(WarehouseError):
+    """The options of a load leave nothing of its files."""
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Names for a message, cut short when there are many."""
     texts = [str(name) for name in names]

@@ -19,7 +19,10 @@ from warehouse.store import measures
 
 _VERSION = "1.0.0"
 _ROWS = 50_000
-_BY_DOMAIN = {"domain_moments": ("error_moments",), "domain_cells": ("contingency_cells", "category_cells")}
+_BY_DOMAIN = {
+    "domain_moments": ("error_moments", "ensemble_moments", "vector_moments"),
+    "domain_cells": ("contingency_cells", "category_cells"),
+}
 """The views whose measures these have too."""
 
 

@@ -28,6 +28,7 @@ SELECT
     n_anomalies * "stored.anomalies".mean_observed_anomaly AS sum_ao,
     n_anomalies * "stored.anomalies".var_forecast_anomaly + sum_af * sum_af / n_anomalies AS sum_aff,
     n_anomalies * "stored.anomalies".var_observed_anomaly + sum_ao * sum_ao / n_anomalies AS sum_aoo,
-    n_anomalies * "stored.anomalies".anomaly_covariance + sum_af * sum_ao / n_anomalies AS sum_afo
+    n_anomalies * "stored.anomalies".anomaly_covariance + sum_af * sum_ao / n_anomalies AS sum_afo,
+    "stored.plain".total_mean_fair_crps * "stored.plain".mean_fair_crps AS sum_crps_fair
 FROM _store.domain_moment_strata AS p
 LEFT JOIN _store.origin AS z ON z.variable_id = "stored.variable_id";

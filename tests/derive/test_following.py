@@ -251,3 +251,31 @@ def test_any_history_ends_as_deriving_once_would(w, tmp_path, seed):
         query = f"SELECT * EXCLUDE (load_id) FROM {view} ORDER BY ALL"
         assert w.sql(query).rows() == fresh.sql(query).rows()
     assert problems(w) == 0
+
+
+def test_dropped_results_stay_away_when_a_second_level_renames_them(w):
+    gauge(w, [1, 1, 1, 1], variable="t", period=None, level="850hPa")
+    w.derive("aggregate", "t", statistic="max", period="12h", at="0,12", into="tx")
+    w.drop(variable="tx", end="2024-01-01T12:00")
+    gauge(w, [1, 1, 1, 1], variable="t", period=None, level="500hPa")
+    gauge(w, [2, 3], first=2, variable="t", period=None, level="850hPa")
+    assert (observed(w, "tx_850"), problems(w)) == ([3], 0)
+
+
+def test_what_was_dropped_with_its_input_comes_back_with_it(w):
+    w.load("stations", pd.DataFrame({"station": ["a"], "basin": "Upper"}))
+    gauge(w, np.ones(8))
+    daily(w)
+    w.derive("area-mean", "rain_24h", by="basin")
+    w.drop(variable="rain_24h", end="2024-01-02")
+    daily(w)
+    assert observed(w, "rain_24h", "station = 'Upper'") == [4, 4]
+
+
+def test_a_change_of_the_guessed_spacing_is_told(w, caplog):
+    gauge(w, np.ones(4), period=None)
+    daily(w)
+    gauge(w, [1], first=4.5, period=None)
+    assert "is now 3h, not 6h" in caplog.text
+    daily(w, from_period="6h")
+    assert observed(w, "rain_24h") == [4]

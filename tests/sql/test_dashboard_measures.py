@@ -114,3 +114,8 @@ def test_a_stratum_called_weighted_n_keeps_its_meaning(own_plain):
     own_plain.define_stratum("weighted_n", "lead < 9999")
     assert own_plain.sql("SELECT bool_and(weighted_n) FROM category_cells").item() is True
     assert own_plain.sql("SELECT count(weighted_hss) FROM category_scores").item() > 0
+
+
+def test_a_row_that_lacks_a_sum_is_left_out_of_that_score_alone(varied):
+    rows = "(VALUES (2, 4.0, 8.0), (3, NULL, 12.0)) AS own(n, absolute, squared)"
+    assert varied.sql(f"SELECT mae_of(n, absolute), mse_of(n, squared) FROM {rows}").row(0) == (4 / 2, 20 / 5)

@@ -1,12 +1,15 @@
 """Which files an update loads, in which order, and what it does with bad ones."""
 
 import gzip
+import os
 import shutil
 import time
 
 import pytest
 
+from tests.data.grids import grid, issued
 from tests.updating.office import DAILY, LOADS, Office, time_of
+from warehouse import Warehouse
 from warehouse.cli import main
 from warehouse.updating import feeds
 
@@ -193,3 +196,97 @@ def test_all_feeds_have_stopped_when_only_the_clock_goes_on(office, monkeypatch)
     later = time.time() + 3 * 86400
     monkeypatch.setattr(feeds.time, "time", lambda: later)
     assert len(office.update().stopped) == 2
+
+
+def test_a_late_file_brings_back_nothing_that_it_does_not_hold(office):
+    office.gauges(0, (99, 99), written=2000)
+    office.gauges(0, (9,), "gauges/correction.csv", written=3000)
+    office.update()
+    (office.folder / "gauges/correction.csv").unlink()
+    office.w.drop(source="observed", start=time_of(1))
+    office.gauges(5, (1,), written=1000)
+    office.update()
+    assert office.observed() == [9, 1]
+
+
+def test_a_late_file_that_cannot_be_checked_against_the_newer_ones_is_told(office, caplog):
+    path = office.gauges(0, (9,), "gauges/correction.csv", written=3000)
+    office.update()
+    path.unlink()
+    office.gauges(0, (99,), written=1000)
+    office.update()
+    assert "gauges/00.csv is older than some files" in caplog.text
+
+
+def test_a_file_from_the_future_can_be_corrected(office):
+    office.gauges(0, (99,), written=time.time() + 10**6)
+    office.update()
+    office.gauges(0, (9,), "gauges/correction.csv", written=time.time())
+    office.update()
+    assert office.observed() == [9]
+
+
+def test_a_text_of_any_name_can_be_half_written_and_one_that_a_folder_passes_over_is_named_once(office, caplog):
+    office.write("warehouse.toml", LOADS.replace("*.csv", "obs.*"))
+    office.write("gauges/obs.20240101", WHOLE)
+    office.write("gauges/obs.20240102", WHOLE[:-4])
+    office.run(0)
+    office.write("model/run.20240102", "")
+    assert [list(office.update().failures) for _ in range(2)] == [["gauges/obs.20240102"]] * 2
+    assert caplog.text.count("run.20240102") == 1
+
+
+def test_a_folder_that_has_vanished_fails(office):
+    office.night(0)
+    office.update()
+    shutil.rmtree(office.folder / "gauges")
+    assert office.update().failures == {"load[1].files": "gauges does not exist."}
+
+
+def test_a_file_without_the_wanted_rows_is_no_failure_once_another_had_some(office):
+    office.write("warehouse.toml", LOADS.replace('*.csv"', '*.csv"\nrows = "station = \'b\'"'))
+    office.gauges(0)
+    assert list(office.update().failures) == ["gauges/00.csv"]
+    office.gauges(1, station="b")
+    office.update()
+    office.gauges(2)
+    assert (office.update().failures, office.observed()) == ({}, [1, 2])
+
+
+def of_fields(office, how):
+    tables = {"forecasts": 'files = "run.nc"\nmodel = "m"', "observations": 'files = "analysis*.nc"'}
+    office.write("warehouse.toml", 'db = "wx.duckdb"\n')
+    office.write("stations.csv", "station,lat,lon\na,40,10\n")
+    office.add('[[load]]\nkind = "stations"\nfiles = "stations.csv"\n')
+    office.add("".join(f'[[load]]\nkind = "{kind}"\n{own}\n{how}\n' for kind, own in tables.items()))
+    issued(grid([[1, 2], [3, 4]])).to_netcdf(office.folder / "run.nc")
+    assert not office.update().failures
+
+
+def test_fields_in_place_are_found_in_a_folder_that_has_moved(office, tmp_path):
+    of_fields(office, "in_place = true")
+    folder = office.folder.rename(tmp_path / "moved")
+    grid([[0, 0], [0, 0]]).to_netcdf(folder / "analysis.nc")
+    moved = Warehouse()
+    moved.update(folder / "warehouse.toml")
+    assert moved.score(scores="me")["me"].to_list() == [2.5]
+
+
+def test_fields_in_place_are_summed_once_their_file_can_be_read_again(office):
+    of_fields(office, "in_place = true")
+    whole, when = (path := office.folder / "run.nc").read_bytes(), path.stat().st_mtime_ns
+    path.write_bytes(whole[:900])
+    grid([[0, 0], [0, 0]]).to_netcdf(office.folder / "analysis.nc")
+    assert list(office.update().failures) == ["run.nc"]
+    path.write_bytes(whole)
+    os.utime(path, ns=(when, when))
+    assert not office.update().failures
+    assert office.w.score(scores="me")["me"].to_list() == [2.5]
+
+
+def test_grids_are_read_again_for_a_station_that_has_moved_or_is_new(office):
+    of_fields(office, 'to_stations = "nearest"')
+    office.write("stations.csv", "station,lat,lon\na,41,10\nb,40,11\n")
+    office.update()
+    assert office.w.sql("SELECT station, value FROM forecasts ORDER BY station").rows() == [("a", 3), ("b", 2)]
+    assert office.update().loaded == []

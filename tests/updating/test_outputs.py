@@ -20,7 +20,7 @@ def test_a_snapshot_follows_every_change(office):
     office.update()
     assert snapshot.sql("SELECT sum(hits) FROM contingency_cells").item() == 1
     assert office.update().written == []
-    snapshot.path.unlink()
+    Warehouse(office.folder / "trial.duckdb").update(office.recipe)
     assert office.update().written
 
 

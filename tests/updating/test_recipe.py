@@ -26,9 +26,11 @@ STATIONS = '[[load]]\nkind = "stations"\nfiles = "stations.csv"\n'
         ('[[derive]]\nwhat = "accumulation"\nvariable = "rain"', r"derive\[1\]: Give period"),
         ('[[define]]\nwhat = "treshold"', r"define\[1\].what: .* Did you mean threshold"),
         ('[[define]]\nwhat = "threshold"\nvariable = "rain"\nthresholds = "wet"', r"define\[1\].thresholds: "),
+        ('[[report]]\noutput = "gauges/00.csv"', r"report\[1\].output: .* ends in .html"),
+        ('[[report]]\noutput = "a.html"\n' * 2, r"report\[2\].output is that of report\[1\]"),
         ("[[publish]]\npath = 3", r"publish\[1\].path: A path in quotes"),
         ('[[report]]\noutput = "{mont}.html"', r"report\[1\].output: .* Did you mean \{month\}"),
-        ('[[publish]]\npath = "C:\\data"', "not valid TOML: .*line 17.* single quotes"),
+        ('[[publish]]\npath = "C:\\data"', "not valid TOML: .*line 17.*single quotes"),
     ],
 )
 def test_a_mistake_is_named_by_its_key_before_anything_is_done(office, text, told):
@@ -85,7 +87,7 @@ def test_a_derivation_is_kept_before_it_has_a_value_and_replaced_when_it_changes
 
 def test_a_derivation_of_an_unknown_variable_fails_under_its_key(office):
     office.add(DAILY.replace('"rain"', '"rian"'))
-    office.night(0)
+    office.gauges(0)  # The other feed waits, but for another variable.
     assert "Did you mean rain" in office.update().failures["derive[1]"]
 
 

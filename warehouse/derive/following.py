@@ -15,6 +15,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted
 from warehouse.ingest import registry
 from warehouse.ingest.registry import Target
+from warehouse.model import durations
 from warehouse.model.inventory import Inventory
 from warehouse.quoting import literals
 from warehouse.readers.table import Scratch
@@ -87,6 +88,8 @@ class Following:
             self.targets, self.seen[derivation.id] = results.targets, self._entries()
         for reason in planning.left_out:
             notes.note(f"Not derived by `derive {derivation}`: {reason}")
+        for job in jobs:
+            _note_other_step(derivation, job)
         if (bases := {job.id: job.basis for job in jobs}) != derivation.bases:
             derivations.write(self.db, replace(derivation, bases=bases), self.change.load_id)
         return counts
@@ -176,6 +179,16 @@ def problems(db: DuckDB) -> int:
             notes.note(f"`derive {derivation}` has {counted(absent, 'value')} yet to make; `check --repair` does so.")
         count += wrong
     return count
+
+
+def _note_other_step(derivation: Derivation, job: Job) -> None:
+    """One report at an odd hour makes the closest spacing shorter, and every period then lacks parts."""
+    before, now = derivation.bases.get(job.id, {}).get("step"), job.basis.get("step")
+    if before and now and before != now and not (derivation.asked.from_period or job.inputs[0].variable.meaning.period):
+        notes.note(
+            f"The closest spacing of {job.inputs[0]} is now {durations.text(now)}, not {durations.text(before)}, which "
+            f"changes all that `derive {derivation}` gives. Derive it again with --from-period to fix the spacing."
+        )
 
 
 def _planning(

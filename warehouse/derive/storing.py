@@ -90,7 +90,7 @@ class Results:
         if not surveyed.feeds:
             return None
         sorted_ = meanings.sort(self.scratch, arrival, surveyed.feeds, inventory, self.options)
-        if gaps := " OR ".join(f"({gap.condition})" for gap in self.derivation.gaps):
+        if gaps := " OR ".join(f"({gap.condition(sorted_.variables)})" for gap in self.derivation.gaps):
             arrival.relation = f"(FROM {arrival.relation} WHERE NOT ({gaps}))"
         survey.identify(self.db, arrival, surveyed.feeds, sorted_.products, inventory, self.options)
         return [feed for feed in surveyed.feeds if feed.numbers or feed.stored(inventory)], sorted_

@@ -4,7 +4,7 @@
 registers, merges, derives and pairs. Leaving `changing` brings the rollups and views up to date, and commits.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,6 +55,13 @@ _DESCRIPTIONS = {
 """The kinds that hold no forecasts or observations, each with its reader and its writer."""
 
 
+class Turns(NamedTuple):
+    """For a load in which each file revises those before it, as if they came one by one."""
+
+    sieve: Callable[[DuckDB, Arrival], None] = lambda db, arrival: None
+    """Sees the records once they have their variables' names, and may replace them."""
+
+
 class Prepared(NamedTuple):
     feeds: list[Feed]
     sorted: meanings.Sorted
@@ -62,9 +69,13 @@ class Prepared(NamedTuple):
 
 
 def load(
-    db: DuckDB, path: Path, followers: Followers, sources: Sequence[Any], options: LoadOptions, in_turn: bool = False
+    db: DuckDB,
+    path: Path,
+    followers: Followers,
+    sources: Sequence[Any],
+    options: LoadOptions,
+    turns: Turns | None = None,
 ) -> LoadReport:
-    """With `in_turn`, each file revises those before it, and a refusal comes without a search for the right options."""
     kind = options.kind
     for name in options.map.keys() - ALIASES.keys():
         raise unknown("field", name, ALIASES, "--map")
@@ -73,17 +84,23 @@ def load(
         raise WarehouseError("--orography needs --to-stations. For a table with model_elevation, give --lapse-rate.")
     if options.scale and kind in ("sums", "stations", "labels"):
         raise WarehouseError(f"--scale does not apply to {kind}.")
-    attempt = partial(_load, db, path, followers, kind, sources, in_turn)
+    attempt = partial(_load, db, path, followers, kind, sources, turns)
     try:
         return attempt(options)
     except Doubt as doubt:
-        if in_turn:
+        if turns and len(sources) > 1:  # They are tried apart next.
             raise
         raise advice.with_command(doubt, attempt, path, sources, options) from None
 
 
 def _load(
-    db: DuckDB, path: Path, followers: Followers, kind: str, sources: Sequence[Any], in_turn: bool, options: LoadRequest
+    db: DuckDB,
+    path: Path,
+    followers: Followers,
+    kind: str,
+    sources: Sequence[Any],
+    turns: Turns | None,
+    options: LoadRequest,
 ) -> LoadReport:
     workspace = Workspace(db, work_path(path))
     try:
@@ -91,7 +108,7 @@ def _load(
         workspace.schemes, workspace.grids = inventory.schemes, grids.known_grids(db)
         workspace.stations = cache(lambda: grids.located_stations(db))
         workspace.grid_named = partial(grids.grid_named, db, inventory, workspace.grids)
-        with unpacked(sources, kind, workspace, options, in_turn) as (files, own):
+        with unpacked(sources, kind, workspace, options, bool(turns)) as (files, own):
             if kind == "climatology" and (own.needing_grids or any(map(_may_hold_fields, files))):
                 from warehouse.ingest import gridded_normals  # NumPy is slow to import, as below.
 
@@ -99,7 +116,7 @@ def _load(
                     raise WarehouseError("--scale and --rows do not apply to a gridded climatology.")
                 return gridded_normals.load(workspace, followers, files, own)
             arrival = _read(kind, files, workspace, own)
-            return _store(workspace, path, followers, kind, arrival, own, options.changed())
+            return _store(workspace, path, followers, kind, arrival, own, options.changed(), turns or Turns())
     finally:
         workspace.close()
 
@@ -132,13 +149,14 @@ def _store(
     arrival: Arrival,
     options: LoadRequest,
     given: Mapping[str, object],
+    turns: Turns,
 ) -> LoadReport:
     """Check what has arrived, then store it. `given` goes into the list of loads."""
     db, rejects = workspace.db, Rejects(arrival, workspace, options)
     progress.report("Checking", 0.4)
     if kind in _DESCRIPTIONS:
         rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
-    prepared = None if kind in _DESCRIPTIONS else _prepared(workspace, arrival, rejects, options)
+    prepared = None if kind in _DESCRIPTIONS else _prepared(workspace, arrival, rejects, options, turns)
     report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.summaries)
     with changing(db, report, given, followers) as change:
         if prepared is None:
@@ -150,7 +168,7 @@ def _store(
     return report
 
 
-def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options: LoadRequest) -> Prepared:
+def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options: LoadRequest, turns: Turns) -> Prepared:
     """Each stage may replace the records, which are then surveyed again."""
     db, inventory = workspace.db, read_inventory(workspace.db)
     if arrival.storage is Storage.SUMS:
@@ -159,6 +177,7 @@ def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options:
     sorted_ = meanings.sort(workspace, arrival, surveyed.feeds, inventory, options)
     if options.corrects_height:
         heights.correct(workspace, arrival, surveyed.feeds, sorted_.variables, options)
+    turns.sieve(db, arrival)
     while True:
         records, feeds, flawed = arrival.relation, surveyed.feeds, surveyed.is_flawed
         survey.identify(db, arrival, feeds, sorted_.products, inventory, options)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from warehouse import progress
-from warehouse.errors import WarehouseError, listing
+from warehouse.errors import NoRows, listing
 from warehouse.model.recipes import Recipe
 from warehouse.model.series import Storage
 from warehouse.notes import note
@@ -93,7 +93,7 @@ def tables_with_rows(
                 mistakes += [f"{table.name} {table.empty_because}."] if table.empty_because else []
                 arrival.summaries.append(TableSummary(table.name, table.format, 0, []))
     if mistakes and not any(table.rows for table in arrival.summaries):
-        raise WarehouseError(mistakes[0])
+        raise NoRows(mistakes[0])
 
 
 def _with_defaults(options: LoadRequest, table: Table) -> LoadRequest:

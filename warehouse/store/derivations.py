@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from warehouse.engine import DuckDB
 from warehouse.model import durations
-from warehouse.model.series import Series
+from warehouse.model.series import Series, Variable
 from warehouse.quoting import literal, literals
 from warehouse.request.changing import DeriveOptions, DropOptions
 from warehouse.store.schema import retire
@@ -29,12 +29,16 @@ class Gap(NamedTuple):
     owner: str | None
     start: str | None
     end: str | None
+    variable_id: int
+    """For when the variable has another name by now, as it gets with a second level."""
 
-    @property
-    def condition(self) -> str:
-        """SQL over records."""
-        named = [f"{name} = {literal(value)}" for name, value in zip(self._fields[:3], self, strict=False) if value]
-        return " AND ".join([*named, between(*((time and datetime.fromisoformat(time)) or None for time in self[3:]))])
+    def condition(self, variables: Mapping[str, Variable]) -> str:
+        """SQL over records, which are of these variables."""
+        renamed = (name for name, variable in variables.items() if variable.id == self.variable_id)
+        variable = self.variable if self.variable in variables else next(renamed, self.variable)
+        given = {"variable": variable, "side": self.side, "owner": self.owner}
+        span = between(*(datetime.fromisoformat(time) if time else None for time in (self.start, self.end)))
+        return " AND ".join([*(f"{name} = {literal(value)}" for name, value in given.items() if value), span])
 
 
 @dataclass(frozen=True)
@@ -107,17 +111,15 @@ def keep_away(db: DuckDB, what: DropOptions, dropped: Sequence[Series], load_id:
     """After a drop: derived values that it took, and whose inputs it left, must not be made again by the next load."""
     orphaned = f"replaced_by = {load_id} AND made_from NOT IN ({literals(series.id for series in dropped)})"
     taken = " UNION ".join(
-        f"SELECT DISTINCT series_id FROM _store.{table}_replaced WHERE {orphaned}" for table in TABLES
+        f"SELECT DISTINCT made_by, series_id FROM _store.{table}_replaced WHERE {orphaned}" for table in TABLES
     )
-    ids, by_owner = {series_id for (series_id,) in db.rows(taken)}, bool(what.model or what.source)
-    span = [time and time.isoformat() for time in (what.start, what.end)]
+    made, by_owner = set(db.rows(taken)), bool(what.model or what.source)
+    start, end = (time.isoformat() if time else None for time in (what.start, what.end))
     for derivation in read(db):
-        gaps = [
-            Gap(series.variable.name, *((series.side, series.name) if by_owner else (None, None)), *span)
-            for series in dropped
-            if series.id in ids and set(series.variable.handles) & set(derivation.asked.outputs)
-        ]
-        if gaps and not (by_owner or any(span) or has_values(db, derivation)):
+        own = [series for series in dropped if (derivation.id, series.id) in made]
+        gaps = [Gap(one.variable.name, one.side, one.name, start, end, one.variable.id) for one in own]
+        gaps = gaps if by_owner else [gap._replace(side=None, owner=None) for gap in gaps]
+        if gaps and not (by_owner or start or end or has_values(db, derivation)):
             remove(db, derivation, load_id)
         elif gaps:
             write(db, replace(derivation, gaps=tuple(dict.fromkeys([*derivation.gaps, *gaps]))), load_id)

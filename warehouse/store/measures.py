@@ -65,6 +65,9 @@ def _macro(score: Score, view: str, formula: str, given: dict[str, str]) -> Macr
     parameters = sorted(used, key=lambda name: (_ORDER.index(name) if name in _ORDER else len(_ORDER), name))
     is_shared = score.family == Family.CATEGORY and catalogue.find(score.name) != score
     body = sql.substitute(formula, given)
+    if score.family == Family.MOMENTS:  # Another tool's sums may lack a column. Such rows are left out of all alike.
+        whole = " AND ".join(f"{name} IS NOT NULL" for name in parameters)
+        body = sql.substitute(body, {name: f"CASE WHEN {whole} THEN {name} END" for name in parameters})
     return Macro(
         f"{'category_' * is_shared}{score.name}_of",
         parameters,

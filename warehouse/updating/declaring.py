@@ -6,10 +6,11 @@ from pathlib import Path
 
 from warehouse import notes
 from warehouse.engine import plain_errors
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, unknown
 from warehouse.model.recipes import digest_of
 from warehouse.quoting import literals
 from warehouse.request.changing import DERIVATIONS, DeriveOptions
+from warehouse.request.forms import many
 from warehouse.request.options import Options
 from warehouse.store import database
 from warehouse.store.derivations import Derivation
@@ -35,6 +36,9 @@ def define(run: Run) -> None:
     for entry in _undefined(run):
         with run.attempting(entry.key):
             _define(run, entry)
+    for entry in run.recipe.define if run.variables and run.report.defined and not run.is_dry else ():
+        for name in set(many(entry.given.get("variable"))) - run.variables - run.awaited:
+            notes.note(f"{entry.key}: {unknown('variable', name, run.variables)} It applies once that is loaded.")
 
 
 def _undefined(run: Run) -> list[Entry[Options]]:
@@ -45,8 +49,9 @@ def _undefined(run: Run) -> list[Entry[Options]]:
 
 
 def _identity(entry: Entry[Options]) -> str:
-    with suppress(OSError, TypeError):
-        return digest_of(entry.digest, Path(entry.asked.changed().get("geojson")).read_bytes().hex())  # type: ignore[arg-type]
+    with suppress(OSError):
+        if polygons := entry.asked.changed().get("geojson"):
+            return digest_of(entry.digest, Path(polygons).read_bytes().hex())
     return entry.digest
 
 
@@ -73,8 +78,10 @@ def derive(run: Run) -> None:
             try:
                 _derive(run, entry, text)
             except WarehouseError as error:
-                if isinstance(error, database.InUse) or (run.has_values and not run.report.waiting):
+                is_awaited = not run.variables or not run.awaited.isdisjoint((None, *entry.asked.inputs))
+                if isinstance(error, database.InUse) or not is_awaited:
                     raise
+                run.awaited |= set(entry.asked.outputs)
                 run.report.waiting.append(f"derive {text} ({entry.key}): {error}")
 
 

@@ -1,14 +1,14 @@
-"""Finding the files of a [[load]], and telling which are new, changed or half-written."""
+"""Finding the files of a [[load]], and telling what state each is in."""
 
 import glob
 import hashlib
 import os
+import re
 import stat
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from warehouse import notes
 from warehouse.errors import WarehouseError
 from warehouse.readers.formats import expand
 from warehouse.store.ledger import LoadedFile
@@ -16,7 +16,6 @@ from warehouse.store.ledger import LoadedFile
 _IN_TRANSIT = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~")
 _EMPTY_SECONDS = 86400
 """After this, an empty file is taken to have nothing to tell."""
-_TEXT = (".csv", ".tsv", ".txt", ".dat", ".rdb", ".stat", ".dly")
 
 
 def matching(folder: Path, pattern: str) -> Iterator[tuple[str, str]]:
@@ -29,9 +28,7 @@ def matching(folder: Path, pattern: str) -> Iterator[tuple[str, str]]:
             if not stat.S_ISDIR((status := os.stat(os.path.join(folder, name))).st_mode):
                 yield os.path.normpath(name), _signed([status])
                 continue
-            with notes.collect():
-                inside = expand(folder / name)
-            for path in inside:
+            for path in expand(folder / name):
                 yield os.path.normpath(Path(name) / path.relative_to(folder / name)), signature(path)
         except (FileNotFoundError, WarehouseError):
             continue  # It has just been moved away, or is a folder without data.
@@ -52,18 +49,37 @@ def signature(path: Path) -> str:
     return _signed(_statuses(path))
 
 
+def size_of(file: LoadedFile) -> int:
+    return int(file.signature.split()[0])
+
+
+def order(file: LoadedFile) -> tuple[int, str]:
+    return file.written, file.name
+
+
+def is_as_found(file: LoadedFile, folder: Path) -> bool:
+    return (folder / file.name).exists() and signature(folder / file.name) == file.signature
+
+
 def examined(feed: str, name: str, path: Path, in_place: bool) -> LoadedFile:
     """The index of fields in place knows a file by its size and time, so for those any change of the two counts."""
     signed = signature(path)
-    size, written, _ = signed.split()
+    written = min(int(signed.split()[1]), time.time_ns())  # A file from the future would outrank its corrections.
     if in_place or not path.is_file():
-        return LoadedFile(feed, name, signed, f"{size} {written}", int(written), None, [])
+        return LoadedFile(feed, name, signed, signed, written, None, [])
     with path.open("rb") as file:
-        digest, ends_line = hashlib.file_digest(file, "sha256").hexdigest()[:32], None
-        if path.suffix.lower() in _TEXT and file.tell():
-            file.seek(max(0, file.tell() - 2))
-            ends_line = file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
-    return LoadedFile(feed, name, signed, digest, int(written), ends_line, [])
+        is_lines = _holds_lines(file.read(4096))
+        file.seek(0)
+        digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        file.seek(max(0, file.tell() - 2))
+        ends_line = file.read().rstrip(b"\0").endswith((b"\n", b"\r")) if is_lines else None
+    return LoadedFile(feed, name, signed, digest, written, ends_line, [])
+
+
+def _holds_lines(head: bytes) -> bool:
+    """Whether it is a text, and not JSON or XML, which show by themselves where they end."""
+    text = head.decode("utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    return bool(text) and not re.search(r"[\0-\x08]|\A\s*[<\[{]|\A\x1f", text)
 
 
 def refuse_if_cut_off(file: LoadedFile, others: list[LoadedFile]) -> None:

@@ -60,8 +60,9 @@ class UpdateReport:
             return [f"{would if self.dry_run else done}: {item}" for item in items if item]
 
         news = f"{counted(len(self.loaded), 'file')} {'to load' if self.dry_run else 'loaded'}"
+        news = news if self.loaded else "nothing loaded" if self.failures else "nothing new"
         failed = f", {len(self.failures):,} failed" * bool(self.failures)
-        lines = [f"{self.path.name}: {news if self.loaded else 'nothing new'}{failed}.{self._age}"]
+        lines = [f"{self.path.name}: {news}{failed}.{self._age}"]
         lines += said("Defined", "Would define", [listing(self.defined)])
         lines += said("Arrived", "Would load", [*map(str, self.arrived.values())])
         lines += said("Derived", "Would derive", self.derived)

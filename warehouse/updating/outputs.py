@@ -26,18 +26,23 @@ def _is_current(run: Run, state: object, memo: object) -> bool:
     return memo == state and not (run.is_dry and (run.report.arrived or run.report.defined or run.report.derived))
 
 
+def _mark(path: Path) -> str:
+    """Shows whether an output is still the one that this warehouse wrote."""
+    return f"{path.stat().st_size} {path.stat().st_mtime_ns}" if path.exists() else "absent"
+
+
 def publish(run: Run) -> None:
     for entry in run.recipe.publish:
-        asked, key, state = entry.asked, f"publish {entry.given['path']}", [entry.digest, run.revision]
+        asked, key = entry.asked, f"publish {entry.given['path']}"
         targets = [Path(path) for path in (asked.path, asked.superset) if path]
-        if _is_current(run, state, run.memos.get(key)) and all(target.exists() for target in targets):
+        if _is_current(run, [entry.digest, run.revision, *map(_mark, targets)], run.memos.get(key)):
             continue
         with run.attempting(entry.key):
             if not run.is_dry:
                 for target in targets:
                     target.parent.mkdir(parents=True, exist_ok=True)
                 run.warehouse.publish(asked.path, asked.summary, asked.superset)
-                run.remember(key, state)
+                run.remember(key, [entry.digest, run.revision, *map(_mark, targets)])
             run.report.written += map(run.name_of, targets)
 
 
@@ -59,19 +64,19 @@ class Reports:
         self.state: object = memo.get("state")
         """That of the warehouse, if all were written from it."""
         self.periods: dict[str, Any] = dict(memo.get("periods", {}))
-        """For each, the digest of its data, and whether they gave a report."""
+        """For each, the digest of its data, and the mark of its report; None if they gave none."""
 
     def path(self, period: str) -> Path:
-        return self.run.recipe.path.parent / Path(_filled(self.entry.given["output"], period)).expanduser()
+        return self.run.folder / Path(_filled(self.entry.given["output"], period)).expanduser()
 
     @property
     def written(self) -> dict[str, Path]:
-        return {period: self.path(period) for period, (_, has_pairs) in self.periods.items() if has_pairs}
+        return {period: self.path(period) for period, (_, mark) in self.periods.items() if mark}
 
     def write(self) -> None:
         run, state = self.run, [self.entry.digest, self.run.revision]
-        absent = {period for period, path in self.written.items() if not path.exists()}
-        if _is_current(run, state, self.state) and not absent:
+        lost = {period for period, path in self.written.items() if _mark(path) != self.periods[period][1]}
+        if _is_current(run, state, self.state) and not lost:
             return
         if not _is_current(run, state, state):
             run.report.written.append(f"{self.entry.given['output']} where the data change")
@@ -80,14 +85,14 @@ class Reports:
         for period in self.periods.keys() - digests.keys():
             self._remove(period)
         for period, digest in digests.items():
-            if period in absent or self.periods.get(period, [None])[0] != digest:
+            if period in lost or self.periods.get(period, [None])[0] != digest:
                 with run.attempting(run.name_of(self.path(period))):
                     self._write(period, digest)
         self.state = state if len(run.report.failures) == failures else None
         self._remember()
 
     def _digests(self) -> dict[str, str]:
-        if not self.run.has_values:
+        if not self.run.variables:
             return {}
         with self.run.file.reading() as db:
             climate = [
@@ -108,15 +113,15 @@ class Reports:
             title = _filled(asked.title, period) if asked.title else period and f"Verification report, {period}"
             path.parent.mkdir(parents=True, exist_ok=True)
             # It is entered first, so that it can be found and removed even if this run is killed.
-            self.periods[period] = [None, True]
+            self.periods[period] = [None, "begun"]
             self._remember()
             try:
                 run.warehouse.report(path, title or None, **options)
             except NothingMatches:
                 self._remove(period)
-                self.periods[period] = [digest, False]
+                self.periods[period] = [digest, None]
                 return
-            self.periods[period] = [digest, True]
+            self.periods[period] = [digest, _mark(path)]
         run.report.written.append(run.name_of(path))
 
     def _remove(self, period: str) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, dataclass
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -93,6 +94,10 @@ def read_recipe(path: Path) -> Recipe:
         if not (isinstance(listed, list) and all(isinstance(table, dict) for table in listed)):
             raise WarehouseError(f"{path}: {name} must be a table that starts with the line [[{name}]].")
         entries[name] = [_entry(path, name, number, table) for number, table in enumerate(listed, 1)]
+    for name, option in (("publish", "path"), ("report", "output")):
+        for first, second in combinations(entries[name], 2):
+            if Path(first.given[option]) == Path(second.given[option]):
+                raise WarehouseError(f"{path}: {second.key}.{option} is that of {first.key} too. Give each its own.")
     return Recipe(path, db, **entries)
 
 
@@ -115,6 +120,8 @@ def _entry(path: Path, name: str, number: int, table: dict[str, Any]) -> Entry[O
                 raise WarehouseError("files is empty.")
             if option == "output" and (strays := set(re.findall(r"\{.*?\}", value)) - set(PERIODS)):
                 raise unknown("placeholder", min(strays), PERIODS)
+            if option == "output" and not value.lower().endswith((".html", ".htm")):
+                raise WarehouseError(f"The name of a report ends in .html; got '{value}'.")
             if option in PATHS and value != "model_elevation":
                 given[option] = str(_from(path, value))
     for absent in (option for option, own in declared.items() if own.default is MISSING and option not in given):

@@ -9,7 +9,7 @@ from warehouse.access import Access
 from warehouse.engine import DuckDB, plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.store import database, derivations, ledger
-from warehouse.store.inventory import published_as
+from warehouse.store.inventory import published_as, read_variables
 from warehouse.updating.outcome import UpdateReport
 from warehouse.updating.recipe import Recipe
 
@@ -22,12 +22,14 @@ class Run:
 
     def __init__(self, warehouse: "Warehouse", file: Access, recipe: Recipe, report: UpdateReport) -> None:
         self.warehouse, self.file, self.recipe, self.report = warehouse, file, recipe, report
-        self.is_dry = report.dry_run
+        self.is_dry, self.folder = report.dry_run, recipe.path.parent
         self.files: dict[tuple[str, str], ledger.LoadedFile] = {}
         self.memos: dict[str, Any] = {}
-        self.revision = self.definitions = ""
+        self.revision = self.definitions = self.positions = ""
         self.derivations: list[derivations.Derivation] = []
-        self.has_values = False
+        self.variables: set[str] = set()
+        self.awaited: set[str | None] = set()
+        """The variables of the tables that wait for their first files or values. None stands for any."""
         if not (file.path.exists() or self.is_dry):
             with file.bookkeeping():
                 pass  # A new file takes its name now, so that each load in it lasts.
@@ -45,7 +47,11 @@ class Run:
                 return self.look(own)
         self.revision, self.derivations = database.fact(db, "revision"), derivations.read(db)
         self.definitions = str(db.value("SELECT sum(hash(kind, name, variable, body, labels)) FROM _store.definition"))
-        self.has_values = bool(db.value("SELECT true FROM _store.series LIMIT 1"))
+        located = "_store.station_detail JOIN _store.place USING (place_id) WHERE grid_id IS NULL"
+        self.positions = str(
+            db.value(f"SELECT sum(hash(station, station_detail.lat, station_detail.lon, elevation)) FROM {located}")
+        )
+        self.variables = {name for variable in read_variables(db).values() for name in variable.handles}
 
     def remember(self, key: str, value: object, until_undone: bool = False) -> None:
         if not self.is_dry and self.memos.get(key) != value:
@@ -56,7 +62,7 @@ class Run:
     def name_of(self, path: Path | str) -> str:
         """As the recipe would give it."""
         with suppress(ValueError):
-            return Path(path).relative_to(self.recipe.path.parent).as_posix()
+            return Path(path).relative_to(self.folder).as_posix()
         return str(path)
 
     @contextmanager

@@ -1,6 +1,5 @@
 """`load --save`: adding a load to the recipe, whose comments and layout stay as they are."""
 
-import glob
 import os
 import tomllib
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from warehouse.engine import plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.notes import note
 from warehouse.output import save
+from warehouse.request.forms import many
 from warehouse.request.loading import LoadOptions
 from warehouse.updating.recipe import PATHS, read_recipe, read_text
 
@@ -40,8 +40,8 @@ def once_loaded(recipe: Path, db: Path, asked: LoadOptions) -> Iterator[None]:
     with plain_errors():
         save(longer.encode(), recipe)
     note(f"Added this load to {recipe}. `warehouse update` loads what is new or changed.")
-    if isinstance(table["files"], list) and not any(map(glob.has_magic, table["files"])):
-        note("It names these files only. To take in later ones, give a folder, or a pattern in quotes: 'in/*.csv'.")
+    if asked.kind != "stations" and all(Path(name).expanduser().is_file() for name in many(table["files"])):
+        note("It names fixed files. To take in later ones, give a folder, or a pattern in quotes: 'in/*.csv'.")
 
 
 def _table(folder: Path, asked: LoadOptions) -> dict[str, Any]:
