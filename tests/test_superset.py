@@ -30,7 +30,8 @@ def test_without_a_file_the_snapshot_lies_beside_the_bundle(archive, cli, tmp_pa
     with zipfile.ZipFile(tmp_path / "bi.zip") as bundle:
         uri = json.loads(bundle.read("warehouse/databases/warehouse.yaml"))["sqlalchemy_uri"]
         datasets = {Path(name).stem for name in bundle.namelist() if "/datasets/" in name}
-    assert uri == f"duckdb:///{tmp_path / 'bi.duckdb'}?access_mode=read_only" and (tmp_path / "bi.duckdb").exists()
+    snapshot = tmp_path / "bi-snapshot.duckdb"
+    assert uri == f"duckdb:///{snapshot}?access_mode=read_only" and snapshot.exists()
     assert datasets == {"error_moments", "contingency_cells", "category_cells", "filter_choices"}
     with pytest.raises(WarehouseError, match=r"\.zip"):
         archive.publish(superset=tmp_path / "bi.duckdb")
@@ -159,7 +160,7 @@ def test_the_datasets_have_valid_time_as_their_time(page):
     assert times == dict.fromkeys((chart.view for chart in CHARTS), "valid_time")
 
 
-def test_the_dashboard_opens_on_one_variable(page, published):
+def test_the_dashboard_opens_on_the_variable_that_fills_most_of_it(page):
     answers = []
     page.on("response", lambda response: answers.append(response) if "/chart/data?" in response.url else None)
     page.goto(get(page, "dashboard/")[0]["url"])
@@ -167,5 +168,5 @@ def test_the_dashboard_opens_on_one_variable(page, published):
     while len(own := [one for one in answers if "slice_id" in one.url]) < len(CHARTS) and time.monotonic() < deadline:
         page.wait_for_timeout(500)
     assert [one.status for one in own] == [200] * len(CHARTS)
-    first = {"col": "variable", "op": "IN", "val": [min(published.info()["variable"])]}
+    first = {"col": "variable", "op": "IN", "val": ["rain"]}
     assert all(first in one.request.post_data_json["queries"][0]["filters"] for one in own)

@@ -8,6 +8,7 @@ import json
 import uuid
 import zipfile
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,6 +71,13 @@ def bundle(db: DuckDB, snapshot: Path) -> bytes:
 
 def _rows_of(chart: Chart) -> str:
     return " AND ".join(f"{name} IS NOT NULL" for name in chart.apart) or "true"
+
+
+def _in_rows(charts: list[Chart]) -> Iterator[list[Chart]]:
+    """A table has a row to itself, and lines stand two abreast."""
+    for is_line, alike in groupby(charts, key=lambda chart: bool(chart.along)):
+        listed, most = list(alike), 2 if is_line else 1
+        yield from (listed[first : first + most] for first in range(0, len(listed), most))
 
 
 class _Bundle(NamedTuple):
@@ -182,17 +190,16 @@ class _Bundle(NamedTuple):
         def node(type_: str, name: str, children: list[str], **meta: object) -> dict[str, Any]:
             return {name: {"type": type_, "id": name, "children": children, "meta": meta}}
 
-        rows = {
-            f"ROW-{first}": range(first, min(first + 2, len(self.charts))) for first in range(0, len(self.charts), 2)
-        }
-        position = (
-            {"DASHBOARD_VERSION_KEY": "v2"} | node("ROOT", "ROOT_ID", ["GRID_ID"]) | node("GRID", "GRID_ID", [*rows])
-        )
-        for row, numbers in rows.items():
-            position |= node("ROW", row, [f"CHART-{n}" for n in numbers], background="BACKGROUND_TRANSPARENT")
-            for number, chart in ((n, self.charts[n]) for n in numbers):
-                own = {"chartId": number + 1, "uuid": self.id("chart", chart.title), "sliceName": chart.title}
-                position |= node("CHART", f"CHART-{number}", [], width=6, height=45, **own)
+        rows = {f"ROW-{number}": row for number, row in enumerate(_in_rows(self.charts))}
+        position = {"DASHBOARD_VERSION_KEY": "v2"} | node("ROOT", "ROOT_ID", ["GRID_ID"])
+        position |= node("GRID", "GRID_ID", [*rows])
+        for name, row in rows.items():
+            numbers = [self.charts.index(chart) + 1 for chart in row]
+            position |= node("ROW", name, [f"CHART-{n}" for n in numbers], background="BACKGROUND_TRANSPARENT")
+            for number, chart in zip(numbers, row, strict=True):
+                own = {"chartId": number, "uuid": self.id("chart", chart.title), "sliceName": chart.title}
+                size = {"width": 12 // len(row), "height": 45 if chart.along else 32}
+                position |= node("CHART", f"CHART-{number}", [], **own, **size)
         return {
             "dashboard_title": f"Verification: {self.snapshot.stem}",
             "published": True,
@@ -207,16 +214,20 @@ class _Bundle(NamedTuple):
             "scope": {"rootPath": ["ROOT_ID"], "excluded": []},
             "cascadeParentIds": [],
         }
+        first = self.first_variable()
         for column in ("variable", "model", "season", "lead"):
             is_one = column == "variable"
+            mask = {
+                "extraFormData": {"filters": [{"col": column, "op": "IN", "val": first}]},
+                "filterState": {"value": first},
+            }
             yield everywhere | {
                 "id": f"NATIVE_FILTER-{column}",
                 "name": column.capitalize(),
                 "filterType": "filter_select",
                 "targets": [{"datasetUuid": self.id("choices"), "column": {"name": column}}],
-                "controlValues": {"multiSelect": not is_one, "enableEmptyFilter": is_one, "defaultToFirstItem": is_one},
-                "requiredFirst": is_one,
-                "defaultDataMask": {"extraFormData": {}, "filterState": {}},
+                "controlValues": {"multiSelect": not is_one, "enableEmptyFilter": is_one},
+                "defaultDataMask": mask if is_one and first else {"extraFormData": {}, "filterState": {}},
             }
         yield everywhere | {
             "id": "NATIVE_FILTER-time",
@@ -226,6 +237,12 @@ class _Bundle(NamedTuple):
             "controlValues": {},
             "defaultDataMask": {"extraFormData": {}, "filterState": {}},
         }
+
+    def first_variable(self) -> list[str]:
+        """The one that fills the most charts, if there is any."""
+        shown = sql.union(f"(SELECT DISTINCT variable FROM {one.view} WHERE {_rows_of(one)})" for one in self.charts)
+        most = self.db.rows(f"SELECT variable FROM {shown} GROUP BY variable ORDER BY count(*) DESC, variable LIMIT 1")
+        return [name for (name,) in most]
 
     def choices(self) -> dict[str, Any]:
         """What the filters offer. No one view has every variable."""

@@ -20,7 +20,7 @@ def target_of(path: FilePath | None, bundle: FilePath | None) -> Path:
         raise WarehouseError(f"--superset takes the name of a .zip file; got {bundle}.")
     if not (path or bundle):
         raise WarehouseError("Give the snapshot's FILE, such as bi.duckdb.")
-    return Path(path or Path(str(bundle)).with_suffix(".duckdb")).expanduser()
+    return Path(path or f"{Path(str(bundle)).with_suffix('')}-snapshot.duckdb").expanduser()
 
 
 def publish(source: Path, target: Path, summary: bool, memory_limit: str | None) -> None:
