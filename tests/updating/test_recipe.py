@@ -41,6 +41,12 @@ def test_a_mistake_is_named_by_its_key_before_anything_is_done(office, text, tol
     assert not office.w.path.exists()
 
 
+def test_an_empty_recipe_is_refused(office):
+    office.write("warehouse.toml", "")
+    with pytest.raises(WarehouseError, match="has no tables"):
+        office.update()
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_recipe_from_notepad_is_read(office, encoding):
     office.night(0)

@@ -40,6 +40,8 @@ WAIT_SECONDS = 600.0
 
 
 def update(warehouse: "Warehouse", file: Access, recipe: Recipe, dry_run: bool) -> UpdateReport:
+    if not any((recipe.define, recipe.load, recipe.derive, recipe.publish, recipe.report)):
+        raise WarehouseError(f"{recipe.path} has no tables, so there is nothing to do. `load --save` adds one.")
     report = UpdateReport(file.path, dry_run)
     with notes.each_once(), _alone(file.path, dry_run):
         run = Run(warehouse, file, recipe, report)
