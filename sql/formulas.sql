@@ -218,12 +218,15 @@ CREATE MACRO formula.cases_between(category, n, low, high) AS
         lambda cell: CASE WHEN cell.c BETWEEN low AND high THEN cell.w ELSE 0 END
     ));
 
+-- Both sums are taken in one order, so that a category which has all the cases has a share of exactly 1.
+CREATE MACRO formula.margin(category, n, k) AS
+    formula.cases_between(category, n, k, k) / nullif(formula.cases_between(category, n, 1, 2147483647), 0);
+
 -- The share of cases in which two sides would agree by chance: the sum of the products of their margins.
 CREATE MACRO formula.chance(one_side, other_side, n) AS
-    list_sum(list_transform(
-        range(1, max(other_side) + 1),
-        lambda k: formula.cases_between(one_side, n, k, k) * formula.cases_between(other_side, n, k, k)
-    )) / nullif(power(formula.whole_sum(n), 2), 0);
+    CASE WHEN count(n) = count(*) THEN list_sum(list_transform(
+        range(1, max(other_side) + 1), lambda k: formula.margin(one_side, n, k) * formula.margin(other_side, n, k)
+    )) END;
 
 -- Among the cases observed in some categories, the share that was forecast above category k.
 CREATE MACRO formula.share_above(forecast_index, observed_index, n, low, high, k) AS

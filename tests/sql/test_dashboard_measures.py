@@ -116,6 +116,12 @@ def test_a_stratum_called_weighted_n_keeps_its_meaning(own_plain):
     assert own_plain.sql("SELECT count(weighted_hss) FROM category_scores").item() > 0
 
 
+@pytest.mark.parametrize(("forecast", "score"), [("2", "weighted_hss"), ("1 + i % 2", "weighted_kss")])
+def test_rounding_gives_no_skill_where_one_category_is_all_that_was_observed(varied, forecast, score):
+    cells = f"SELECT i % 7 AS part, {forecast} AS f, 2 AS o, (1 + i % 13) / 0.37 AS n FROM range(400000) AS own(i)"
+    assert varied.sql(f"SELECT {score}_of(f, o, n) AS own FROM ({cells}) GROUP BY part")["own"].null_count() == 7
+
+
 def test_a_row_that_lacks_a_sum_is_left_out_of_that_score_alone(varied):
     rows = "(VALUES (2, 4.0, 8.0), (3, NULL, 12.0)) AS own(n, absolute, squared)"
     assert varied.sql(f"SELECT mae_of(n, absolute), mse_of(n, squared) FROM {rows}").row(0) == (4 / 2, 20 / 5)
