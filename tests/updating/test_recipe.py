@@ -105,6 +105,11 @@ def test_a_climatology_is_built_again_only_if_its_period_is_revised(office):
         office.gauges(day, values)
         means.append((len(office.update().derived), office.w.sql("SELECT mean FROM climatology").item()))
     assert means == [(1, 2), (0, 2), (1, 3)]
+    first = office.recipe.read_text()
+    for recipe, mean in ((first.replace("2024-01-31", "2024-12-31"), 26.5), (first, 3)):
+        office.write("warehouse.toml", recipe)
+        office.update()
+        assert office.w.sql("SELECT mean FROM climatology").item() == mean
 
 
 def test_save_starts_a_recipe_that_does_the_same(cli, write, tmp_path, monkeypatch):

@@ -16,7 +16,7 @@ from warehouse.access import Access
 from warehouse.engine import plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.store import database
-from warehouse.updating import declaring, feeds, loading, outputs
+from warehouse.updating import declaring, feeds, loading, publishing, reports
 from warehouse.updating.outcome import UpdateReport
 from warehouse.updating.recipe import Recipe, read_recipe
 from warehouse.updating.run import Run
@@ -32,8 +32,8 @@ STEPS = (
     declaring.derive,
     declaring.define,
     feeds.watch,
-    outputs.publish,
-    outputs.write_reports,
+    publishing.publish,
+    reports.write_reports,
 )
 WAIT_SECONDS = 600.0
 """For another update of the same warehouse to end."""

@@ -97,13 +97,14 @@ def _derive(run: Run, entry: Entry[DeriveOptions], text: str) -> None:
             _store(run, replace(earlier.asked, remove=True))
         _store(run, asked)
     else:
-        key, done = f"derive {entry.digest}", run.memos.get(f"derive {entry.digest}")
-        if done and (not asked.end or run.memos.get(f"{key} checked") == run.revision):
+        key, seen = f"climatology {asked.variable}", [entry.digest, run.revision]
+        done = run.memos.get(key, [None])
+        if done[0] == entry.digest and (not asked.end or run.memos.get(f"{key} checked") == seen):
             return
-        if (observed := _observed(run, asked)) == done:
-            return run.remember(f"{key} checked", run.revision)
+        if (wanted := [entry.digest, _observed(run, asked)]) == done:
+            return run.remember(f"{key} checked", seen)
         _store(run, asked)
-        run.remember(key, observed, until_undone=True)
+        run.remember(key, wanted, until_undone=True)
     run.report.derived.append(text)
 
 

@@ -49,6 +49,11 @@ def signature(path: Path) -> str:
     return _signed(_statuses(path))
 
 
+def mark_of(path: Path) -> str:
+    """Shows whether an output is still the one that this warehouse wrote."""
+    return f"{path.stat().st_size} {path.stat().st_mtime_ns}" if path.exists() else "absent"
+
+
 def size_of(file: LoadedFile) -> int:
     return int(file.signature.split()[0])
 

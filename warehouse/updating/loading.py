@@ -60,9 +60,8 @@ def _load(run: Run, entry: Load, batch: list[LoadedFile]) -> None:
             _load(run, entry, batch[: len(batch) // 2])
             _load(run, entry, batch[len(batch) // 2 :])
         else:
-            why = str(error) if isinstance(error, WarehouseError) else repr(error)
-            advice = f"\nIn {run.recipe.path.name}, its options go into {entry.key}." * ("--" in why)
-            run.report.failures[batch[0].name] = why + advice
+            advice = f"\nIn {run.recipe.path.name}, its options go into {entry.key}." * ("--" in str(error))
+            run.report.fail(batch[0].name, error, advice)
         return
     for text in notes.lasting(said):  # Those of an attempt that failed are dropped.
         notes.note(text)

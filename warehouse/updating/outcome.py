@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from textwrap import indent
 
-from warehouse.errors import counted, listing
+from warehouse.errors import WarehouseError, counted, listing
 from warehouse.store.outcome import Counts, LoadReport
 
 _EXPLAINED = 10
@@ -54,6 +54,9 @@ class UpdateReport:
     @property
     def loaded(self) -> list[str]:
         return [name for own in self.arrived.values() for name in own.files]
+
+    def fail(self, what: str, error: Exception, advice: str = "") -> None:
+        self.failures[what] = (str(error) if isinstance(error, WarehouseError) else repr(error)) + advice
 
     def __str__(self) -> str:
         def said(done: str, would: str, items: list[str]) -> list[str]:

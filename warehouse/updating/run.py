@@ -59,6 +59,11 @@ class Run:
                 ledger.remember(db, {key: value}, until_undone)
             self.memos[key] = value
 
+    @property
+    def is_behind(self) -> bool:
+        """Whether it is a dry run that has passed over changes."""
+        return self.is_dry and bool(self.report.arrived or self.report.defined or self.report.derived)
+
     def name_of(self, path: Path | str) -> str:
         """As the recipe would give it."""
         with suppress(ValueError):
@@ -73,5 +78,5 @@ class Run:
                 yield
         except database.InUse:
             raise
-        except WarehouseError as error:
-            self.report.failures[what] = str(error)
+        except Exception as error:  # Nobody is watching, so even a fault of a library must not stop the rest.
+            self.report.fail(what, error)

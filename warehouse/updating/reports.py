@@ -1,4 +1,4 @@
-"""The [[publish]] and [[report]] tables: writing what is absent or out of date."""
+"""The [[report]] tables: writing the reports that are absent or out of date, and their index."""
 
 import os
 from bisect import bisect_left
@@ -15,35 +15,11 @@ from warehouse.model.recipes import digest_of
 from warehouse.query.selection import NothingMatches, chosen_variables
 from warehouse.request.reading import ReportOptions
 from warehouse.store.inventory import read_inventory
+from warehouse.updating.files import mark_of
 from warehouse.updating.recipe import PERIODS, Entry
 from warehouse.updating.run import Run
 
 _CLIMATE = ("climatology_plan", "climatology", "climatology_value", "normal_field")
-
-
-def _is_current(run: Run, state: object, memo: object) -> bool:
-    """A dry run has not made the changes that would put it out of date."""
-    return memo == state and not (run.is_dry and (run.report.arrived or run.report.defined or run.report.derived))
-
-
-def _mark(path: Path) -> str:
-    """Shows whether an output is still the one that this warehouse wrote."""
-    return f"{path.stat().st_size} {path.stat().st_mtime_ns}" if path.exists() else "absent"
-
-
-def publish(run: Run) -> None:
-    for entry in run.recipe.publish:
-        asked, key = entry.asked, f"publish {entry.given['path']}"
-        targets = [Path(path) for path in (asked.path, asked.superset) if path]
-        if _is_current(run, [entry.digest, run.revision, *map(_mark, targets)], run.memos.get(key)):
-            continue
-        with run.attempting(entry.key):
-            if not run.is_dry:
-                for target in targets:
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                run.warehouse.publish(asked.path, asked.summary, asked.superset)
-                run.remember(key, [entry.digest, run.revision, *map(_mark, targets)])
-            run.report.written += map(run.name_of, targets)
 
 
 def write_reports(run: Run) -> None:
@@ -75,11 +51,10 @@ class Reports:
 
     def write(self) -> None:
         run, state = self.run, [self.entry.digest, self.run.revision]
-        lost = {period for period, path in self.written.items() if _mark(path) != self.periods[period][1]}
-        if _is_current(run, state, self.state) and not lost:
-            return
-        if not _is_current(run, state, state):
-            run.report.written.append(f"{self.entry.given['output']} where the data change")
+        lost = {period for period, path in self.written.items() if mark_of(path) != self.periods[period][1]}
+        if run.is_behind:
+            return run.report.written.append(f"{self.entry.given['output']} where the data change")
+        if self.state == state and not lost:
             return
         digests, self.state, failures = self._digests(), None, len(run.report.failures)
         for period in self.periods.keys() - digests.keys():
@@ -104,12 +79,7 @@ class Reports:
     def _write(self, period: str, digest: str) -> None:
         run, asked, path = self.run, self.entry.asked, self.path(period)
         if not run.is_dry:
-            parts = [
-                f"{name} = {int(part)}"
-                for name, part in zip(("year", "month"), period.split("-"), strict=False)
-                if part
-            ]
-            options: dict[str, Any] = asked.changed() | {"where": (*asked.where, *filter(None, [" AND ".join(parts)]))}
+            options: dict[str, Any] = asked.changed() | {"where": (*asked.where, *_conditions(period))}
             title = _filled(asked.title, period) if asked.title else period and f"Verification report, {period}"
             path.parent.mkdir(parents=True, exist_ok=True)
             # It is entered first, so that it can be found and removed even if this run is killed.
@@ -121,7 +91,7 @@ class Reports:
                 self._remove(period)
                 self.periods[period] = [digest, None]
                 return
-            self.periods[period] = [digest, _mark(path)]
+            self.periods[period] = [digest, mark_of(path)]
         run.report.written.append(run.name_of(path))
 
     def _remove(self, period: str) -> None:
@@ -137,6 +107,11 @@ class Reports:
 
 def _filled(text: str, period: str) -> str:
     return text.replace("{month}", period).replace("{year}", period[:4])
+
+
+def _conditions(period: str) -> list[str]:
+    parts = zip(("year", "month"), period.split("-"), strict=False)
+    return [" AND ".join(f"{name} = {int(part)}" for name, part in parts)] if period else []
 
 
 def _is_periodic(entry: Entry[ReportOptions]) -> bool:
