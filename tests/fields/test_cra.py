@@ -130,5 +130,5 @@ def test_stored_systems_are_replaced_and_follow_their_fields(fields, w, cli):
     cli.ok("spatial", "cra", "--threshold", ">=1", "--min-area", 3, "--store")
     assert w.sql(query).rows() == [(24, 1), (48, 1)]
     w.load("observations", grid(field()))
-    assert w.sql(query).rows() == [(48, 1)]
+    assert w.sql("SELECT status FROM cra_systems WHERE lead = 24").rows() == [("false",)]
     assert "shift" in cli.error("spatial", "cra", "--threshold", ">=1", "--max-shift", -1)

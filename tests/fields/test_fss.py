@@ -106,8 +106,10 @@ def test_stored_sums_aggregate_in_sql_and_follow_their_fields(own, cli):
     query = "SELECT window_size, count(*), 1 - sum(sum_squared_difference) / sum(sum_squares) FROM fss_sums"
     expected = [approx((window, 3, oracle.fss(FORECAST, OBSERVED, 1, window))) for window in (1, 5)]
     assert own.sql(f"{query} GROUP BY ALL ORDER BY ALL").rows() == expected
-    leads = "SELECT DISTINCT lead, season FROM fss_sums ORDER BY lead"
-    own.load("observations", grid(OBSERVED[1] + 1, first=2))
-    assert own.sql(leads).rows() == [(24, "JJA"), (72, "JJA")]
-    own.load("forecasts", issued(grid(FORECAST[0] + 1)), model="m")
-    assert own.sql(leads).rows() == [(72, "JJA")]
+    forecast, observed = FORECAST.copy(), OBSERVED.copy()
+    forecast[0] += 1
+    observed[1] += 1
+    own.load("observations", grid(observed[1], first=2))
+    own.load("forecasts", issued(grid(forecast[0])), model="m")
+    expected = [approx((window, 3, oracle.fss(forecast, observed, 1, window))) for window in (1, 5)]
+    assert own.sql(f"{query} GROUP BY ALL ORDER BY ALL").rows() == expected

@@ -110,11 +110,12 @@ def test_snapshots(loaded, tmp_path, summary):
             snapshot.score(scores="median_ae")
 
 
-def test_stored_spatial_results_go_when_a_field_changes(loaded, tmp_path):
+def test_stored_spatial_results_follow_a_field_that_changes(loaded, tmp_path):
     loaded.spatial("fss", threshold=">=1", window=1, store=True)
     dataset(values(5, 1), 3).to_netcdf(tmp_path / "revised.nc")
     loaded.load("observations", tmp_path / "revised.nc", in_place=True)
-    assert loaded.sql("FROM fss_sums").height == 3
+    stored = loaded.sql("SELECT count(*), fss_of(sum_squared_difference, sum_squares) FROM fss_sums").row(0)
+    assert stored == (4, pytest.approx(loaded.spatial("fss", threshold=">=1", window=1)["fss"].item()))
 
 
 @pytest.mark.parametrize("version", [2, 3])

@@ -1,8 +1,5 @@
 """Stations, labels, definitions and derivations keep their meaning as the warehouse changes."""
 
-import re
-import shlex
-
 import pytest
 
 PAIRS = "station,date,forecast,observed|A,2024-01-02,1,1|A,2024-01-03,2,2"
@@ -18,10 +15,6 @@ def file(write):
 def rain(cli, file):
     cli.ok("load", "stations", file("station,b|A,U"))
     cli.ok("load", "pairs", file(PAIRS), "--variable", "rain", "--period", "24h", "--units", "mm")
-
-
-def to_derive(result):
-    return [shlex.split(command) for command in re.findall(r"`warehouse (derive [^`]+)`", result.err)]
 
 
 @pytest.mark.parametrize(
@@ -84,30 +77,29 @@ def test_changing_a_scheme_that_labels_merely_match_gives_a_note(cli, file):
         "area-mean rain --by b",
         "coverage rain --threshold >=5",
         "accumulation rain --period 48h --at 0 --into two_days",
-        "climatology rain --by station,season --from 2024-01-01 --to 2024-01-31",
     ],
 )
-def test_a_revision_names_the_command_that_derives_again(cli, file, rain, what):
-    assert not to_derive(cli.ok("derive", *what.split()))
-    assert not to_derive(cli.ok("load", "observations", file(REVISED), "--variable", "other"))
-    (command,) = to_derive(cli.ok("load", "observations", file(REVISED), "--variable", "rain"))
-    assert command[1:3] == what.split()[:2]
-    assert not to_derive(cli.ok(*command))
-    assert "Nothing changed" in "".join(vars(cli.ok("derive", *what.split()))[name] for name in ("out", "err"))
+def test_a_revision_leaves_nothing_to_derive_again(cli, file, rain, what):
+    cli.ok("derive", *what.split())
+    assert "derived values" not in cli.ok("load", "observations", file(REVISED), "--variable", "other").out
+    assert "derived values: 1 replaced" in cli.ok("load", "observations", file(REVISED), "--variable", "rain").out
+    assert "Nothing changed" in cli.ok("derive", *what.split()).out
 
 
-def test_a_drop_or_a_moved_station_outdates_an_area_mean(cli, file, rain):
+def test_an_outlook_for_an_area_stays_when_the_area_means_go(cli, w, file, rain):
     cli.ok("derive", "area-mean", "rain", "--by", "b")
     outlook = file("station,valid_time,lead,value|U,2024-01-02,24,3")
-    assert not to_derive(cli.ok("load", "forecasts", outlook, "--variable", "rain", "--model", "outlook"))
-    assert to_derive(cli.ok("load", "stations", file("station,b|A,L")))
-    assert to_derive(cli.ok("drop", "--source", "observed", "--yes"))
+    cli.ok("load", "forecasts", outlook, "--variable", "rain", "--model", "outlook")
+    cli.ok("load", "stations", file("station,b|A,L"))
+    assert w.sql("SELECT model FROM forecasts WHERE station = 'U'").rows() == [("outlook",)]
+    assert "derived values: 2 removed" in cli.ok("drop", "--source", "observed", "--yes").out
 
 
-def test_a_dropped_derivation_is_not_out_of_date(cli, file, rain):
+def test_a_dropped_derivation_does_not_come_back(cli, w, file, rain):
     cli.ok("derive", "coverage", "rain")
     cli.ok("drop", "--variable", "rain_coverage", "--yes")
-    assert not to_derive(cli.ok("load", "observations", file(REVISED), "--variable", "rain"))
+    cli.ok("load", "observations", file(REVISED), "--variable", "rain")
+    assert set(w.info()["variable"]) == {"rain"}
 
 
 @pytest.mark.parametrize("undone", [True, False])

@@ -47,7 +47,7 @@ def revision(fixtures, tmp_path):
 
 @pytest.fixture
 def large(tmp_path):
-    path, i = tmp_path / "large.parquet", np.arange(200_000)
+    path, i = tmp_path / "large.parquet", np.arange(400_000)
     times = np.datetime64("2024-01-01", "us") + i // 500 * np.timedelta64(1, "h")
     values = np.random.default_rng(1).random(len(i))
     pl.DataFrame({"station": i % 500, "issue_time": times, "lead": 6, "value": values}).write_parquet(path)

@@ -181,7 +181,7 @@ def test_a_summary_says_that_it_has_no_pairs(summarised, target):
         with pytest.raises(WarehouseError, match="no pairs"):
             summarised.score(model="single", **options)
     with pytest.raises(WarehouseError, match="Give --frequencies"):
-        summarised.score(model="single", categories="wetness")
+        summarised.score(model="single", categories=">0.2,>4")
     with pytest.raises(WarehouseError, match="no pairs"):
         summarised.export(target.with_name("archive"))
 
