@@ -26,6 +26,7 @@ def compare(warehouse: "Warehouse", output: "Output", models: tuple[str, ...], *
 
     \b
     warehouse compare regional --baseline global --variable t2m --group-by season,lead --fdr 0.05
+    warehouse compare --baseline persistence --variable t2m,rain --scores rmse --group-by lead --index
     """
     result = warehouse.compare(models, **given(options))
     if output.for_reading and any(
@@ -34,6 +35,7 @@ def compare(warehouse: "Warehouse", output: "Output", models: tuple[str, ...], *
     ):
         from warehouse.cli.scorecard import scorecard
 
-        print(scorecard(result, sys.stdout.isatty() and "NO_COLOR" not in os.environ), end="")
+        alpha = options["fdr"] or round(1 - (options["ci"] or 0.95), 12)
+        print(scorecard(result, alpha, sys.stdout.isatty() and "NO_COLOR" not in os.environ), end="")
     else:
         output.show(result)

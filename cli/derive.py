@@ -98,3 +98,12 @@ def grid_mean() -> None:
     warehouse load forecasts model.nc
     warehouse derive grid-mean rain --grid model
     """
+
+
+@_derivation("practically-perfect")
+def practically_perfect() -> None:
+    """Smooth the observed events into a model's probabilities: the best that a forecaster could have issued.
+
+    \b
+    warehouse derive practically-perfect rain --threshold '>=1' --sigma 40
+    """

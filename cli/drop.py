@@ -15,10 +15,11 @@ if TYPE_CHECKING:
 @with_yes
 @with_warehouse
 def drop(warehouse: "Warehouse", yes: bool, **options: Any) -> None:
-    """Remove a model, a source, a variable or a period. `warehouse undo` brings it back.
+    """Remove a model, a source, a variable, a station or a period. `warehouse undo` brings it back.
 
     \b
     warehouse drop --model global --from 2024-01-01 --to 2024-01-31 --yes
+    warehouse drop --station S03 --variable rain --yes
     """
     report = warehouse.drop(**given(options), confirm=None if yes else confirmation("Drop", "Nothing was dropped"))
     removed = " and ".join(f"{counts.removed:,} {name}" for name, counts in report.counts.items())

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 @click.argument("name", required=False)
 @with_output
 def scores(output: "Output", name: str | None) -> None:
-    """List the scores that --scores accepts.
+    """List the scores that --scores accepts, by the question that they answer.
 
     With NAME, show that score in full.
 
@@ -33,9 +33,10 @@ def scores(output: "Output", name: str | None) -> None:
         )
         print("\n\n".join(entries))
     else:
-        for (family,), members in table.group_by("family", maintain_order=True):
-            print(
-                f"{family}:",
-                *(f"  {score:20} {meaning}" for score, meaning in members["score", "meaning"].rows()),
-                sep="\n",
+        groups = (
+            "\n".join(
+                [str(question), *(f"  {score:21} {meaning}" for score, meaning in own["score", "meaning"].rows())]
             )
+            for (question,), own in table.group_by("question", maintain_order=True)
+        )
+        print("\n\n".join(groups))

@@ -111,6 +111,11 @@ def definitions(name: str) -> dict[str, Definition]:
     return {column.alias: Definition(column) for column in select.expressions if isinstance(column, exp.Alias)}
 
 
+def defined(file: str, column: str, /, **fillings: Filling) -> str:
+    """One column of a file's query, with whichever of these it has a place for."""
+    return _fill(_with_formulas(exp.Paren(this=definitions(file)[column].tree.unalias().copy())), fillings, set())
+
+
 @cache
 def table_columns(table: str) -> list[str]:
     """The columns of one of the tables in schema/."""
@@ -132,6 +137,19 @@ def _substituted(expression: str, used: tuple[tuple[str, str], ...]) -> str:
     for column in list(tree.find_all(exp.Column)):
         if not column.table and column.name in meanings:
             column.replace(_finished(meanings[column.name]))
+    return _text(tree.this)
+
+
+def over_list(expression: str, elements: str, element: str, meanings: Mapping[str, str]) -> str:
+    """An expression whose sums are taken over a list instead of rows.
+
+    >>> over_list("1 + sum(2 * x)", "[1, 2]", "e", {"x": "e"})
+    '1 + (list_sum(list_transform([1, 2], lambda e: 2 * e)))'
+    """
+    tree = exp.Paren(this=parsed(expression).copy())
+    for total in list(tree.find_all(exp.Sum)):
+        term = substitute(_text(total.this), meanings)
+        total.replace(_finished(f"list_sum(list_transform({elements}, lambda {element}: {term}))"))
     return _text(tree.this)
 
 

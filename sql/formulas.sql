@@ -146,6 +146,17 @@ CREATE MACRO formula.seeps_penalty(forecast, observed, dry, heavy, dry_share) AS
 CREATE MACRO formula.squared_errors(probability, n, events, event_squares) AS
     n * probability * probability - 2 * probability * events + event_squares;
 
+-- -ln(probability) for so many cases. It is NaN, which no sum loses, if what happened was called impossible.
+CREATE MACRO formula.surprise(probability, cases) AS
+    CASE
+        WHEN cases < 1e-9 THEN 0
+        WHEN probability > 0 THEN cases * (0 - ln(probability))
+        ELSE CAST('NaN' AS DOUBLE)
+    END;
+
+CREATE MACRO formula.log_losses(probability, n, events) AS
+    formula.surprise(probability, events) + formula.surprise(1 - probability, n - events);
+
 -- Quantiles and intervals
 
 -- An aggregate: the value at a position, from 0, in a sorted sample. `upto` counts the cases at or below each value.
@@ -173,6 +184,10 @@ CREATE MACRO formula.interval_penalty(lower_end, upper_end, observed, below, abo
         ELSE 0
     END;
 
+-- The value nearest the forecast that an observation given as an interval allows.
+CREATE MACRO formula.nearest_within(forecast, observed, bounds) AS
+    least(greatest(forecast, coalesce(bounds[1], observed)), coalesce(bounds[2], observed));
+
 -- Loads
 
 -- The --keep columns of two rows, as JSON. Where both have a column, the second's value stays.
@@ -194,6 +209,16 @@ CREATE MACRO formula.converted(value, scale, shift, digits) AS
 -- Whether two values differ by more than a share of their size. A missing one differs from any number.
 CREATE MACRO formula.differs(a, b, tolerance) AS
     coalesce(abs(a - b) > tolerance * (1 + abs(b)), (a IS NULL) <> (b IS NULL));
+
+-- Macros over a list of a group's rows
+
+-- The first row of each run r, in a list that is sorted by it.
+CREATE MACRO formula.peaks(sorted) AS
+    list_filter(sorted, lambda own, i: i = 1 OR sorted[i - 1].r IS DISTINCT FROM own.r);
+
+-- Each size of ensemble with each of its gaps.
+CREATE MACRO formula.gaps(sizes) AS
+    flatten(list_transform(list_distinct(sizes), lambda m: list_transform(range(m + 1), lambda g: [m, g])));
 
 -- Measures: aggregates over the rows of the summable views
 

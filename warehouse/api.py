@@ -117,11 +117,12 @@ class Warehouse:
         start: date | str | None = None,
         end: date | str | None = None,
         confirm: Callable[[str], bool] | None = None,
+        station: Names | None = None,
     ) -> LoadReport:
-        """Remove models, sources, variables or a span of valid times. `confirm` is told what would go."""
+        """Remove models, sources, variables, stations or a span of valid times. `confirm` is told what would go."""
         from warehouse.store import history
 
-        what = DropOptions.parse(model=model, source=source, variable=variable, start=start, end=end)
+        what = DropOptions.parse(model=model, source=source, variable=variable, station=station, start=start, end=end)
         if confirm:
             with self._file.reading() as db:
                 description = history.describe(history.count(db, what))

@@ -21,5 +21,7 @@ SELECT
         AS weighted_hits,
     sum(weighted_n * CAST(forecast_index = category AND observed_index <> category AS INTEGER))
         AS weighted_false_alarms,
-    sum(weighted_n * CAST(forecast_index <> category AND observed_index = category AS INTEGER)) AS weighted_misses
+    sum(weighted_n * CAST(forecast_index <> category AND observed_index = category AS INTEGER)) AS weighted_misses,
+    sum(weighted_n * CAST(forecast_index <> category AND observed_index <> category AS INTEGER))
+        AS weighted_correct_negatives
 FROM category_cells;

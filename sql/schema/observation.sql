@@ -4,7 +4,7 @@ CREATE TABLE _store.observation (
     place_id INTEGER NOT NULL,
     valid_time TIMESTAMP NOT NULL,
     value DOUBLE NOT NULL,
-    parts DOUBLE[],  -- the components of a vector
+    parts DOUBLE[],  -- the components of a vector, or the ends of an interval
     shift_seconds INTEGER,  -- under --snap: the time of the report minus valid_time
     kept VARCHAR,  -- JSON: the --keep columns
     load_id INTEGER NOT NULL,

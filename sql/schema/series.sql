@@ -11,5 +11,6 @@ CREATE TABLE _store.series (
     product VARCHAR,  -- value or ensemble mean, where its files said which
     states_period BOOLEAN NOT NULL,  -- if not, its values are over whatever period the variable has
     storage VARCHAR NOT NULL,  -- rows, fields (left in their files) or sums (another tool's)
+    resolution VARCHAR,  -- of the grids that its values were taken from, to stations or to another grid
     load_id INTEGER NOT NULL
 );

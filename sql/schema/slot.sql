@@ -1,5 +1,5 @@
 -- One row per named position in a series, numbered from 1.
--- A member, event, category, quantile or component names an element of `parts`; a label names a code in `value`.
+-- A label names a code in `value`. Any other kind, such as a member or a quantile, names an element of `parts`.
 CREATE TABLE _store.slot (
     series_id INTEGER NOT NULL,
     slot INTEGER NOT NULL,

@@ -23,6 +23,8 @@ SELECT
     CAST(sum(CASE WHEN forecast AND NOT observed THEN total ELSE 0 END) AS DOUBLE) AS false_alarms,
     CAST(sum(CASE WHEN NOT forecast AND observed THEN total ELSE 0 END) AS DOUBLE) AS misses,
     CAST(sum(CASE WHEN NOT forecast AND NOT observed THEN total ELSE 0 END) AS DOUBLE) AS correct_negatives,
-    CAST(sum(total * CAST(reference = observed AS INTEGER)) AS DOUBLE) AS reference_correct
+    CAST(sum(total * CAST(reference = observed AS INTEGER)) AS DOUBLE) AS reference_correct,
+    CAST(sum(total * CAST(reference AND NOT observed AS INTEGER)) AS DOUBLE) AS reference_false_alarms,
+    CAST(sum(total * CAST(observed AND NOT reference AS INTEGER)) AS DOUBLE) AS reference_misses
 FROM events
 GROUP BY $keys, threshold;

@@ -14,6 +14,11 @@ SELECT
     var_pop(observed) AS var_observed,
     var_pop(error) AS var_error,
     covar_pop(forecast, observed) AS covariance,
+    avg(abs(error / nullif(observed, 0))) AS mean_relative_error,
+
+    favg(persistence) AS mean_persistence,
+    var_pop(persistence) AS var_persistence,
+    covar_pop(persistence, observed) AS lag_covariance,
 
     avg(u_error * u_error + v_error * v_error) AS mean_squared_vector_error,
 
@@ -42,10 +47,13 @@ SELECT
     avg(member_error - member_distance / nullif(member_count * (member_count - 1), 0)) AS mean_fair_crps,
     avg(member_variance) AS mean_variance,
     avg(reference_crps) AS reference_mean_crps,
+    avg(tail_crps) AS mean_tail_crps,
 
     avg(rps) AS mean_ranked_error,
     avg(reference_rps) AS reference_ranked_error,
+    avg(log_loss) AS mean_log_loss,
     avg(pinball_loss) AS mean_pinball_loss,
+    avg(central_loss) AS mean_central_loss,
 
     avg(formula.covered(lower_end, upper_end, observed)) AS share_covered,
     avg(upper_end - lower_end) AS mean_width,

@@ -5,5 +5,8 @@ SELECT
     sum(outcome * outcome) AS event_squares,
     sum(probability) AS probabilities,
     sum((probability - outcome) * (probability - outcome)) AS squared_errors,
-    sum((reference_probability - outcome) * (reference_probability - outcome)) AS reference_squared_errors
+    sum((reference_probability - outcome) * (reference_probability - outcome)) AS reference_squared_errors,
+    sum(reference_probability * (1 - outcome)) AS reference_false_alarms,
+    sum((1 - reference_probability) * outcome) AS reference_misses,
+    sum(formula.log_losses(probability, 1, outcome)) AS log_losses
 FROM cases;

@@ -30,6 +30,8 @@ _TIMES = ("issue_time", "valid_time", "date")
 def check(request: Request, selected: Sequence[Cases], scores: Sequence[Score]) -> None:
     refused = [score.name for score in scores if not _is_covered(score)]
     refused += ["--reference"] * (request.reference not in (None, "sample")) + ["--common"] * request.common
+    refused += [str(threshold) for threshold in request.threshold if threshold.is_percentile]
+    refused += [f"--model {cases.model.name}" for cases in selected if cases.model.side == "observation"]
     refused += ["--domain"] * any(cases.domains for cases in selected)
     if refused:
         raise WarehouseError(
@@ -47,7 +49,10 @@ def _is_covered(score: Score) -> bool:
     if score.family == Family.MOMENTS:
         needed = moments.terms_of(moments.with_centres(catalogue.statistics([score])))
         return set(needed) <= {"forecast", "observed", "error"}
-    return score.family in (Family.BINARY, Family.CATEGORY, Family.PROBABILITY) and score.name != "pc_ss"
+    return score.family in (Family.BINARY, Family.CATEGORY, Family.PROBABILITY) and score.name not in (
+        "pc_ss",
+        "value_ss",
+    )
 
 
 def _doubtful(request: Request, cases: Cases) -> Iterator[str]:

@@ -19,6 +19,7 @@ from warehouse.quoting import lookup
 from warehouse.readers.mapping.numbers import widened
 
 _STATED_KINDS = (Holds.NUMBER, Holds.YES_NO, Holds.PROBABILITY, Holds.SPEED)
+_BOUNDS = ["bound:lower", "bound:upper"]
 
 
 def variable_of(name: str, described: dict[Partition, dict[str, Any]], partitions: list[Partition]) -> Variable:
@@ -58,7 +59,7 @@ def variable_of(name: str, described: dict[Partition, dict[str, Any]], partition
 def read(db: DuckDB, series: Series, partition: Partition, about: dict[str, Any], files: str) -> tuple[Series, str]:
     """The series with what it holds and its slots, and a relation as sql/archive/series.sql gives it."""
     types = _checked_types(db, partition, files)
-    has_parts = series.side == "forecast" or about.get("kind") == Holds.SPEED
+    has_parts = series.side == "forecast" or about.get("kind") == Holds.SPEED or about.get("parts") == _BOUNDS
     listed = next((name for name in ("members", "parts") if name in types and has_parts), None)
     if "station" not in types or not (listed or types.keys() & {"value", "category"}):
         raise WarehouseError(
@@ -92,7 +93,7 @@ def read(db: DuckDB, series: Series, partition: Partition, about: dict[str, Any]
         else "CAST(NULL AS DOUBLE[])",
         kept="kept" if "kept" in types else "CAST(NULL AS VARCHAR)",
         single_value=single_value(series),
-        present="value IS NOT NULL" + " OR list_count(parts) > 0" * (listed == "parts"),
+        present="value IS NOT NULL" + " OR list_count(parts) > 0" * (listed == "parts" and not series.has_bounds),
     )
 
 
@@ -118,7 +119,7 @@ def _holds(partition: Partition, about: dict[str, Any], types: dict[str, str], l
 
 def _part_names(partition: Partition, about: dict[str, Any]) -> list[tuple[SlotKind, str]]:
     names = [str(text).partition(":") for text in about.get("parts", ())]
-    kinds = (SlotKind.EVENT, SlotKind.CATEGORY, SlotKind.QUANTILE, SlotKind.COMPONENT)
+    kinds = (SlotKind.EVENT, SlotKind.CATEGORY, SlotKind.QUANTILE, SlotKind.COMPONENT, SlotKind.BOUND)
     if not names or any(kind not in kinds for kind, *_ in names):
         raise WarehouseError(f"{partition.folder} has a column `parts`, so its {layout.SERIES} must name them.")
     return [(SlotKind(kind), name) for kind, _, name in names]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import count
 
 from warehouse import notes, progress, sql
-from warehouse.derive import areas, periods, wind
+from warehouse.derive import areas, periods, practically_perfect, wind
 from warehouse.derive.jobs import Job, Planning, Times
 from warehouse.derive.records import Records
 from warehouse.derive.storing import Results
@@ -34,6 +34,7 @@ _PLANS: dict[str, Callable[[Planning, DeriveOptions], list[Job]]] = {
     "area-mean": areas.area_mean,
     "coverage": areas.coverage,
     "grid-mean": areas.grid_mean,
+    "practically-perfect": practically_perfect.smooth,
 }
 _SPANS = 16
 """Of one series' touched times. More would make the conditions longer than what they save."""
@@ -109,9 +110,9 @@ class Following:
         inputs, outputs = _series_named(inventory, asked.inputs), _series_named(inventory, asked.outputs)
         read = f"series_id IN ({literals(inputs)}) OR series_id NOT IN ({literals([0, *inventory.series])})"
         vacated = f"is_vacated AND series_id IN ({literals(outputs)})"
-        is_of_areas = asked.over_areas or asked.what == "coverage"
+        uses_stations = asked.makes_areas or bool(asked.sigma)
         if not (
-            (areas_too and is_of_areas) or self.db.value(f"SELECT true FROM {news} AND ({read} OR {vacated}) LIMIT 1")
+            (areas_too and uses_stations) or self.db.value(f"SELECT true FROM {news} AND ({read} OR {vacated}) LIMIT 1")
         ):
             return
         # Where another's value has gone, any of its jobs may have one to put there.

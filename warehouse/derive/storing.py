@@ -13,7 +13,7 @@ from warehouse.ingest.registry import Target
 from warehouse.model.inventory import Inventory
 from warehouse.model.meaning import Meaning
 from warehouse.model.recipes import Recipe
-from warehouse.model.series import Storage
+from warehouse.model.series import Holds, Storage
 from warehouse.query.events import single_value
 from warehouse.quoting import literal, literals
 from warehouse.readers.arrival import Arrival
@@ -142,10 +142,10 @@ class Results:
         if not (self.arrival and own and self.arrival.storage is Storage.ROWS):
             return made
         origins = sql.values(("series_id", "made_from"), self.origins.items())
-        ensembles = [[target] for target in own if target.series.is_ensemble]
-        for batch in filter(None, [[target for target in own if not target.series.is_ensemble], *ensembles]):
+        of_parts = [target for target in own if target.series.holds in (Holds.ENSEMBLE_MEAN, Holds.NOTHING)]
+        for batch in filter(None, [[target for target in own if target not in of_parts], *([one] for one in of_parts)]):
             rows, total = writing.encoded(self.db, self.arrival, batch), sum(target.feed.rows for target in batch)
-            if batch in ensembles:
+            if batch[0] in of_parts:
                 rows = assembly.assembled(self.db, rows, batch, self.arrival, "error")
                 total = self.db.value(f"SELECT count(*) FROM {rows}")
             select = sql.statement("derive/made", arriving=rows, origins=origins, value=single_value(batch[0].series))

@@ -38,3 +38,7 @@ class Chart:
     probabilistic: frozenset[tuple[str, str]] = frozenset()
     """The models, with their variables, that give probabilities."""
     fields: Sequence[FieldView] = field(default_factory=tuple)
+    beside: pl.DataFrame | None = None
+    """Further numbers that the drawing has on it."""
+    grids: Mapping[str, str] = field(default_factory=dict)
+    """The kind of each grid, by the name that its cells' stations start with."""

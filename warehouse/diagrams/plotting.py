@@ -19,7 +19,7 @@ from warehouse.request.reading import Request
 from warehouse.verify import samples, whole_fields
 
 # Columns that repeat a group's cases instead of dividing them.
-_REPEATING = ("threshold", "interval", "quantity", "given", "score", "window")
+_REPEATING = ("threshold", "interval", "quantity", "given", "score", "window", "decision_threshold", "quantile")
 
 
 def plot(pairs: Pairs, diagram: Diagram, request: Request) -> Figure:
@@ -31,6 +31,7 @@ def chart(pairs: Pairs, diagram: Diagram, request: Request) -> Chart:
     table, selected = diagram.numbers(pairs, diagram.refine(pairs, request))
     forecasts = sorted(pairs.inventory.of_side("forecast"), key=lambda series: series.id)
     table = _worth_drawing(table, diagram, forecasts)
+    names = [series.name for series in (*forecasts, *(model for cases in selected for model in cases.models))]
     shown = set(table.select("model", "variable").unique().rows())
     selected = [
         replace(cases, models=own)
@@ -42,13 +43,13 @@ def chart(pairs: Pairs, diagram: Diagram, request: Request) -> Chart:
     strata = [group.name for group in selection.strata_of(request) if group.name not in selection.ALWAYS_SPLIT]
     by_domain = any(cases.domains for cases in selected)
     if by_domain and "domain" not in strata:
-        strata.insert(0 if diagram.name == "scorecard" else len(strata), "domain")
+        strata.append("domain")
     of_systems = diagram.name == "cra"
     return Chart(
         table,
         request,
         strata,
-        list(dict.fromkeys(series.name for series in forecasts)),
+        list(dict.fromkeys(names)),
         {cases.variable.name: cases.variable.units for cases in selected},
         samples.sizes(pairs, selected)
         if of_systems or "n" not in table.columns
@@ -56,21 +57,26 @@ def chart(pairs: Pairs, diagram: Diagram, request: Request) -> Chart:
         samples.period(pairs, selected)[:2],
         frozenset((series.name, series.variable.name) for series in forecasts if series.is_probabilistic),
         _views(pairs, selected, request, table) if of_systems else (),
+        diagram.beside(pairs, request),
+        {f"grid{grid.id}": grid.kind for grid in pairs.inventory.grids.values()},
     )
 
 
 def _worth_drawing(table: pl.DataFrame, diagram: Diagram, models: Sequence[Series]) -> pl.DataFrame:
+    if not diagram.draws:
+        return table
     wanted, test = diagram.draws
     names = [(model.name, model.variable.name) for model in models if test(model)]
     worth = pl.DataFrame(names, {"model": pl.String, "variable": pl.String}, orient="row")
     table = table.join(worth, on=["model", "variable"], how="semi", maintain_order="left")
-    if wanted and table.is_empty():
+    if table.is_empty():
         raise WarehouseError(f"A {diagram.name} plot needs {wanted}.")
     return table
 
 
 def _sizes(table: pl.DataFrame, strata: Sequence[str], binned: bool, by_domain: bool) -> dict[str, int]:
     """The cases that the table itself counts, since a reference or a baseline may have narrowed them."""
+    table = table.drop_nulls("n")
     group = [name for name in ("model", "variable", "source", *strata) if name in table.columns]
     repeats = [
         name

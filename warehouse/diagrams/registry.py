@@ -5,12 +5,21 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from warehouse.diagrams.numbers import contingency, distributions, exploring, probabilities, scores
+from warehouse.diagrams.numbers import (
+    contingency,
+    distributions,
+    exploring,
+    murphy,
+    probabilities,
+    runs,
+    scores,
+    trends,
+)
 from warehouse.errors import unknown
 from warehouse.model.series import Series
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
-from warehouse.request.reading import Request, Scoring, note_unused
+from warehouse.request.reading import Comparing, Request, Scoring, note_unused
 from warehouse.verify import scoring, steps
 from warehouse.verify.results import Answer, for_each
 
@@ -32,8 +41,10 @@ class Diagram:
     """Asks for finer numbers, for the drawing, than the table has."""
     binned: bool = False
     """Whether each row counts its own cases, so that a group's n is their sum."""
-    draws: tuple[str, Callable[[Series], bool]] = ("", lambda model: True)
-    """The models that are worth drawing: in words, and as a test."""
+    draws: tuple[str, Callable[[Series], bool]] | None = None
+    """The models that are worth drawing, if not all: in words, and as a test."""
+    beside: Callable[[Pairs, Request], pl.DataFrame | None] = lambda pairs, request: None
+    """Further numbers for the drawing."""
 
 
 def _each(
@@ -50,7 +61,7 @@ def _each(
 
 _CHOOSING = (
     *("where", "model", "variable", "source", "domain", "common", "group_by"),
-    *("upscale", "area_weights", "archive", "scan"),
+    *("start", "end", "upscale", "area_weights", "archive", "scan"),
 )
 _SCORING = tuple(Scoring.declared())
 _FIXED_SCORES = tuple(name for name in _SCORING if name != "scores")
@@ -73,9 +84,12 @@ _reliability = Diagram(
 # fmt: off
 GROUPS = {
     "Exploring": (
-        Diagram("scatter", _each(_amounts, exploring.scatter), "exploring.scatter", ("bins",), binned=True),
+        Diagram("scatter", _each(_amounts, exploring.scatter), "exploring.scatter", ("bins", "threshold"),
+                binned=True, beside=scores.four_counts),
         Diagram("error", _each(_amounts, exploring.error), "exploring.error", ("bins", "given"), binned=True),
         Diagram("timeseries", scoring.score, "exploring.timeseries", _FIXED_SCORES, scores.over_time),
+        Diagram("hydrograph", _each(runs.with_runs, runs.hydrograph), "runs.hydrograph", prepare=runs.by_station,
+                binned=True),
         Diagram("qq", _each(_amounts, exploring.qq), "exploring.qq", ("quantiles",)),
         Diagram("histogram", _each(_amounts, exploring.histogram), "exploring.histogram", ("of", "given", "bins"),
                 binned=True),
@@ -88,9 +102,12 @@ GROUPS = {
     "Scores": (
         Diagram("score", scoring.score, "scores.score", _SCORING, scores.asking_for(by="lead")),
         Diagram("profile", scores.profile, "scores.profile", _SCORING, scores.at_levels),
-        Diagram("map", scoring.score, "stations.station_map", _SCORING, scores.on_map),
-        Diagram("scorecard", scores.scorecard, "scorecard.scorecard", (*_SCORING, "baseline", "fdr"),
+        Diagram("map", scoring.score, "maps.score_map", _SCORING, scores.on_map),
+        Diagram("scorecard", scores.scorecard, "scorecard.scorecard", (*_SCORING, *Comparing.declared()),
                 scores.asking_for(by="lead")),
+        Diagram("trend", trends.trend, "trends.trend", (*_SCORING, "running"), trends.by_period),
+        Diagram("murphy", _each(murphy.with_amounts, murphy.murphy), "decisions.murphy",
+                ("threshold", "bins", "quantiles")),
         Diagram("taylor", scoring.score, "taylor.taylor", _FIXED_SCORES,
                 scores.asking_for("sd_forecast", "sd_observed", "corr", "error_sd")),
     ),
@@ -111,11 +128,13 @@ GROUPS = {
                 (*_TABLES, "bins"), binned=True, draws=_PROBABILISTIC),
         Diagram("rank-histogram", _each(probabilities.with_members, probabilities.rank_histogram),
                 "probabilities.rank_histogram"),
+        Diagram("pit", _each(probabilities.with_quantiles, probabilities.pit), "probabilities.pit", ("bins",)),
         Diagram("spread-skill", scoring.score, "scores.spread_skill", _FIXED_SCORES,
                 scores.asking_for("spread", "rmse", "spread_skill", by="lead"),
                 draws=("an ensemble", lambda model: model.is_ensemble)),
-        Diagram("value", _each(_events, probabilities.value), "probabilities.value",
-                (*_TABLES, "cost_loss", "decision_probability", "curves"), refine=probabilities.at_fine_ratios),
+        Diagram("value", _each(probabilities.with_decisions, probabilities.value), "decisions.value",
+                (*_TABLES, "cost_loss", "decision_probability", "curves", "reference"),
+                refine=probabilities.at_fine_ratios),
     ),
     "Fields": (
         Diagram("fss", scores.of_fields("fss"), "spatial.fss", ("threshold", "window")),
@@ -124,12 +143,13 @@ GROUPS = {
 }
 # fmt: on
 DIAGRAMS = {diagram.name: diagram for group in GROUPS.values() for diagram in group}
+_ALIASES = {"pit-histogram": "pit"}
 
 
 def find(name: str, request: Request, drawn: bool = False) -> Diagram:
     """The diagram of that name. A note names the options of the request that it has no use for."""
     known = {own: diagram for own, diagram in DIAGRAMS.items() if diagram.drawing or not drawn}
-    if name not in known:
+    if (name := _ALIASES.get(name, name)) not in known:
         raise unknown(f"kind of {'plot' if drawn else 'table'}", name, known)
     used = (*_CHOOSING, *known[name].options, "engine", "master")
     note_unused(name, [option for option in request.changed() if option not in used])

@@ -141,6 +141,30 @@ class Grid:
             spacing = np.ptp(self.x) / max(len(self.x) - 1, 1)
         return np.nan_to_num(points).ravel().tolist(), float(np.nan_to_num(0.02 * spacing) + 1e-6)
 
+    def steps(self) -> tuple[float, Array]:
+        """In km: from one row to the next, and for each row from one cell to the next. Not for a reduced grid."""
+        if self.kind == "latlon":
+            north, east = (np.radians(_usual_step(axis)) * EARTH_RADIUS / 1000 for axis in (self.y, self.x))
+            return north, east * np.maximum(np.cos(np.radians(self.y)), 1e-9)
+        if not self.coordinates:
+            return _usual_step(self.y) / 1000, np.full(self.shape[0], _usual_step(self.x) / 1000)
+        (lat, lon), (row, column) = self.coordinates, (size // 2 for size in self.shape)
+        north, east = (
+            float(np.nanmedian(np.linalg.norm(np.diff(on_sphere(lat[line], lon[line]), axis=0), axis=-1)))
+            if lat[line].size > 1
+            else 1.0
+            for line in (np.s_[:, column], np.s_[row])
+        )
+        return north * EARTH_RADIUS / 1000, np.full(self.shape[0], east * EARTH_RADIUS / 1000)
+
+    def resolution(self) -> str:
+        if self.kind == "reduced" and self.given:
+            return f"about {np.radians(_usual_step(np.unique(self.given[0]))) * EARTH_RADIUS / 1000:.3g} km"
+        if self.kind == "latlon":
+            return " x ".join(dict.fromkeys(f"{_usual_step(axis):.4g}°" for axis in (self.y, self.x)))
+        north, east = self.steps()
+        return " x ".join(dict.fromkeys(f"{float(f'{step:.2g}'):g}" for step in (north, east[0]))) + " km"
+
     def describe(self) -> str:
         size = f"{self.order.size:,} cells" if self.kind == "reduced" else f"{self.shape[0]} x {self.shape[1]} cells"
         if not self.coordinates:
@@ -154,6 +178,10 @@ def check_size(where: str, *sizes: int) -> None:
     if math.prod(sizes) > limits.GRID_CELLS:
         shape = " x ".join(f"{size:,}" for size in sizes)
         raise WarehouseError(f"{where} has a grid of {shape} cells; the limit is {limits.GRID_CELLS:,} for a field.")
+
+
+def _usual_step(axis: Array) -> float:
+    return float(np.median(np.diff(axis))) if len(axis) > 1 else 1.0
 
 
 def wrapped(lon: Array) -> Array:

@@ -63,10 +63,7 @@ class Resampler:
             for group, blocking in enumerate(blockings)
             for length in {b.length for b in blocking.values()}
         ]
-        totals = []
-        for group, length in runs:
-            weights = draws(len(dailies[group].days), length, self.request.resamples, self.request.seed)
-            totals.append(np.tensordot(weights.astype(np.float64), dailies[group].sums, 1))
+        totals = [self._totals(dailies[group], length) for group, length in runs]
         finished = (
             dict(zip(runs, self._finish([dailies[group] for group, _ in runs], totals), strict=True)) if runs else {}
         )
@@ -74,6 +71,14 @@ class Resampler:
             {row: finished[group, b.length][row] for row, b in blocking.items()}
             for group, blocking in enumerate(blockings)
         ]
+
+    def drawn(self, dailies: Sequence[Daily], blocks: Blocks) -> list[Scores]:
+        """Every score under the same blocks."""
+        return self._finish(dailies, [self._totals(daily, blocks.length) for daily in dailies])
+
+    def _totals(self, daily: Daily, length: int) -> Array:
+        weights = draws(len(daily.days), length, self.request.resamples, self.request.seed)
+        return np.tensordot(weights.astype(np.float64), daily.sums, 1)
 
     def blocking(self, left_out: Scores) -> Blocking:
         return {row: Blocks.choose(values, self.request.block_days) for row, values in left_out.items()}

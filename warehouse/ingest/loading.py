@@ -225,6 +225,8 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
 def _write_rows(
     change: Change, arrival: Arrival, targets: Sequence[Target], ranged: Sequence[Feed], options: LoadRequest
 ) -> None:
+    for feed in (feed for feed in ranged if feed.has_bounds):
+        raise WarehouseError(f"{feed} holds intervals, which cannot be added up to totals over another period.")
     for side in SIDES:
         if own := [target for target in targets if target.series.side == side]:
             direct = [target for target in own if target.feed not in ranged]

@@ -21,7 +21,7 @@ _PAYLOAD = {"forecast": ("value", "parts", "kept"), "observation": ("value", "pa
 
 @dataclass(frozen=True)
 class Merge:
-    """Rows with one key each, bound for some series of one side. Rows with parts are of a single series."""
+    """Rows with one key each, bound for some series of one side. Forecasts with parts are of a single series."""
 
     series: list[Series]
     rows: str

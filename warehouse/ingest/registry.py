@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from warehouse import sql
+from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.ingest import grids, slots
 from warehouse.ingest.meanings import Sorted
@@ -60,7 +61,7 @@ def register(
         variables[name] = register_variable(change, stated, with_meaning=True)
     inventory = read_inventory(db)
     for feed in feeds:
-        series = _register_series(change, feed, variables[feed.variable], inventory, arrival.storage)
+        series = _register_series(change, feed, variables[feed.variable], inventory, arrival)
         if inventory.grids:
             grids.register_series_grids(change, series.id, feed.condition)
         slots.register_slots(change, feed, series, inventory)
@@ -136,7 +137,7 @@ def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Co
     return conversion
 
 
-def _register_series(change: Change, feed: Feed, variable: Variable, inventory: Inventory, storage: Storage) -> Series:
+def _register_series(change: Change, feed: Feed, variable: Variable, inventory: Inventory, arrival: Arrival) -> Series:
     db, stored = change.db, feed.stored(inventory)
     option = "--model" if feed.side == "forecast" else "--source"
     events = {
@@ -170,14 +171,27 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
         stored.slots if stored else (),
         feed.product or (stored.product if stored else None),
         bool(feed.periods or (stored and stored.states_period)),
-        _storage(stored, storage, option),
+        _storage(stored, arrival.storage, option),
+        _resolution(db, stored, feed, arrival),
     )
     if series != stored:
         retire(db, "series", f"series_id = {series_id}", change.load_id)
         event = str(series.event) if series.event else None
         named, holding = (series_id, variable.id, feed.side, series.name), (series.holds, event, series.product)
-        db.insert("_store.series", (*named, *holding, series.states_period, series.storage, change.load_id))
+        loaded = (series.states_period, series.storage, series.resolution, change.load_id)
+        db.insert("_store.series", (*named, *holding, *loaded))
     return series
+
+
+def _resolution(db: DuckDB, stored: Series | None, feed: Feed, arrival: Arrival) -> str | None:
+    """A model's grid changes over the years, so every one is kept."""
+    each = [frozenset(origin.table.resolutions) for origin in arrival.origins]
+    if len(set(each)) > 1:
+        each = [
+            each[own] for (own,) in db.rows(f"SELECT DISTINCT origin FROM {arrival.relation} WHERE {feed.condition}")
+        ]
+    earlier = stored.resolution.split(", ") if stored and stored.resolution else []
+    return ", ".join(sorted(set(earlier).union(*each))) or None
 
 
 def _storage(stored: Series | None, arriving: Storage, option: str) -> Storage:

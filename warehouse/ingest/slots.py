@@ -45,6 +45,10 @@ def register_slots(change: Change, feed: Feed, series: Series, inventory: Invent
         spelled = {label_key(name): name for other in inventory.of_variable(series.variable) for name in other.labels}
         labels = [label for label in dict.fromkeys(feed.words.values()) if label_key(label) not in known]
         wanted = [("label", label if feed.scheme else spelled.get(label_key(label), label)) for label in labels]
+    elif feed.has_bounds:
+        if series.variable.direction:
+            raise WarehouseError(f"{feed} is a direction, which cannot be observed as an interval.")
+        wanted = [("bound", "lower"), ("bound", "upper")]
     elif feed.form != "single":
         wanted = [name for names in slot_names(feed, series.variable).values() for name in names]
         wanted.sort(key=lambda slot: (slot[0], len(slot[1]), slot[1]) if slot[0] == "member" else (slot[0], 0, ""))

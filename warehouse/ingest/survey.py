@@ -17,6 +17,7 @@ from warehouse.model.thresholds import Scheme, find_scheme, label_key
 from warehouse.notes import note
 from warehouse.quoting import literal, literals, lookup
 from warehouse.readers.arrival import Arrival
+from warehouse.readers.mapping.value_columns import BOUNDS
 from warehouse.request.loading import LoadRequest
 
 TRACES = ("t", "tr", "trace")
@@ -44,6 +45,8 @@ class Feed:
     other_periods: bool = False
     """Whether any total is over another period than its lead."""
     shifted: bool = False
+    has_bounds: bool = False
+    """Whether any of its observations is an interval."""
     parts: set[str] = field(default_factory=set)
     name: str = ""
     """Of its series: the owner's, unless that is taken by another kind of forecast."""
@@ -95,7 +98,8 @@ class Feed:
         self.units.add(row["units"])
         if (period := row["period_seconds"]) is not None:
             self.periods[period] = self.periods.get(period, True) and row["is_months"]
-        self.parts |= {row["part"]} - {None}
+        self.parts |= {row["part"]} - {None, BOUNDS}
+        self.has_bounds |= row["part"] == BOUNDS
         if row["numbers"]:
             self.low, self.high = min(self.low, row["low"]), max(self.high, row["high"])
         if row["text"] is not None:

@@ -44,7 +44,7 @@ def _write_values(
     """Returns the number of keys, as the next function does."""
     db, side, rows = change.db, targets[0].series.side, encoded(change.db, arrival, targets)
     total, missing = (sum(getattr(target.feed, name) for target in targets) for name in ("rows", "missing"))
-    withdraws = change.report.withdraws(side)
+    withdraws, has_bounds = change.report.withdraws(side), any(target.feed.has_bounds for target in targets)
     if shifted := any(target.feed.shifted for target in targets):
         rows = duplicates.nearest_reports(db, rows)
         if dropped := duplicates.count_farther(db):
@@ -53,11 +53,15 @@ def _write_values(
                 "same station was nearer the valid time."
             )
     if shifted or has_duplicates(db, rows):
-        rows = duplicates.collapse(db, rows, options.on_duplicate, targets, arrival, withdraws=withdraws)
+        repeated, rows = (
+            rows,
+            duplicates.collapse(db, rows, options.on_duplicate, targets, arrival, withdraws=withdraws),
+        )
         total, missing = db.rows(f"SELECT count(*), count(*) FILTER (isnan(value)) FROM {rows}")[0]
         rows = f"(SELECT *, CAST(NULL AS DOUBLE[]) AS parts FROM {rows})"
+        rows = sql.relation("load/with_bounds", chosen=rows, repeated=repeated) if has_bounds else rows
     counts.missing += missing
-    merge(change, Merge([target.series for target in targets], rows, _span(targets), withdraws=withdraws), counts)
+    merge(change, Merge([target.series for target in targets], rows, _span(targets), has_bounds, withdraws), counts)
     return int(total)
 
 
@@ -97,7 +101,7 @@ def encoded(db: DuckDB, arrival: Arrival, targets: Sequence[Target]) -> str:
     value, parts = "r.value", "r.parts"
     if any(conversion != Conversion() for conversion in conversions):
         value, each = (sql.formula("converted", name, "t.scale", "t.shift", "t.digits") for name in ("r.value", "x"))
-        amounts = "split_part(r.part, ':', 1) IN ('member', 'quantile', 'component')"
+        amounts = "split_part(r.part, ':', 1) IN ('member', 'quantile', 'component', 'bounds')"
         parts = f"CASE WHEN {amounts} THEN list_transform(r.parts, lambda x: {each}) ELSE r.parts END"
     worded = [
         f"WHEN t.series_id = {target.series.id} AND {target.feed.word} IS NOT NULL THEN CASE {target.feed.word} "

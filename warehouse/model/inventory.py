@@ -1,7 +1,7 @@
 """What a warehouse or an archive holds, as far as planning a query needs to know."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -75,6 +75,11 @@ class Inventory:
     @property
     def variables(self) -> list[Variable]:
         return list(dict.fromkeys(series.variable for series in self.series.values()))
+
+    def with_medians(self) -> "Inventory":
+        """As requests see it. The rollups know no medians, so a summary has none."""
+        series = {number: one if self.summary_only else one.with_median() for number, one in self.series.items()}
+        return replace(self, series=series, streams=[Stream(series[m.id], source) for m, source in self.streams])
 
     def thresholds_of(self, variable: Variable) -> list[Threshold]:
         defined = dict.fromkeys(threshold for name in variable.handles for threshold in self.thresholds.get(name, ()))

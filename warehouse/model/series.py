@@ -1,7 +1,7 @@
 """Variables, and the series of forecasts or observations that a warehouse holds of them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property, reduce
 from operator import or_
@@ -78,6 +78,8 @@ class SlotKind(StrEnum):
     CATEGORY = "category"
     QUANTILE = "quantile"
     COMPONENT = "component"
+    BOUND = "bound"
+    """The lower or the upper end of an observation that is given as an interval."""
 
 
 class Slot(NamedTuple):
@@ -119,6 +121,10 @@ class Series:
     states_period: bool = False
     """Whether a load has said what period its values are over."""
     storage: Storage = Storage.ROWS
+    resolution: str | None = None
+    """Of the grids that its values were interpolated from."""
+    median: int | None = field(default=None, compare=False)
+    """While a request runs: the slot of the median that stands in for the single value which it lacks."""
 
     @cached_property
     def kinds(self) -> tuple[Kind, ...]:
@@ -128,7 +134,24 @@ class Series:
 
     @cached_property
     def gives(self) -> Gives:
-        return reduce(or_, (GIVES[kind] for kind in self.kinds), Gives.NOTHING)
+        """A median gives no probability, and where there are probabilities, those decide on events."""
+        own = reduce(or_, (GIVES[kind] for kind in self.kinds), Gives.NOTHING)
+        if not self.median:
+            return own
+        return own | Gives.AMOUNT | (Gives.NOTHING if self.is_probabilistic else Gives.EVENT | Gives.CATEGORY)
+
+    def with_median(self) -> "Series":
+        stands_in = self.holds is Holds.NOTHING and self.storage is Storage.ROWS and not self.variable.direction
+        return replace(self, median=self.named(SlotKind.QUANTILE).get("0.5")) if stands_in else self
+
+    @property
+    def has_value(self) -> bool:
+        """Whether a single value is stored, and not only probabilities or quantiles."""
+        return Gives.EVENT in self.gives and not self.median
+
+    @property
+    def has_bounds(self) -> bool:
+        return bool(self.named(SlotKind.BOUND))
 
     def named(self, kind: SlotKind) -> dict[str, int]:
         """The slot numbers of its labels, members, events, categories or quantiles, by name."""

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import ClassVar, Self
 
@@ -22,13 +22,24 @@ class Threshold:
 
     operator: str
     value: float
+    is_percentile: bool = False
+    """Whether `value` is a percentile of each station's climatology, and not an amount."""
 
     @classmethod
-    def parse(cls, text: "str | float | Threshold") -> Self:
+    def parse(cls, text: "str | float | Threshold", percentiles: bool = False) -> Self:
         """
-        >>> str(Threshold.parse("1.0")), str(Threshold.parse("< -5"))
-        ('>=1', '<-5')
+        >>> str(Threshold.parse("1.0")), str(Threshold.parse("< -5")), str(Threshold.parse(">P99.50", True))
+        ('>=1', '<-5', '>p99.5')
         """
+        if ranked := re.fullmatch(r"\s*(>=|<=|>|<)?\s*[pP](\d+\.?\d*)\s*", str(text)):
+            if not percentiles:
+                raise WarehouseError(
+                    f"'{text}' is a percentile, which only the --threshold of score, compare, table, plot and report "
+                    "takes. Give an amount here."
+                )
+            if float(ranked[2]) > 100:
+                raise WarehouseError(f"'{text}' is no percentile: those run from p0 to p100.")
+            return cls(ranked[1] or ">=", float(ranked[2]), True)
         match = re.fullmatch(cls.PATTERN, str(text))
         if not match or not math.isfinite(float(match[2])):
             raise WarehouseError(
@@ -37,7 +48,11 @@ class Threshold:
         return cls(match[1] or ">=", float(match[2]))
 
     def __str__(self) -> str:
-        return self.operator + number_text(self.value)
+        return self.operator + self.limit
+
+    @property
+    def limit(self) -> str:
+        return "p" * self.is_percentile + number_text(self.value)
 
     @property
     def upward(self) -> bool:
@@ -46,7 +61,7 @@ class Threshold:
     @property
     def edge(self) -> "Threshold":
         """The upward threshold that splits values at the same point: `<1` and `>=1` share one."""
-        return Threshold({"<": ">=", "<=": ">"}.get(self.operator, self.operator), self.value)
+        return replace(self, operator={"<": ">=", "<=": ">"}.get(self.operator, self.operator))
 
     @property
     def position(self) -> tuple[float, bool]:
@@ -84,13 +99,17 @@ class Scheme:
     ordered: bool = True
 
     @classmethod
-    def parse(cls, name: str, edges: str | Sequence[str | float], labels: Sequence[str] = ()) -> Self:
+    def parse(
+        cls, name: str, edges: str | Sequence[str | float], labels: Sequence[str] = (), percentiles: bool = False
+    ) -> Self:
         """
         >>> Scheme.parse("rain", ">0.2,>4.4").labels
         ('<=0.2', '>0.2 to <=4.4', '>4.4')
         """
         texts = [text for text in edges.split(",") if text.strip()] if isinstance(edges, str) else edges
-        parsed = tuple(Threshold.parse(text).edge for text in texts)
+        parsed = tuple(Threshold.parse(text, percentiles).edge for text in texts)
+        if len({edge.is_percentile for edge in parsed}) > 1:
+            raise WarehouseError(f"The edges of '{name}' must all be amounts, or all percentiles.")
         if any(low.position >= high.position for low, high in pairwise(parsed)):
             raise WarehouseError(f"The edges of '{name}' must rise from left to right.")
         labels = tuple(label.strip() for label in labels) or _range_labels(parsed)
@@ -108,7 +127,7 @@ class Scheme:
     def at(cls, thresholds: Iterable[Threshold]) -> Self:
         """The categories that some thresholds cut a variable into."""
         edges = ",".join(map(str, edges_of(thresholds)))
-        return cls.parse(edges, edges)
+        return cls.parse(edges, edges, percentiles=True)
 
     def index(self, label: str) -> int | None:
         keys = [label_key(own) for own in self.labels]
@@ -121,7 +140,7 @@ class Scheme:
 def _range_labels(edges: Sequence[Threshold]) -> tuple[str, ...]:
     if not edges:
         return ()
-    below = [("<" if edge.operator == ">=" else "<=") + number_text(edge.value) for edge in edges]
+    below = [("<" if edge.operator == ">=" else "<=") + edge.limit for edge in edges]
     middle = [f"{low} to {high}" for low, high in zip(edges, below[1:], strict=False)]
     return (below[0], *middle, str(edges[-1]))
 
@@ -162,6 +181,10 @@ class Event:
         """Being above each edge."""
         top = len(scheme.labels) - 1
         return [cls(None, scheme, low, top) for low in range(1, top + 1)]
+
+    @classmethod
+    def each_category(cls, scheme: Scheme) -> list["Event"]:
+        return [cls(None, scheme, index, index) for index in range(len(scheme.labels))]
 
     @property
     def key(self) -> str | int:

@@ -36,10 +36,15 @@ class Join(NamedTuple):
     keyword: str = "JOIN"
 
 
-_STRATA_JOINS = {
+OBSERVATION = Join(
+    "_store.observation", "ob.series_id = p.source_id AND ob.place_id = p.place_id AND ob.valid_time = p.valid_time"
+)
+"""For the ends of an observed interval, which a pair does not have."""
+_USUAL_JOINS = {
     "pl": Join("_store.place", "pl.place_id = p.place_id"),
     "st": Join("_store.station_detail", "st.place_id = p.place_id", "LEFT JOIN"),
     "lb": Join("_store.date_detail", "lb.date = CAST(p.valid_time AS DATE)", "LEFT JOIN"),
+    "ob": OBSERVATION,
 }
 
 
@@ -56,7 +61,7 @@ class Cases:
     groups: Mapping[str, str] = field(default_factory=dict)
     """Each key column and its SQL. Users' strata are named `by_...`, to keep them apart from the statistics."""
     filters: tuple[str, ...] = ()
-    joins: Mapping[str, Join] = field(default_factory=lambda: _STRATA_JOINS)
+    joins: Mapping[str, Join] = field(default_factory=lambda: _USUAL_JOINS)
     """By alias, each after those it depends on. Only the ones in use enter a query."""
     subqueries: Mapping[str, str] = field(default_factory=dict)
     """Relations that the joins read by name, so that each is computed once."""
@@ -78,6 +83,8 @@ class Cases:
     weight: str | None = None
     scan: bool = False
     """Whether the rollups are out of bounds."""
+    is_climatology: bool = False
+    """Whether the model is the climatology, which has a distribution beside its mean."""
 
     @property
     def model(self) -> Series:
@@ -106,6 +113,8 @@ class Cases:
 
     def error(self, forecast: str = "p.forecast") -> str:
         """SQL for a forecast minus the observation. The two must meet `Needs.ERRORS`."""
+        if self.source.has_bounds:
+            return f"({forecast} - {sql.formula('nearest_within', forecast, 'p.observed', 'ob.parts')})"
         difference = f"{forecast} - p.observed"
         return sql.formula("nearest_turn", difference, "0") if Gives.ANGLE in self.source.gives else f"({difference})"
 
@@ -153,7 +162,9 @@ class Cases:
 
     def single_valued(self) -> "Cases":
         """Without the pairs whose forecast is only probabilities or quantiles."""
-        return self.where(HAS_FORECAST) if self.model.may_lack_value else self
+        if not self.model.may_lack_value:
+            return self
+        return replace(self.where(HAS_FORECAST), scan=self.scan or bool(self.model.median))
 
     def grouped(self, **groups: str) -> "Cases":
         return replace(self, groups={**self.groups, **groups})
@@ -207,8 +218,10 @@ class Cases:
 
     def _pairs(self, columns: Iterable[str], conditions: list[str]) -> str:
         """The table of pairs. Of fields in place, only those are read that the conditions on times leave."""
-        if self.storage is Storage.ROWS or self.table != Cases.table:
+        if self.table != Cases.table:
             return self.table
+        if self.storage is Storage.ROWS:
+            return self._stored_pairs()
         if self.storage is Storage.SUMS:
             raise self.needs_pairs("what needs single cases")
         on_times = [
@@ -220,6 +233,17 @@ class Cases:
         fields = self.select_where({key: f"p.{key}" for key in TIME_KEYS[:4]}, on_times, "_store.sums")
         read = tuple(sorted(self.stored_columns([*columns, *conditions]) | {"series_id"}))
         return Reading(fields, read, self.reference.series.id if self.reference else None).table
+
+    def _stored_pairs(self) -> str:
+        if self.model.side == "observation":
+            of_vectors = Gives.VECTOR in self.source.gives
+            parts = "concat(f.parts, o.parts)" if of_vectors else "f.parts"
+            return sql.relation("statistics/source_pairs", verified=self.model.id, source=self.source.id, parts=parts)
+        if medians := [f"WHEN {model.id} THEN parts[{model.median}]" for model in self.models if model.median]:
+            return sql.relation(
+                "statistics/median_pairs", forecast=f"CASE series_id {' '.join(medians)} ELSE forecast END"
+            )
+        return self.table
 
     def _dependencies(self, expressions: Iterable[str]) -> set[tuple[str, str]]:
         found = {column for text in expressions for column in sql.columns_in(text)}

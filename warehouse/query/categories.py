@@ -9,11 +9,18 @@ from warehouse.model.kinds import Gives, Unsuited
 from warehouse.model.series import Holds, Series
 from warehouse.model.thresholds import IN_MILLIMETRES, Scheme, Threshold, edges_of
 from warehouse.model.units import is_other_depth
-from warehouse.quoting import literal, lookup
+from warehouse.quoting import literal, lookup, quote
+
+PERCENTILES = "percentiles"
 
 
 def meets(column: str, threshold: Threshold) -> str:
-    return f"{column} {threshold.operator} {literal(threshold.value)}"
+    return f"{column} {threshold.operator} {limit(threshold)}"
+
+
+def limit(threshold: Threshold) -> str:
+    """SQL for its value. A percentile's comes from the join that `climatology.with_percentiles` makes."""
+    return f"{PERCENTILES}.{quote(threshold.limit)}" if threshold.is_percentile else literal(threshold.value)
 
 
 def edges_passed(series: Series, column: str, thresholds: Sequence[Threshold], inventory: Inventory) -> str:

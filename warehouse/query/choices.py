@@ -73,7 +73,7 @@ def events(pairs: Pairs, cases: Cases, request: Request, purpose: str) -> list[E
         return [Event(threshold) for threshold in thresholds(cases, request, purpose)]
     chosen = scheme(cases, request, purpose)
     if request.per_category or not chosen.edges:
-        return [Event(None, chosen, index, index) for index in range(len(chosen.labels))]
+        return Event.each_category(chosen)
     return [Event(edge) for edge in chosen.edges]
 
 
@@ -127,6 +127,18 @@ def splits(cases: Cases, request: Request, purpose: str) -> tuple[Threshold, ...
 def quantile_levels(cases: Cases, request: Request, purpose: str) -> tuple[float, ...]:
     Needs.QUANTILES.check(cases.model, cases.source, purpose)
     return tuple(sorted(set(request.quantiles or cases.model.quantile_levels or _ENSEMBLE_LEVELS)))
+
+
+def central_levels(cases: Cases, request: Request, purpose: str) -> tuple[float, ...]:
+    """The median, and the ends of the central intervals."""
+    known = quantile_levels(cases, request, purpose)
+    ends = intervals(cases, request, purpose) if len(known) > 1 or request.interval else []
+    levels = {0.5, *(level for both in ends if abs(sum(both) - 1) < 1e-9 for level in both)}
+    if request.interval is None and (unpaired := sorted(set(known) - levels)):
+        note_about(
+            cases.model, f"{purpose} leaves out the quantiles {listing(unpaired)} of ", ", which end no interval."
+        )
+    return tuple(sorted(levels))
 
 
 def intervals(cases: Cases, request: Request, purpose: str) -> list[Interval]:

@@ -1,6 +1,7 @@
 """Looking up a climatology for each case. Cases that it does not cover are left out."""
 
 import zlib
+from collections.abc import Iterable
 
 from warehouse import sql
 from warehouse.model import units
@@ -11,6 +12,7 @@ from warehouse.model.thresholds import Event, Threshold
 from warehouse.notes import note, note_about
 from warehouse.query import events, reading
 from warehouse.query.cases import Cases
+from warehouse.query.categories import PERCENTILES
 from warehouse.quoting import literal
 
 YEAR_PARTS = ("day", "month", "season", "quarter")
@@ -86,7 +88,7 @@ def grain_of(cases: Cases, purpose: str) -> Grain:
 def with_normal(cases: Cases, purpose: str) -> tuple[Cases, str]:
     """The cases, and SQL for their climatological mean."""
     grain = grain_of(cases, purpose)
-    if grain.in_place and cases.storage is not Storage.FIELDS:
+    if grain.in_place and cases.source.storage is not Storage.FIELDS:
         raise Unsuited(
             f"{purpose} needs the climatology of {cases.variable.name}, which was loaded in place, and {cases.model} "
             "was not. Load the climatology again without --in-place."
@@ -129,12 +131,26 @@ def with_seeps(cases: Cases) -> tuple[Cases, str]:
     return cases, sql.formula("seeps_penalty", "p.forecast", "p.observed", *limits)
 
 
+def with_percentiles(cases: Cases, thresholds: Iterable[Threshold]) -> Cases:
+    """Joins the values of those that are percentiles, under the names that `categories.limit` gives them."""
+    if not (levels := {one.limit: {"level": one.value / 100} for one in thresholds if one.is_percentile}):
+        return cases
+    if Gives.AMOUNT not in cases.source.gives:
+        raise Unsuited(f"{cases.source} holds {cases.source.kinds[0]}, which have no percentiles.")
+    grain, values = _distribution_of(cases, "a percentile threshold")
+    rows = sql.relation("statistics/percentiles", distribution=values, each_percentile=levels)
+    return _look_up(cases, PERCENTILES, grain, rows)
+
+
 def with_probability(cases: Cases, event: Event) -> tuple[Cases, str]:
     """The cases, and SQL for the climatological probability of an event."""
     grain, alias = grain_of(cases, "--reference climatology"), f"chance_{zlib.crc32(repr(event).encode()):x}"
     if grain.derived:
         outcome = events.outcome(cases.source, "value", event, cases.inventory)
-        rows = sql.relation("statistics/climate_probability", outcome=outcome, **_own(cases, grain))
+        values = sql.relation("statistics/climate_distribution", **_own(cases, grain))
+        if limits := cases.joins.get(PERCENTILES):
+            values = f"(SELECT * FROM {values} AS own JOIN {limits.table} AS limits USING (climate))"
+        rows = sql.relation("statistics/climate_probability", outcome=outcome, distribution=values)
         return _look_up(cases, alias, grain, rows), f"{alias}.value"
     passed, unpassed = event.between() if event.scheme and event.scheme.edges else (event.threshold, None)
     for loaded in (Threshold.parse(name) for name in grain.figures if name[0] in "<>"):
@@ -167,14 +183,15 @@ def _distribution_name(cases: Cases) -> str:
 
 def _with_distribution(cases: Cases, purpose: str) -> tuple[Cases, Grain]:
     """Adds the distributions as a subquery, and joins the mean and half_gini of each case's as `whole`."""
-    grain = cases.inventory.climatologies.get(cases.variable.id)
-    if grain and grain.derived:
-        rows = sql.relation("statistics/climate_distribution", **_own(cases, grain_of(cases, purpose)))
-    else:
-        have = "The loaded normals hold no distribution" if grain else "There is no climatology"
-        note_about(
-            cases.variable.name, f"{have} of ", f", so {purpose} uses all the stored observations of each station."
-        )
-        grain, rows = _BY_STATION, distribution(cases.source, _BY_STATION)
+    grain, rows = _distribution_of(cases, purpose)
     whole = sql.relation("statistics/distribution_summary", distribution=_distribution_name(cases), keys=["climate"])
     return _look_up(cases.with_subquery(_distribution_name(cases), rows), "whole", grain, whole), grain
+
+
+def _distribution_of(cases: Cases, purpose: str) -> tuple[Grain, str]:
+    grain = cases.inventory.climatologies.get(cases.variable.id)
+    if grain and grain.derived:
+        return grain, sql.relation("statistics/climate_distribution", **_own(cases, grain_of(cases, purpose)))
+    have = "The loaded normals hold no distribution" if grain else "There is no climatology"
+    note_about(cases.variable.name, f"{have} of ", f", so {purpose} uses all the stored observations of each station.")
+    return _BY_STATION, distribution(cases.source, _BY_STATION)

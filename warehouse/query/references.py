@@ -14,6 +14,8 @@ from warehouse.model.thresholds import Event
 from warehouse.query import climatology, events
 from warehouse.query.cases import Cases, Forecast
 from warehouse.quoting import quote
+from warehouse.request.forms import many
+from warehouse.request.reading import Request
 
 BUILT_IN = ("persistence", "climatology", "sample")
 
@@ -27,6 +29,13 @@ def model_named(cases: Cases, name: str) -> Series | None:
     if name in {model.name for model in models}:
         raise Unsuited(f"The reference {name} has no forecasts of {cases.variable.name}.")
     raise unknown("reference", name, [*BUILT_IN, *(model.name for model in models)])
+
+
+def named(cases: Cases, request: Request) -> tuple[str, ...]:
+    """The request's reference; or several, of which the better counts. A model's name may hold a comma."""
+    if any(model.name == request.reference for model in cases.inventory.of_side("forecast")):
+        return (str(request.reference),)
+    return tuple(dict.fromkeys(many(request.reference, commas=True)))
 
 
 def check_exists(cases: Cases, name: str) -> None:
@@ -77,7 +86,7 @@ def with_probabilities(cases: Cases, name: str, wanted: Sequence[Event]) -> tupl
         rates = {x: {"aggregate": f"sum(weight * {x}) / sum(weight)"} for x in outcomes}
         rows = cases.rows(**outcomes, weight=cases.weight or "1")
         rows = sql.relation("statistics/reduce", cases=rows, keys=cases.quoted_keys, each_statistic=rates)
-        return _joined_by_group(cases, "base_rates", rows), [f"base_rates.{x}" for x in outcomes]
+        return joined_by_group(cases, "base_rates", rows), [f"base_rates.{x}" for x in outcomes]
     found = []
     for event in wanted:
         cases, probability = with_probability(cases, name, event)
@@ -85,13 +94,23 @@ def with_probabilities(cases: Cases, name: str, wanted: Sequence[Event]) -> tupl
     return cases, found
 
 
+def with_own_probabilities(cases: Cases, wanted: Sequence[Event]) -> tuple[Cases, list[str]]:
+    """The cases in which the model itself gives these events a probability, and SQL for each."""
+    if cases.is_climatology:
+        return with_probabilities(cases, "climatology", wanted)
+    forecast, inventory = Forecast(cases.model), cases.inventory
+    present = [text for event in wanted for text in events.has_probability(forecast, event, inventory)]
+    cases = cases.where(*present) if cases.storage is not Storage.SUMS else cases
+    return cases, [events.probability(forecast, event, inventory) for event in wanted]
+
+
 def with_sample_crps(cases: Cases) -> tuple[Cases, str]:
     """The cases, and SQL for the CRPS of forecasting the distribution of the observations in their group."""
     keys, observed = cases.quoted_keys, cases.rows(value="p.observed", weight=cases.weight or "1")
     distribution = sql.relation("statistics/distribution", observed=observed, keys=keys)
     whole = sql.relation("statistics/distribution_summary", distribution=distribution, keys=keys)
-    cases = _joined_by_group(
-        _joined_by_group(cases, "drawn", distribution, "drawn.value = p.observed"), "drawn_from", whole
+    cases = joined_by_group(
+        joined_by_group(cases, "drawn", distribution, "drawn.value = p.observed"), "drawn_from", whole
     )
     parts = ("drawn.cumulative", "drawn.partial_mean", "drawn_from.mean", "drawn_from.half_gini")
     return cases, sql.formula("distribution_crps", "p.observed", *parts)
@@ -101,7 +120,7 @@ def with_sample(cases: Cases, alias: str, term: str, aggregate: str) -> Cases:
     """Joins an aggregate over each case's own group as `alias`.value. It is written over `value` and `weight`."""
     rows = cases.rows(value=term, weight=cases.weight or "1")
     each = {"value": {"aggregate": aggregate}}
-    return _joined_by_group(
+    return joined_by_group(
         cases, alias, sql.relation("statistics/reduce", cases=rows, keys=cases.quoted_keys, each_statistic=each)
     )
 
@@ -118,6 +137,8 @@ def _with_forecast(cases: Cases, name: str, need: Need) -> tuple[Cases, Forecast
         raise Unsuited(
             f"The reference {model} was loaded {model.storage.in_words}, and {cases.model} {cases.storage.in_words}."
         )
+    if cases.source.storage is Storage.FIELDS and cases.storage is Storage.ROWS:
+        raise Unsuited(f"Of fields in place, {cases.model.name} has no skill against {name}.")
     if cases.storage is Storage.FIELDS:
         reference = Forecast(model or cases.source, "p.reference", "p.reference_parts")
         return replace(cases.covered_by("p.has_reference"), reference=reference), reference
@@ -126,12 +147,12 @@ def _with_forecast(cases: Cases, name: str, need: Need) -> tuple[Cases, Forecast
     else:
         series, when = cases.source, sql.formula("persistence_time", "p.valid_time", "p.lead_seconds")
     on = f"r.series_id = {series.id} AND r.place_id = p.place_id AND r.valid_time = {when}"
-    reference = Forecast(series, "r.value", "r.parts")
+    reference = Forecast(series, f"r.parts[{series.median}]" if series.median else "r.value", "r.parts")
     cases = cases.joined("r", f"_store.{series.side}", on).covered_by("r.place_id IS NOT NULL")
     return replace(cases, reference=reference), reference
 
 
-def _joined_by_group(cases: Cases, alias: str, rows: str, *conditions: str) -> Cases:
+def joined_by_group(cases: Cases, alias: str, rows: str, *conditions: str, keyword: str = "JOIN") -> Cases:
     groups = {"series_id": "p.series_id", **cases.groups}
     same = (f"{alias}.{quote(name)} IS NOT DISTINCT FROM ({text})" for name, text in groups.items())
-    return cases.joined(alias, rows, " AND ".join([*same, *conditions]))
+    return cases.joined(alias, rows, " AND ".join([*same, *conditions]), keyword)

@@ -101,6 +101,12 @@ def summed(partial: Query, keys: Sequence[str], columns: Sequence[str] = ()) -> 
     return partial.then("statistics/merge_sums", "partials", keys=[quote(key) for key in keys], each_sum=each)
 
 
+def labelled(query: Query, columns: Mapping[str, str]) -> Query:
+    """The same rows with further columns."""
+    added = ", ".join(f"{text} AS {name}" for name, text in columns.items())
+    return replace(query, relation=f"(SELECT *, {added} FROM {query.relation} AS unlabelled)")
+
+
 def stacked(queries: Iterable[Query]) -> Query:
     """The rows of several queries with the same columns."""
     parts = list(queries)

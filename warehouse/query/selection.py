@@ -1,16 +1,17 @@
 """Resolving a request's models, variables, strata and filters into sets of cases."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Series, Storage, Stream, Variable
+from warehouse.model.series import SIDES, Series, Storage, Stream, Variable
 from warehouse.model.thresholds import find_scheme
 from warehouse.notes import note, note_about
 from warehouse.query import domains, expressions, routes, strata
 from warehouse.query.cases import Cases
+from warehouse.quoting import literal
 from warehouse.request.reading import Request
 
 ALWAYS_SPLIT = ("model", "variable", "source")
@@ -18,18 +19,24 @@ ALWAYS_SPLIT = ("model", "variable", "source")
 
 def select(inventory: Inventory, request: Request) -> list[Cases]:
     """The request's pairs, in as few sets as can each be reduced by one query."""
-    chosen_streams = streams(inventory, request)
+    return bound(alike(inventory, streams(inventory, request)), request)
+
+
+def bound(sets: Sequence[Cases], request: Request) -> list[Cases]:
+    """With the request's strata and filters."""
+    inventory = sets[0].inventory
     groups = [group for group in strata_of(request) if group.name not in ALWAYS_SPLIT]
     conditions = [expressions.parse_one(text, "--where") for text in request.where]
+    span = [f"p.valid_time {sign} {literal(end)}" for sign, end in ((">=", request.start), ("<=", request.end)) if end]
     scheme = find_scheme(request.categories, inventory.schemes) if request.categories else None
     asked, selected = domains.chosen(inventory, request.domain), []
-    for cases in alike(inventory, chosen_streams):
+    for cases in sets:
         cases = _by_domain(cases, asked, groups, conditions)
         columns = cases.columns(scheme)
         cases = cases.grouped(**{f"by_{group.name}": group.bind(columns, inventory.strata) for group in groups})
         if cases.domains and domains.GROUP not in cases.groups:
             cases = replace(cases, groups={domains.GROUP: "dm.domain", **cases.groups})
-        filters = [condition.bind(columns, inventory.strata) for condition in conditions]
+        filters = [*span, *(condition.bind(columns, inventory.strata) for condition in conditions)]
         of_boxes = tuple(text for text in filters if request.upscale and not routes.depends_on_times(cases, [text]))
         scan = cases.storage is not Storage.SUMS and (request.scan or not _has_rollups(cases))
         selected.append(
@@ -60,12 +67,14 @@ def alike(inventory: Inventory, streams: Iterable[Stream]) -> list[Cases]:
     sets: dict[tuple[Series, object], list[Series]] = defaultdict(list)
     for model, source in streams:
         way = (model.holds, model.event, model.slots, tuple(inventory.grids_of(model)))
-        sets[source, way if model.storage is Storage.ROWS else model].append(model)
+        sets[source, way if model.storage is Storage.ROWS and model.side == "forecast" else model].append(model)
     return [Cases(inventory, tuple(models), source) for (source, _), models in sets.items()]
 
 
 def _has_rollups(cases: Cases) -> bool:
     """An older file may have rollups that this release would compute otherwise. A summary has nothing else."""
+    if cases.model.side == "observation":
+        return False
     if cases.storage is not Storage.ROWS:
         return True
     outdated = [model for model in cases.models if (model.id, cases.source.id) not in cases.inventory.rolled_up]
@@ -85,6 +94,42 @@ def strata_of(request: Request) -> list[expressions.Expression]:
 
 
 def streams(inventory: Inventory, request: Request) -> list[Stream]:
+    """--model may name a source too, which is then verified against the other sources."""
+    models, sources = ({series.name for series in inventory.of_side(side)} for side in SIDES)
+    names = _split(request.model, models | sources)
+    if not (verified := [name for name in names if name in sources - models]):
+        return _of_models(inventory, request)
+    others = tuple(name for name in names if name not in verified)
+    found = _of_models(inventory, replace(request, model=others)) if others else []
+    found = [stream for stream in found if stream.source.name not in verified or request.source]
+    return found + _of_sources(inventory, request, verified)
+
+
+def _of_sources(inventory: Inventory, request: Request, names: Sequence[str]) -> list[Stream]:
+    everything = inventory.of_side("observation")
+    is_chosen = chosen("source", request.source, [series.name for series in everything])
+    variables = chosen_variables(request.variable, inventory.variables)
+    found = [
+        Stream(verified, source)
+        for verified in everything
+        if verified.name in names and verified.variable in variables
+        for source in inventory.of_variable(verified.variable, "observation")
+        if source != verified and (is_chosen(source.name) if request.source else source.name not in names)
+    ]
+    if not found:
+        raise WarehouseError(
+            f"{listing(names)} is a source of observations, and there is no other source to verify it against."
+        )
+    for series in (series for stream in found for series in stream if series.storage is not Storage.ROWS):
+        raise WarehouseError(f"{series} was loaded {series.storage.in_words}, and only rows are set against a source.")
+    on_grids = [bool(inventory.grids_of(series)) for series in found[0]]
+    if len(found) == 1 and any(on_grids) and not all(on_grids):
+        gridded, other = found[0] if on_grids[0] else reversed(found[0])
+        raise WarehouseError(f"{gridded} is on a grid, and {other} is at stations. Load it with --to-stations.")
+    return found
+
+
+def _of_models(inventory: Inventory, request: Request) -> list[Stream]:
     paired = {stream.model for stream in inventory.streams}
     unpaired = [model for model in inventory.of_side("forecast") if model not in paired]
     reasons = {model: reason for model in unpaired if (reason := inventory.why_unpaired(model))}
@@ -118,6 +163,7 @@ def nothing_matches(request: Request) -> WarehouseError:
     given += [
         f"--{option} {listing(names)}" for option in (*ALWAYS_SPLIT, "domain") if (names := getattr(request, option))
     ]
+    given += [f"{flag} {end:%Y-%m-%d %H:%M}" for flag, end in (("--from", request.start), ("--to", request.end)) if end]
     given += ["--common: the models share no case"] * request.common
     given += [f"--reference {request.reference}: it must have a value for the case"] * bool(request.reference)
     return NothingMatches(
@@ -133,9 +179,13 @@ def chosen_variables(names: Sequence[str], variables: Sequence[Variable]) -> set
 
 def chosen(what: str, names: Sequence[str], valid: Sequence[str]) -> Callable[[str], bool]:
     """A test for the names that an option asks for; without any, all pass."""
-    # A name may hold a comma, so `a,b` is a list only when it is not a name.
-    wanted = [part.strip() for name in names for part in ([name] if name in valid else name.split(","))]
+    wanted = _split(names, valid)
     for name in wanted:
         if name not in valid:
             raise unknown(what, name, valid)
     return lambda name: not wanted or name in wanted
+
+
+def _split(names: Sequence[str], valid: Collection[str]) -> list[str]:
+    """A name may hold a comma, so `a,b` is a list only when it is not a name."""
+    return [part.strip() for name in names for part in ([name] if name in valid else name.split(","))]

@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count, islice
 from pathlib import Path
@@ -120,6 +120,8 @@ class Table:
     """Whether its format has a file for each step."""
     cell: str | None = None
     """For a grid, which its station then names: SQL for the number of a row's cell."""
+    resolutions: Collection[str] = ()
+    """Those of the grids that its values were interpolated from."""
     empty_because: str | None = None
     """Why it has no rows, when that is likely to be a mistake."""
 

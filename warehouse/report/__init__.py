@@ -26,17 +26,20 @@ def write_report(pairs: Pairs, request: Request, title: str | None, file_name: s
         for item in progress.over(planned, f"Drawing {subject.variable.name[:12]}", *span):
             # The planning's own progress would move the bar to the end and back.
             with progress.listening(lambda doing, done: None):
-                if shown := items.shown(subject, item, file_name):
+                if shown := items.shown(subject.pairs, item, file_name):
                     parts.setdefault(item.part, []).append(shown)
             gc.collect(1)  # A figure is a cycle of large arrays.
         about = [
             units.display(subject.variable.units),
             period_text(*subject.period),
             f"{sum(subject.sizes.values()):,} pairs",
+            *subject.resolutions(),
         ]
         sections.append(
             {"name": subject.name, "about": "; ".join(filter(None, about)), "findings": said, "parts": parts}
         )
+    with progress.listening(lambda doing, done: None):
+        card = (first := outline.overview(found, request)) and items.shown(subjects.for_all(found), first, file_name)
     return rendered(
         "page.html",
         title=title or "Verification report",
@@ -44,6 +47,7 @@ def write_report(pairs: Pairs, request: Request, title: str | None, file_name: s
         filters=found[0].options.get("where", ()),
         written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         file_name=file_name,
+        card=card if card and card.image else None,
         sections=sections,
     )
 

@@ -10,7 +10,7 @@ import polars as pl
 from warehouse.diagrams.drawing.labels import event_text
 from warehouse.errors import WarehouseError, counted, listing
 from warehouse.model import units
-from warehouse.model.kinds import Gives, Kind, NeedsPairs
+from warehouse.model.kinds import Kind, NeedsPairs
 from warehouse.model.series import Storage
 from warehouse.model.sums import MOMENTS, Of
 from warehouse.report.subjects import Subject
@@ -62,7 +62,7 @@ def _contests(subject: Subject) -> Iterator[tuple[list[str], str, str, dict[str,
         yield subject.ensembles, "crps", "", {}
     if models := subject.only_probabilities:
         yield models, "brier", "bss", {"threshold": subject.thresholds()[0][:1]}
-    if models := subject.those(lambda model: model.quantile_levels and Gives.EVENT not in model.gives):
+    if models := subject.those(lambda model: model.quantile_levels and not model.has_value):
         yield models, "pinball", "", {}
 
 
@@ -221,9 +221,9 @@ def _samples(subject: Subject) -> Iterator[str]:
             f"The models have different numbers of cases ({sizes}). Only the ranking and the scorecards use their "
             "common ones."
         )
-    if subject.asked.where or subject.asked.common or "domain" in subject.options:
+    if subject.asked.where or subject.asked.common or subject.options.keys() & {"domain", "start", "end"}:
         return
-    models = [model for model in subject.models if model.storage is Storage.ROWS]
+    models = [model for model in subject.models if model.storage is Storage.ROWS and model.side == "forecast"]
     totals = samples.stored_forecasts(subject.pairs, models) if models else {}
     shares = {model.name: 1 - subject.sizes[model.name] / totals[model.id] for model in models}
     if lacking := [f"{share:.0%} of {name}" for name, share in shares.items() if share > _NOTABLE_UNPAIRED]:

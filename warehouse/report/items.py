@@ -13,8 +13,8 @@ from warehouse.diagrams import drawing, plotting
 from warehouse.diagrams.registry import DIAGRAMS
 from warehouse.errors import WarehouseError
 from warehouse.model.kinds import NeedsPairs
+from warehouse.query.pairs import Pairs
 from warehouse.report.outline import Item
-from warehouse.report.subjects import Subject
 from warehouse.request.forms import many
 from warehouse.request.reading import Request
 from warehouse.store.database import DEFAULT_NAME
@@ -41,7 +41,7 @@ class Shown:
 def command(item: Item, file_name: str) -> str:
     words = ["warehouse", "score"] if item.kind == "scores" else ["warehouse", "plot", item.kind]
     for name, value in _ordered(item.options).items():
-        flag = f"--{name.replace('_', '-')}"
+        flag = Request.declared()[name].flags[0]
         words += [flag] if value is True else [word for one in many(value) for word in (flag, str(one))]
     words += [] if item.kind == "scores" else ["-o", f"{item.kind}.png"]
     return shlex.join(words + (["--db", file_name] if file_name != DEFAULT_NAME else []))
@@ -51,7 +51,7 @@ def _ordered(options: Mapping[str, Any]) -> dict[str, Any]:
     return dict(sorted(options.items(), key=lambda item: item[0] not in ("variable", "source", "model", "where")))
 
 
-def shown(subject: Subject, item: Item, file_name: str) -> Shown | None:
+def shown(pairs: Pairs, item: Item, file_name: str) -> Shown | None:
     """An item that these cases cannot give is kept, with the reason, so that its absence is not a puzzle.
 
     Those that sums cannot give are many, and one finding speaks for them all.
@@ -60,9 +60,9 @@ def shown(subject: Subject, item: Item, file_name: str) -> Shown | None:
     with notes.collect() as said:
         try:
             if item.kind == "scores":
-                _fill_table(result, scoring.score(subject.pairs, request).table)
+                _fill_table(result, scoring.score(pairs, request).table)
             else:
-                figure = plotting.plot(subject.pairs, DIAGRAMS[item.kind], request)
+                figure = plotting.plot(pairs, DIAGRAMS[item.kind], request)
                 result.image = base64.b64encode(drawing.render(figure, "png", _DPI)).decode()
                 result.width, result.height = (round(96 * inches) for inches in figure.get_size_inches())
         except NeedsPairs:

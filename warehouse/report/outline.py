@@ -3,15 +3,19 @@
 For each kind of forecast they cover the minimum and the optimum proposals of Nurmi (2003).
 """
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from warehouse.model.sums import Of
-from warehouse.report.subjects import Subject
+from warehouse.report.subjects import Subject, span_of
+from warehouse.request.reading import Request
 
 _MOST_PANELS = 8
 _MOST_CARD_COLUMNS = 12
+_CARD = "Blue is better than the baseline and red is worse, on their common cases. Without a mark, it could be luck."
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,28 @@ def outline(subject: Subject) -> list[Item]:
     return [item for part in parts for item in part(subject)]
 
 
+def overview(subjects: Sequence[Subject], request: Request) -> Item | None:
+    """One card for every variable in which other models meet the baseline: the model with the most rivals."""
+    rivalled = Counter(model.name for subject in subjects if len(subject.models) > 1 for model in subject.models)
+    if not rivalled:
+        return None
+    first = {model.name: model.id for model in sorted(chain(*(s.models for s in subjects)), key=lambda m: -m.id)}
+    baseline = min(rivalled, key=lambda name: (-rivalled[name], first[name]))
+    shown = [s for s in subjects if len(s.models) > 1 and any(model.name == baseline for model in s.models)]
+    leads = {lead for subject in shown for lead in subject.leads}
+    options = {name: getattr(request, name) for name in ("where", "source", "model", "common")} | span_of(request)
+    options |= {
+        "variable": list(dict.fromkeys(subject.variable.name for subject in shown)),
+        "domain": list(dict.fromkeys(s.options["domain"] for s in shown if "domain" in s.options)),
+        "baseline": baseline,
+        "group_by": "lead" if len(leads) <= _MOST_CARD_COLUMNS else "lead_day",
+        "fdr": 0.05,
+    }
+    if all(len(subject.amounts) == len(subject.models) for subject in shown):
+        options["scores"] = "rmse"
+    return Item("Scorecard", "scorecard", _CARD, {name: value for name, value in options.items() if value})
+
+
 def _along(subject: Subject) -> str | None:
     return "lead" if len(subject.leads) > 1 else None
 
@@ -37,9 +63,8 @@ def _comparison(subject: Subject, part: str, models: list[str], **options: Any) 
     if len(models) > 1:
         by = "lead" if len(subject.leads) <= _MOST_CARD_COLUMNS else "lead_day"
         baseline = min((model for model in subject.models if model.name in models), key=lambda model: model.id).name
-        reading = "Each square sets a model against the baseline on their common cases. Grey squares could be luck."
         yield Item(
-            part, "scorecard", reading, subject.selecting(models, baseline=baseline, group_by=by, fdr=0.05, **options)
+            part, "scorecard", _CARD, subject.selecting(models, baseline=baseline, group_by=by, fdr=0.05, **options)
         )
 
 
@@ -78,12 +103,15 @@ def _amounts(subject: Subject) -> Iterator[Item]:
             group_by="season",
             ci=0.95,
         )
+    if (subject.period[1] - subject.period[0]).days >= 2 * 365:
+        yield item("trend", "Progress is real where the trend's interval excludes 0.", scores="mae")
     for reference in (subject.reference, "persistence"):
         reading = f"Above 0, the forecast beats {_REFERENCES[reference]}; 1 is perfect."
+        lagged = linear and reference == "persistence"
         yield item(
             "score" if along else "scores",
-            reading,
-            scores="mae_ss,mse_ss",
+            reading + " Where lag_corr is above 0.5, that is a harder reference than the mean." * lagged,
+            scores="mae_ss,mse_ss" + ",lag_corr" * lagged,
             group_by=along,
             reference=reference,
             ci=0.95,
@@ -287,6 +315,8 @@ def _quantiles(subject: Subject) -> Iterator[Item]:
             reading,
             subject.selecting(models, scores="pinball,coverage,interval_width,interval_score", ci=0.95),
         )
+        reading = "Flat is calibrated. High ends mean that the quantiles lie too close together."
+        yield Item("Quantiles", "pit", reading, subject.selecting(models[:_MOST_PANELS]))
 
 
 def _fields(subject: Subject) -> Iterator[Item]:

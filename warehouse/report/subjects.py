@@ -1,14 +1,15 @@
 """What a report is about: each variable and source, and what kinds of forecast it has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any, NoReturn
 
 import polars as pl
 
 from warehouse.diagrams.registry import DIAGRAMS
+from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.model import units
 from warehouse.model.kinds import Gives, Kind, Need, Needs, NeedsPairs, Unsuited
@@ -108,6 +109,18 @@ class Subject:
         request = Request.parse(**self.selecting(models, **options))
         return DIAGRAMS[kind].numbers(self.pairs, request).table
 
+    def resolutions(self) -> list[str]:
+        """Nurmi asks for them, since a coarser grid tends to get the better scores."""
+        from warehouse.store.grids import geometry, on_plane  # NumPy is slow to import.
+
+        db, inventory = self.pairs.engine, self.pairs.inventory
+        assert isinstance(db, DuckDB)
+        shared = dict.fromkeys(grid for model in self.models for grid in inventory.shared_grids(model, self.source))
+        shapes = (grid for info in shared if (grid := geometry(db, info) or on_plane(db, info)))
+        said = [f"on a grid of {grid.resolution()}" for grid in shapes]
+        taken = (series for series in (*self.models, self.source) if series.resolution)
+        return [*dict.fromkeys(said), *(f"{series.name} from a grid of {series.resolution}" for series in taken)]
+
     def located_stations(self) -> int:
         if self.pairs.inventory.grids_of(self.source) or not self.has_cases:
             return 0
@@ -155,6 +168,17 @@ def subjects(pairs: Pairs, request: Request) -> list[Subject]:
     return sorted(found, key=lambda subject: natural(subject.name))
 
 
+def for_all(found: Sequence[Subject]) -> Pairs:
+    """The pairs, with whatever limit any of the subjects has on reading fields again."""
+    return min(found, key=lambda subject: subject.pairs.reading is not _without_cells).pairs
+
+
+def span_of(request: Request) -> dict[str, str]:
+    """--from and --to, as they are typed."""
+    ends = {"start": (request.start, time.min), "end": (request.end, time.max)}
+    return {name: (at.date() if at.time() == whole else at).isoformat() for name, (at, whole) in ends.items() if at}
+
+
 def _domains(rivals: list[Cases], request: Request) -> list[str | None]:
     """Each gets a section. Of sums that are only by domain, the widest stands for all, unless others are asked for."""
     if request.domain:
@@ -189,6 +213,7 @@ def _subject(pairs: Pairs, request: Request, rivals: list[Cases], sizes: dict[st
         "model": [model.name for model in models] if is_part else None,
         "common": request.common,
         "domain": domain,
+        **span_of(request),
     }
     in_place = sum(sizes[model.name] for model in models if model.storage is Storage.FIELDS)
     ways = (

@@ -1,6 +1,5 @@
 """The options of `derive` and `drop`, which change what is stored without reading files."""
 
-from datetime import date, datetime, time
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
@@ -11,9 +10,8 @@ from warehouse.model.thresholds import Threshold
 from warehouse.request import forms
 from warehouse.request.forms import DURATION, FLAG, NAMES, TEXT, THRESHOLD, Form, many
 from warehouse.request.loading import Length
-from warehouse.request.options import Names, Numbers, Option, Options, option, options
-
-Time = Option[date | str | None, datetime | None]
+from warehouse.request.options import Names, Numbers, Option, option, options
+from warehouse.request.span import Span
 
 
 class Uses(NamedTuple):
@@ -35,6 +33,7 @@ DERIVATIONS = {
     "area-mean": Uses(("by", "min_share", "into"), required=("by",)),
     "coverage": Uses(("by", "threshold", "min_share", "into")),
     "grid-mean": Uses(("grid", "min_stations"), required=("grid",)),
+    "practically-perfect": Uses(("threshold", "sigma", "model"), required=("threshold", "sigma")),
 }
 
 
@@ -56,25 +55,17 @@ def _speed(value: Any, flag: str) -> float:
     return float(value)
 
 
+def _distance(value: Any, flag: str) -> float:
+    if not (isinstance(value, Real) and 0 < float(value) <= 5000):
+        raise WarehouseError(f"{flag} takes a distance of up to 5000 km, such as 40; got {value!r}.")
+    return float(value)
+
+
 def _hours(value: Any, flag: str) -> tuple[int, ...]:
     return tuple(durations.parse(hour, flag, least=0) % 86400 for hour in many(value, commas=True))
 
 
 # fmt: off
-@options
-class Span(Options):
-    """Both ends are included, and a date stands for its whole day."""
-
-    start: Time = option(
-        forms.instant(time.min), "From this valid time or date on.", "TIME", default=None, flags=("--from",))
-    end: Time = option(
-        forms.instant(time.max), "Up to and including this valid time or date.", "TIME", default=None, flags=("--to",))
-
-    def __post_init__(self) -> None:
-        if self.start and self.end and self.start > self.end:
-            raise WarehouseError("--from lies after --to.")
-
-
 @options
 class DropOptions(Span):
     """Models and sources each name one side; without either, both sides go."""
@@ -83,6 +74,7 @@ class DropOptions(Span):
     source: Option[Names | None, tuple[str, ...]] = option(
         NAMES, "This source's observations. Repeats.", "NAME", default=())
     variable: Option[Names | None, tuple[str, ...]] = option(NAMES, "Only this variable. Repeats.", "NAME", default=())
+    station: Option[Names | None, tuple[str, ...]] = option(NAMES, "Only this station. Repeats.", "NAME", default=())
 
 
 @options
@@ -110,13 +102,17 @@ class DeriveOptions(Span):
         "For areas, the column of the stations file that names each station's area. For a climatology: station, "
         "hour and one of day, month, season, quarter; or none. Default: station,month,hour.", "KEYS", default=None)
     threshold: Option[str | float | Threshold | None, Threshold | None] = option(
-        THRESHOLD, "What counts as rain. Default: >=0.1 mm.", "EVENT", default=None)
+        THRESHOLD, "The event. For coverage, the default is >=0.1 mm.", "EVENT", default=None)
     min_share: Option[float | None, float] = option(
         forms.share(0.5, zero=True, one=True), "The share of an area's stations that must report. Default: 0.5.",
         "SHARE", default=0.5)
     grid: Option[str | None, str] = option(TEXT, "The model whose grid to use.", "MODEL", default=None)
     min_stations: Option[int | None, int] = option(
         forms.whole(0, 10**6), "The gauges that must report in a box. Default: 1.", "N", default=1)
+    sigma: Option[float | None, float] = option(
+        Form(_distance, float), "The standard deviation of the kernel, in km.", "KM", default=None)
+    model: Option[str | None, str | None] = option(
+        forms.NAME, "The name of the new model. Default: practically_perfect.", "NAME", default=None)
     into: Option[str | None, str | None] = option(TEXT, "The name of the new variable.", "NAME", default=None)
     remove: Option[bool, bool] = option(
         FLAG, "Remove what this derivation made, and stop keeping it up to date.", default=False)
@@ -164,8 +160,12 @@ class DeriveOptions(Span):
         return bool(self.by or self.grid)
 
     @property
+    def makes_areas(self) -> bool:
+        return self.over_areas or self.what == "coverage"
+
+    @property
     def identity(self) -> tuple[object, ...]:
         """Two requests with the same one ask for the same values, and the later takes the place of the earlier."""
         given = (self.period, self.statistic, frozenset(self.at), self.by and self.by.lower(), self.grid)
-        return self.what, self.variable, self.outputs, *given
+        return self.what, self.variable, self.outputs, *given, self.sigma and (self.model or self.threshold)
 # fmt: on

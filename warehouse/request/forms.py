@@ -56,7 +56,7 @@ def _name(value: Any, flag: str) -> str:
 
 
 def _thresholds(value: Any, flag: str) -> tuple[Threshold, ...]:
-    return tuple(dict.fromkeys(map(Threshold.parse, many(value, commas=True))))
+    return tuple(dict.fromkeys(Threshold.parse(text, percentiles=True) for text in many(value, commas=True)))
 
 
 ANYTHING = Form(lambda value, flag: value)

@@ -1,5 +1,6 @@
 """The options of the commands that read pairs, and the one `Request` that carries any of them to the planner."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 from warehouse.errors import WarehouseError, listing, unknown
@@ -8,6 +9,7 @@ from warehouse.notes import note
 from warehouse.request import forms
 from warehouse.request.forms import FLAG, JOINED, TEXT, TEXTS, THRESHOLDS, WORDS, Form, many
 from warehouse.request.options import FilePath, Names, Numbers, Option, Options, option, options
+from warehouse.request.span import Span
 
 Texts = Option[Names | None, tuple[str, ...]]
 Flag = Option[bool, bool]
@@ -32,6 +34,14 @@ def _bins(value: Any, flag: str) -> int | tuple[float, ...] | None:
     return forms.whole(1, 1000).convert(int(bins[0]), flag) if len(bins) == 1 else tuple(sorted(set(bins))) or None
 
 
+def _weights(value: Any, flag: str) -> tuple[tuple[str, float], ...]:
+    texts = [f"{name}={weight}" for name, weight in value.items()] if isinstance(value, Mapping) else None
+    given = [text.rpartition("=") for text in texts or many(value, commas=True)]
+    if not all(name.strip() and weight.strip() for name, _, weight in given):
+        raise WarehouseError(f"{flag} takes a name and a number each, such as t2m=2,rmse=3,lead:24=0.5.")
+    return tuple((name.strip(), forms.numbers(0, 1e9).convert(weight, flag)[0]) for name, _, weight in given)
+
+
 def _windows(value: Any, flag: str) -> tuple[int, ...]:
     widths = forms.numbers(1, 99_999).convert(value, flag)
     if any(width % 2 != 1 for width in widths):
@@ -41,11 +51,11 @@ def _windows(value: Any, flag: str) -> tuple[int, ...]:
 
 # fmt: off
 @options
-class Selection(Options):
+class Selection(Span):
     """Which pairs are meant."""
 
     where: Texts = option(TEXTS, "Only the pairs that meet this SQL condition.", "EXPR", default=())
-    model: Texts = option(TEXTS, "Only this model. Repeats.", "NAME", default=())
+    model: Texts = option(TEXTS, "Only this model, or a source to verify. Repeats.", "NAME", default=())
     variable: Texts = option(TEXTS, "Only this variable. Repeats.", "NAME", default=())
     source: Texts = option(TEXTS, "Only this source of observations. Repeats.", "NAME", default=())
     domain: Texts = option(
@@ -53,7 +63,8 @@ class Selection(Options):
         default=())
     common: Flag = option(FLAG, "Only the cases that all the models have.", default=False)
     threshold: Option[Numbers | Threshold | tuple[Threshold, ...] | None, tuple[Threshold, ...]] = option(
-        THRESHOLDS, "An event, such as '>=1'. Repeats.", "EVENT", default=())
+        THRESHOLDS, "An event, such as '>=1', or '>=p90' for each station's percentile. Repeats.", "EVENT",
+        default=())
 
 
 @options
@@ -80,8 +91,9 @@ class Scoring(Categories, Selection, Grouping):
     frequencies: Option[Numbers | None, str | tuple[float, ...]] = option(
         Form(_frequencies), "For weighted skill: archive (default), sample, climatology, or percentages.", "WHICH",
         default="archive")
-    reference: Option[str | None, str | None] = option(
-        TEXT, "For skill scores: persistence, climatology, sample (default) or a model.", "NAME", default=None)
+    reference: Option[Names | None, str | None] = option(
+        JOINED, "For skill scores: persistence, climatology, sample (default) or a model; A,B for the better of them.",
+        "NAME", default=None)
     decision_probability: Option[float | None, float | None] = option(
         forms.share(0.3, zero=True, one=True), "Say yes at this forecast probability or more.", "P", default=None,
         flags=("--decision-probability", "--decision"))
@@ -128,9 +140,14 @@ class Engines(Options):
 class Comparing(Options):
     """What the models are compared with."""
 
-    baseline: Option[str | None, str | None] = option(TEXT, "The model to beat.", "MODEL", default=None)
+    baseline: Option[str | None, str | None] = option(
+        TEXT, "The model to beat, or persistence or climatology.", "MODEL", default=None)
     fdr: Option[float | None, float | None] = option(
         forms.share(0.05), "Hold the false discovery rate over a scorecard to this.", "RATE", default=None)
+    index: Flag = option(FLAG, "Add each model's mean relative gain, with an interval.", default=False)
+    weights: Option[Names | Mapping[str, float] | None, tuple[tuple[str, float], ...]] = option(
+        Form(_weights, repeats=True), "For --index, such as t2m=2,rmse=3,lead:24=0.5. Default: 1 each.", "WEIGHTS",
+        default=())
 
 
 @options
@@ -157,6 +174,9 @@ class Diagrams(Spatial, Comparing, Scoring):
     curves: Flag = option(FLAG, "value: every decision probability, not only the best.", default=False)
     top: Option[int | None, int] = option(
         forms.whole(1, 100_000), "outliers: how many per group. Default: 20.", "N", default=20)
+    running: Option[int | None, int | None] = option(
+        forms.whole(1, 1000), "trend: the periods in a running mean. Default: 12 months, or 3 years.", "N",
+        default=None)
 # fmt: on
 
 
@@ -170,6 +190,9 @@ class Request(Engines, Diagrams):
         return self.ci or 0.95
 
     def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.weights and not self.index:
+            raise WarehouseError("--weights goes with --index.")
         if self.threshold and self.categories:
             raise WarehouseError("Give --threshold or --categories, not both.")
         if self.threshold and self.per_category:

@@ -5,39 +5,65 @@ that have both. Combinations that never occurred may be left out.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
+from warehouse.scores import binary
 from warehouse.scores.score import BISWAS, NURMI, WILSON, Family, Score
+from warehouse.scores.score import Question as Q
 
 K = Family.CATEGORY
 FORECAST, OBSERVED, TOTAL = pl.col("forecast_category"), pl.col("observed_category"), pl.col("total")
 
 # fmt: off
-SCORES = (
-    Score("pc", K, "correct",
+OF_TABLE = (
+    Score("pc", K, Q.CATEGORIES, "correct",
           "Proportion of cases forecast in the right category.", "0 to 1", 1, NURMI, ("accuracy",)),
-    Score("hss", K, "(correct - chance) / nullif(1 - chance, 0)",
+    Score("hss", K, Q.CATEGORIES, "(correct - chance) / nullif(1 - chance, 0)",
           "Heidke skill score: proportion correct, measured against chance.", "-1 to 1", 1, NURMI, ("heidke",),
           guide=0),
-    Score("kss", K, "(correct - chance) / nullif(1 - unbiased_chance, 0)",
+    Score("kss", K, Q.CATEGORIES, "(correct - chance) / nullif(1 - unbiased_chance, 0)",
           "Hanssen-Kuipers score: as hss, scaled by the observed frequencies.", "-1 to 1", 1, NURMI,
           ("tss", "pss", "hk"), guide=0),
-    Score("gerrity", K, "gerrity",
+    Score("gerrity", K, Q.CATEGORIES, "gerrity",
           "Gerrity score: rewards rare categories and near misses. For ordered categories.", "-1 to 1", 1,
           "Gerrity (1992)", guide=0),
-    Score("weighted_pc", K, "weighted_correct",
+    Score("weighted_pc", K, Q.WEIGHTED, "weighted_correct",
           "pc once each observed category is weighted by its rarity.", "0 to 1", 1, BISWAS),
-    Score("weighted_hss", K, "(weighted_correct - weighted_chance) / nullif(1 - weighted_chance, 0)",
+    Score("weighted_hss", K, Q.WEIGHTED, "(weighted_correct - weighted_chance) / nullif(1 - weighted_chance, 0)",
           "hss of the weighted table: are the rare, costly categories caught too?", "-1 to 1", 1, BISWAS, guide=0),
-    Score("weighted_kss", K, "(weighted_correct - weighted_chance) / nullif(1 - weighted_unbiased_chance, 0)",
+    Score("weighted_kss", K, Q.WEIGHTED,
+          "(weighted_correct - weighted_chance) / nullif(1 - weighted_unbiased_chance, 0)",
           "kss of the weighted table.", "-1 to 1", 1, BISWAS, guide=0),
-    Score("weighted_csi", K, "weighted_hits / nullif(weighted_hits + weighted_false_alarms + weighted_misses, 0)",
-          "csi of one category in the weighted table.", "0 to 1", 1, BISWAS),
-    Score("pc_ss", K, "(correct - reference_pc) / nullif(1 - reference_pc, 0)",
+    Score("pc_ss", K, Q.SKILL, "(correct - reference_pc) / nullif(1 - reference_pc, 0)",
           "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON, guide=0),
 )
 # fmt: on
+
+
+def _weighted(score: Score) -> Score:
+    """A yes/no score of the weighted table. `weighted_pc` and its like are taken by the scores of the whole table."""
+    is_taken = any(other.name == f"weighted_{score.name}" for other in OF_TABLE)
+    return replace(
+        score,
+        name=f"weighted_{'binary_' * is_taken}{score.name}",
+        family=K,
+        answers=Q.WEIGHTED,
+        formula=f"{score.name} of the weighted counts",
+        meaning=f"{score.name} of one category in the weighted table.",
+        source=BISWAS,
+        aliases=(),
+    )
+
+
+UNWEIGHTED = {
+    _weighted(score): score
+    for score in binary.SCORES
+    if score.answers in (Q.EVENTS, Q.EXTREMES) and score.name not in binary.COUNTS
+}
+"""For the weighted score of one category, the yes/no score whose formula it has."""
+SCORES = (*OF_TABLE, *UNWEIGHTED)
 
 
 def weigh(counted: pl.DataFrame, keys: Sequence[str], frequencies: Sequence[float] | None) -> pl.DataFrame:

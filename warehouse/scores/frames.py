@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from warehouse import sql
 from warehouse.errors import WarehouseError, listing
 from warehouse.request.forms import many
 from warehouse.scores import binary, catalogue, categories, probabilities
@@ -51,9 +52,9 @@ def category_scores(
     if frequencies is not None and len(frequencies) != len(labels):
         raise WarehouseError(f"There are {len(labels)} categories but {len(frequencies)} frequencies.")
     families = [Family.BINARY, Family.CATEGORY] if per_category else [Family.CATEGORY]
-    default = ["pod", "far", "csi", "weighted_csi"] if per_category else [s.name for s in categories.SCORES[:7]]
+    default = ["pod", "far", "csi", "weighted_csi"] if per_category else [s.name for s in categories.OF_TABLE[:7]]
     chosen = [catalogue.find(name, families) for name in many(scores, commas=True) or default]
-    per_category |= any(score.family == Family.BINARY or score.name == "weighted_csi" for score in chosen)
+    per_category |= any(map(catalogue.is_per_category, chosen))
     numbered = cells.select(
         *by,
         pl.col(sides).replace_strict({label: index for index, label in enumerate(labels)}),
@@ -155,9 +156,10 @@ def probability_scores(cells: pl.DataFrame, scores: Names = None, *, by: Sequenc
     )
     sums = {"total": n, "events": events, "probabilities": n * p, "squared_errors": errors}
     sums["event_squares"] = errors - n * p * p + 2 * p * events
+    sums["log_losses"] = pl.sql_expr(sql.formula("log_losses", "probability", "n", "events"))
     keys = ["_table", *by]
     summed = (
-        cells.with_columns(_table=0)
+        cells.with_columns(p, events, _table=0)
         .group_by(*keys, p.round(10))
         .agg(pl.col("n").sum(), **{k: v.sum() for k, v in sums.items()})
     )

@@ -4,6 +4,11 @@ import polars as pl
 
 from warehouse.model.thresholds import number_text
 from warehouse.scores.catalogue import SCORES
+from warehouse.scores.score import Question, Score
+
+
+def by_question() -> list[Score]:
+    return sorted(SCORES, key=lambda score: list(Question).index(score.answers))
 
 
 def listing() -> pl.DataFrame:
@@ -17,6 +22,7 @@ def listing() -> pl.DataFrame:
             "aliases": ", ".join(score.aliases),
             "formula": score.formula,
             "source": score.source,
+            "question": str(score.answers),
         }
-        for score in SCORES
+        for score in by_question()
     )

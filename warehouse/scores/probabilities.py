@@ -1,42 +1,47 @@
 """Scores of event probabilities.
 
-Their statistics are sums per forecast probability: `total` cases, `events`, `event_squares`, `probabilities` and
-`squared_errors`, as sql/statistics/probabilities.sql defines them.
+Their statistics are sums per forecast probability: `total` cases, and those of sql/statistics/probabilities.sql.
 """
 
 from collections.abc import Sequence
 
 import polars as pl
 
+from warehouse import sql
 from warehouse.scores.score import NURMI, Family, Score
+from warehouse.scores.score import Question as Q
 
 P = Family.PROBABILITY
 TOTAL, EVENTS, PROBABILITY = pl.col("total"), pl.col("events"), pl.col("probability")
 BY_PROBABILITY = {"calibration_error", "frequency_variance", "area_under_roc"}
 """The statistics that need the sums apart by probability."""
+IMPOSSIBLE = "something happened that was given a probability of 0"
 
 # fmt: off
 SCORES = (
-    Score("brier", P, "abs(squared_errors) / total",
+    Score("brier", P, Q.PROBABILITIES, "abs(squared_errors) / total",
           "Brier score: the mean squared error of the probabilities.", "0 to 1", 0, NURMI, ("bs", "brier_score")),
-    Score("bss", P, "1 - brier / nullif(reference_squared_errors / total, 0)",
+    Score("bss", P, Q.PROBABILITIES, "1 - brier / nullif(reference_squared_errors / total, 0)",
           "Brier skill score over the reference.", "-inf to 1", 1, NURMI, guide=0),
-    Score("reliability", P, "calibration_error",
+    Score("reliability", P, Q.PROBABILITIES, "calibration_error",
           "The part of brier due to probabilities that differ from how often the event then happens.", "0 to 1", 0,
           NURMI),
-    Score("resolution", P, "frequency_variance",
+    Score("resolution", P, Q.PROBABILITIES, "frequency_variance",
           "How far the probabilities sort cases into groups that differ from the base rate.", "0 to 0.25",
           float("inf"), NURMI),
-    Score("uncertainty", P, "abs(event_squares / total - power(events / total, 2))",
+    Score("uncertainty", P, Q.PROBABILITIES, "abs(event_squares / total - power(events / total, 2))",
           "The variance of the outcome: the Brier score of always giving the base rate.", "0 to 0.25", None, NURMI),
-    Score("brier_remainder", P, "brier - reliability + resolution - uncertainty",
+    Score("brier_remainder", P, Q.PROBABILITIES, "brier - reliability + resolution - uncertainty",
           "What the three parts leave of brier when probabilities are binned; otherwise 0.", "-1 to 1", None,
           "Stephenson et al. (2008)"),
-    Score("roc_area", P, "area_under_roc",
+    Score("roc_area", P, Q.PROBABILITIES, "area_under_roc",
           "Area under the ROC curve: how often an event got a higher probability than a non-event.", "0 to 1", 1,
           NURMI, ("auc", "roca"), guide=0.5),
-    Score("roc_ss", P, "2 * roc_area - 1",
+    Score("roc_ss", P, Q.PROBABILITIES, "2 * roc_area - 1",
           "roc_area as a skill score, 0 for no discrimination.", "-1 to 1", 1, NURMI, guide=0),
+    Score("log_score", P, Q.PROBABILITIES, "CASE WHEN log_losses < 1e300 THEN log_losses / total END",
+          "Mean of -ln(the probability given to what happened), which punishes false certainty.", "0 to inf", 0,
+          "Good (1952)", ("ignorance",), undefined=IMPOSSIBLE),
 )
 # fmt: on
 
@@ -70,9 +75,7 @@ def decisions(summed: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
 
 def statistics(summed: pl.DataFrame, keys: Sequence[str], bins: int | Sequence[float] | None = None) -> pl.DataFrame:
     """One row per group. Without reference sums, the reference is the group's own base rate."""
-    sums = [
-        name for name in summed.columns if name in ("n", "total", "events", "event_squares") or "squared_errors" in name
-    ]
+    sums = [name for name in summed.columns if name in ("n", "total", *sql.definitions("statistics/probabilities"))]
     result = summed.group_by(keys).agg(pl.col(sums).sum())
     if "reference_squared_errors" not in sums:
         variance = pl.col("event_squares") - EVENTS**2 / TOTAL

@@ -13,8 +13,33 @@ class Family(StrEnum):
     BINARY = "binary"  # the four counts of a yes/no table
     PROBABILITY = "probability"  # sums per forecast probability of an event
     INTERVAL = "interval"  # means of per-case terms, for each interval
+    TAIL = "tail"  # means of per-case terms, beyond each threshold
+    PEAK = "peak"  # sums over the runs at each station
+    BINS = "bins"  # sums per bin of the forecast or of the observation
+    GAPS = "gaps"  # sums per gap between an ensemble's sorted members
     FIELD = "field"  # sums over the cells of whole fields
     CATEGORY = "category"  # the counts of a K x K table
+
+
+class Question(StrEnum):
+    """What a user is asking, in the order that the scores are listed by."""
+
+    SIZE = "How large are the errors?"
+    BIAS = "Is the forecast too high or too low?"
+    PATTERN = "Does it rise and fall with the observations?"
+    CAUSE = "Where does the error come from?"
+    SKILL = "Is it better than a simple forecast?"
+    RIVERS = "Does it get a river's flow and its peaks right?"
+    EVENTS = "Are events caught, without false alarms?"
+    EXTREMES = "How good is it for rare events?"
+    CATEGORIES = "Is the category right?"
+    WEIGHTED = "Are the rare categories caught too?"
+    PROBABILITIES = "How good are the probabilities?"
+    ENSEMBLES = "How good is the ensemble?"
+    QUANTILES = "How good are the quantiles and intervals?"
+    VALUE = "What is it worth to a user?"
+    PLACE = "Is it in the right place?"
+    SAMPLE = "What are the forecasts and observations like?"
 
 
 class Averaged(StrEnum):
@@ -29,6 +54,7 @@ class Averaged(StrEnum):
 class Score:
     name: str
     family: Family
+    answers: Question
     formula: str
     """A SQL expression over statistics and other entries of the family. Polars and DuckDB both run it."""
     meaning: str
@@ -43,11 +69,20 @@ class Score:
     guide: float | None = None
     """The value that figures mark with a line: that of no skill, or of no bias."""
     averaged: Averaged = Averaged.PLAINLY
+    skips: str = ""
+    """The cases that it leaves out, for the note that counts them."""
+    undefined: str = ""
+    """Why it is NULL, where a reader would not guess."""
 
     @property
     def limits(self) -> tuple[float, float]:
         low, high = self.range.replace("to n", "to inf").split(" to ")
         return float(Fraction(low)) if "/" in low else float(low), float(high)
+
+    @property
+    def has_two_sides(self) -> bool:
+        """Whether it can miss its best value in either direction, as a bias can."""
+        return self.best is not None and self.limits[0] < self.best < self.limits[1]
 
 
 NURMI = "Nurmi (2003)"

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 
 import polars as pl
 
@@ -22,23 +21,26 @@ from warehouse.scores.score import Score
 from warehouse.statistics.reduction import Reduction, evaluating, named
 
 
-def counts(cases: Cases, thresholds: Sequence[Threshold], with_reference: bool = False) -> Query:
-    """One row per group and threshold: n, total, the four counts, and how often the reference was right."""
-    if not with_reference and routes.rollup_serves(cases, [HAS_FORECAST]) and set(thresholds) <= set(rolled_up(cases)):
+def counts(cases: Cases, thresholds: Sequence[Threshold], reference: Forecast | None = None) -> Query:
+    """One row per group and threshold: n, total, the four counts, and those of the reference."""
+    if len(thresholds) > 1 and any(threshold.is_percentile for threshold in thresholds):
+        # Their order can differ between stations, so one set of bins does not serve them all.
+        return routes.stacked(counts(cases, [threshold], reference) for threshold in thresholds)
+    if not reference and routes.rollup_serves(cases, [HAS_FORECAST]) and set(thresholds) <= set(rolled_up(cases)):
         n = " + ".join(f"p.{name}" for name in COUNTS)
         columns = {"threshold": "p.threshold", "n": n, "total": n, **{name: f"p.{name}" for name in COUNTS}}
         wanted = f"p.threshold IN ({literals(map(str, thresholds))})"
         partials = routes.from_rollup(cases, "threshold_rollup", columns, wanted, [HAS_FORECAST])
         return routes.summed(partials, [*cases.keys, "threshold"], COUNTS)
-    bins = bins_of(cases, thresholds) | ({"reference_bin": cases.terms["reference_bin"]} if with_reference else {})
+    bins = bins_of(cases, thresholds) | ({"reference_bin": _bin(cases, reference, thresholds)} if reference else {})
     items = {threshold: sums.table_at(cases, [threshold]) for threshold in thresholds}
-    if not with_reference and all(sums.serve(cases, item) for item in items.values()):
+    if not reference and all(sums.serve(cases, item) for item in items.values()):
         return routes.stacked(
             _from_bins(cases, sums.rows(cases, item, bins_of(cases, [threshold])), [threshold])
             for threshold, item in items.items()
             if item
         )
-    return _from_bins(cases, routes.from_pairs(cases, bins), thresholds, with_reference)
+    return _from_bins(cases, routes.from_pairs(cases, bins), thresholds, bool(reference))
 
 
 def _from_bins(cases: Cases, bins: Query, thresholds: Sequence[Threshold], with_reference: bool = False) -> Query:
@@ -72,21 +74,23 @@ def rolled_up(cases: Cases) -> list[Threshold]:
 
 def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) -> list[Reduction]:
     thresholds = choices.thresholds(cases, request, named(scores))
-    with_reference = any(map(catalogue.uses_reference, scores))
 
-    def provide(cases: Cases) -> Cases:
+    def with_its_reference(cases: Cases) -> tuple[Cases, Forecast | None]:
         bins_of(cases, thresholds, named(scores))
-        if not with_reference:
-            return cases.single_valued()
+        if not any(map(catalogue.uses_reference, scores)):
+            return cases.single_valued(), None
         cases, reference = references.with_value(cases.single_valued(), request.reference or "sample", Needs.EVENTS)
-        return cases.with_terms(reference_bin=_bin(cases, reference, thresholds))
+        _bin(cases, reference, thresholds)  # A reference that cannot be split there is refused now.
+        return cases, reference
+
+    def query(cases: Cases) -> Query:
+        return counts(cases, thresholds, with_its_reference(cases)[1])
 
     def finish(table: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
         return evaluating(scores, "threshold")(with_cost_loss(table, scores, request), keys)
 
     rows = {"threshold": {str(threshold): str(threshold) for threshold in thresholds}}
-    query = partial(counts, thresholds=thresholds, with_reference=with_reference)
-    return [Reduction(scores, query, finish, provide, rows, bins=("threshold",))]
+    return [Reduction(scores, query, finish, lambda cases: with_its_reference(cases)[0], rows, bins=("threshold",))]
 
 
 def with_cost_loss(table: pl.DataFrame, scores: Sequence[Score], request: Request) -> pl.DataFrame:

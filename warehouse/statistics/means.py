@@ -4,8 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import polars as pl
+
+from warehouse.model.kinds import Gives
 from warehouse.model.series import Storage
 from warehouse.model.sums import Of
+from warehouse.notes import note
 from warehouse.query import common, references, routes, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
@@ -21,12 +25,12 @@ def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) 
     if not scores:
         return [Reduction(scores, _counted, evaluating([]))]
     if cases.storage is not Storage.SUMS or family_of(cases, request, scores):
-        return [_reduction(pairs, request, scores)]
+        return [_reduction(pairs, cases, request, scores)]
     # Another tool may have each score in a family of its own.
     families: dict[Of | None, list[Score]] = {}
     for score in scores:
         families.setdefault(family_of(cases, request, [score]), []).append(score)
-    return [_reduction(pairs, request, own) for own in families.values()]
+    return [_reduction(pairs, cases, request, own) for own in families.values()]
 
 
 def family_of(cases: Cases, request: Request, scores: Sequence[Score]) -> Of | None:
@@ -45,7 +49,7 @@ def _counted(cases: Cases) -> Query:
     return moments.reduced(replace(cases, scan=cases.scan or cases.model.may_lack_value), [])
 
 
-def _reduction(pairs: Pairs, request: Request, scores: Sequence[Score]) -> Reduction:
+def _reduction(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) -> Reduction:
     wanted, reference = _moments(scores), request.reference or "sample"
     needed, purpose = moments.terms_of(wanted), named(scores)
     of_pairs = partial(terms.provide, request=request, terms=needed, purpose=purpose)
@@ -67,4 +71,19 @@ def _reduction(pairs: Pairs, request: Request, scores: Sequence[Score]) -> Reduc
             raise cases.needs_pairs(purpose)
         return moments.reduced(cases, wanted)
 
-    return Reduction(scores, query, evaluating(scores), provide, moments=wanted)
+    def finish(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        for score in (score for score in scores if score.skips and "series_id" in keys):
+            _note_skipped(cases, score, frame)
+        return evaluating(scores)(frame, keys)
+
+    return Reduction(scores, query, finish, provide, moments=wanted)
+
+
+def _note_skipped(cases: Cases, score: Score, frame: pl.DataFrame) -> None:
+    """Directions lack the score for another reason."""
+    own = pl.col(_moments([score])[0].total)
+    sums = frame.group_by("series_id").agg(pl.col("n", "total").sum(), used=own.sum()).sort("series_id")
+    for series_id, n, total, used in sums.rows() if Gives.ANGLE not in cases.source.gives else ():
+        if used < total * (1 - 1e-12):
+            share = f"{n - round(used):,} of the {n:,} cases" if total == n else f"{1 - used / total:.1%} of the area"
+            note(f"{score.name} of {cases.inventory.series[series_id]} leaves out {share}, {score.skips}.")

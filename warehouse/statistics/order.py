@@ -5,10 +5,11 @@ from functools import partial
 
 from warehouse.errors import WarehouseError
 from warehouse.model.sums import Item, Of
-from warehouse.query import references, routes, sums
+from warehouse.query import events, references, routes, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
+from warehouse.quoting import literal
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.order import QUANTILES
@@ -38,6 +39,11 @@ def _rank_products(cases: Cases) -> Query:
     )
 
 
+def _concordance(cases: Cases) -> Query:
+    rows = cases.rows(forecast=cases.terms["forecast"], observed=cases.terms["observed"])
+    return Query.of(cases, rows).then("statistics/concordance", "cases", keys=cases.quoted_keys)
+
+
 def _error_deviation(cases: Cases) -> Query:
     cases = references.with_sample(cases, "mean_error", cases.terms["error"], "favg(value)")
     rows = cases.rows(deviation=f"abs({cases.terms['error']} - mean_error.value)")
@@ -53,7 +59,7 @@ def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) 
     for score in scores:
         statistic = catalogue.statistics([score])[0]
         by_sort.setdefault(QUANTILES[statistic][0] if statistic in QUANTILES else statistic, []).append(score)
-    others = {"rank_products": _rank_products, "error_deviation": _error_deviation}
+    others = {"rank_products": _rank_products, "concordance": _concordance, "error_deviation": _error_deviation}
     provide = partial(terms.provide, request=request, terms=["error"], purpose=named(scores))
     return [
         Reduction(own, others.get(sort) or partial(_of_term, term=sort), evaluating(own), provide, merges=False)
@@ -69,4 +75,13 @@ def among_members(cases: Cases) -> Query:
         return routes.summed(
             sums.rows(cases, Item(Of.RANKS), {name: f"p.{name}" for name in bins}), [*cases.keys, *bins]
         )
+    return routes.summed(routes.from_pairs(cases, bins), [*cases.keys, *bins])
+
+
+def among_quantiles(cases: Cases) -> Query:
+    """One row per group and stretch of levels: that between the nearest quantiles below and above the observation."""
+    quantiles = {literal(level): events.quantile(cases.model, level) for level in cases.model.quantile_levels}
+    below = " ".join(f"WHEN {text} < p.observed THEN {level}" for level, text in reversed(quantiles.items()))
+    above = " ".join(f"WHEN {text} > p.observed THEN {level}" for level, text in quantiles.items())
+    bins = {"level_below": f"CASE {below} ELSE 0e0 END", "level_above": f"CASE {above} ELSE 1e0 END"}
     return routes.summed(routes.from_pairs(cases, bins), [*cases.keys, *bins])

@@ -1,6 +1,6 @@
 """Sums per group, event and forecast probability; and the yes/no table of acting on a probability."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -23,7 +23,7 @@ from warehouse.quoting import literal, literals
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores import probabilities as finishing
-from warehouse.scores.binary import COUNTS
+from warehouse.scores.binary import COUNTS, OF_REFERENCE
 from warehouse.scores.score import Score
 from warehouse.statistics.counts import with_cost_loss
 from warehouse.statistics.reduction import Reduction, evaluating, named
@@ -33,24 +33,24 @@ Binning = Callable[[str], str]
 
 # How many different probabilities may reach Polars, and the decimals that more are rounded to.
 _EXACT, _EXACT_PER_DAY = (50_000, 4), (250, 2)
+_USUAL = ("events", "event_squares", "probabilities", "squared_errors")
 
 
 def exactly(probability: str) -> str:
     return probability
 
 
-def for_event(cases: Cases, event: Event, reference: str | None = None) -> Cases:
-    """The cases that have a probability of the event, with the terms of sql/statistics/probabilities.sql."""
-    forecast, inventory = Forecast(cases.model), cases.inventory
-    present = events.has_probability(forecast, event, inventory)
-    cases = cases.of_row(event.key).where(*present if cases.storage is not Storage.SUMS else ())
-    cases = cases.with_terms(
-        probability=events.probability(forecast, event, inventory),
-        outcome=f"CAST({events.outcome(cases.source, 'p.observed', event, inventory)} AS DOUBLE)",
-    )
+def for_event(cases: Cases, event: Event, reference: str | None = None, decide: Binning = exactly) -> Cases:
+    """The cases that have a probability of the event, with the terms of sql/statistics/probabilities.sql.
+
+    `decide` is applied to the reference's probability.
+    """
+    cases, (probability,) = references.with_own_probabilities(cases.of_row(event.key), [event])
+    outcome = f"CAST({events.outcome(cases.source, 'p.observed', event, cases.inventory)} AS DOUBLE)"
+    cases = cases.with_terms(probability=probability, outcome=outcome)
     if reference:
         cases, theirs = references.with_probability(cases, reference, event)
-        return cases.with_terms(reference_probability=theirs)
+        return cases.with_terms(reference_probability=decide(theirs))
     return cases
 
 
@@ -72,28 +72,49 @@ def rows_of(wanted: Sequence[Event]) -> dict[str, dict[Any, Any]]:
     return {"threshold" if wanted[0].threshold else "category": names}
 
 
-def sums(cases: Cases, wanted: Sequence[Event], binning: Binning | None, reference: str | None = None) -> Query:
-    """One row per group, event and bin of probability. Without `binning`, all probabilities are summed together."""
+def sums(
+    cases: Cases,
+    wanted: Sequence[Event],
+    binning: Binning | None,
+    reference: str | None = None,
+    further: Collection[str] = (),
+    decide: Binning = exactly,
+) -> Query:
+    """One row per group, event and bin of probability. Without `binning`, all probabilities are summed together.
+
+    Beyond the usual sums, it has those of sql/statistics/probabilities.sql that are among `further`.
+    """
     (row,) = rows_of(wanted)
-    defined = sql.definitions("statistics/probabilities")
-    aggregates = {name: one.sql for name, one in defined.items() if reference or not name.startswith("reference")}
+    aggregates = {
+        name: one.sql
+        for name, one in sql.definitions("statistics/probabilities").items()
+        if name in _USUAL or (name in further and (reference or not name.startswith("reference")))
+    }
 
     def scanned(event: Event) -> Query:
-        own = for_event(cases, event, reference)
+        own = for_event(cases, event, reference, decide)
         bins = {"bin": binning(own.terms["probability"])} if binning else {}
         partials = (not reference and _from_sums(own, event, binning)) or routes.from_pairs(own, bins, sums=aggregates)
-        labelled = f"{literal(event.key)} AS {row}" + ", bin AS probability" * bool(bins)
-        return replace(partials, relation=f"(SELECT *, {labelled} FROM {partials.relation} AS partials)")
+        return routes.labelled(partials, {row: literal(event.key)} | ({"probability": "bin"} if bins else {}))
 
     if reference or not _rollup_serves(cases, wanted):
         partials = routes.stacked(map(scanned, wanted))
     else:
-        stored = {"threshold": "p.threshold", "probability": (binning or exactly)("p.probability"), "total": "p.n"}
-        stored |= {name: f"p.{name}" for name in ("n", "events", "event_squares")}
-        stored["probabilities"] = "p.n * p.probability"
-        stored["squared_errors"] = sql.formula("squared_errors", "p.probability", "p.n", "p.events", "p.event_squares")
+        stored = {"threshold": "p.threshold", "probability": (binning or exactly)("p.probability"), "n": "p.n"}
+        stored |= {"total": "p.n"} | _of_counted("p.probability", "p.n", "p.events", "p.event_squares")
         partials = _from_rollup(cases, wanted, stored)
     return routes.summed(partials, [*cases.keys, row, *(["probability"] if binning else [])], list(aggregates))
+
+
+def _of_counted(probability: str, total: str, happened: str, squares: str) -> dict[str, str]:
+    """The sums over cases that were all given one probability."""
+    return {
+        "events": happened,
+        "event_squares": squares,
+        "probabilities": f"{total} * {probability}",
+        "squared_errors": sql.formula("squared_errors", probability, total, happened, squares),
+        "log_losses": sql.formula("log_losses", probability, total, happened),
+    }
 
 
 def _from_sums(cases: Cases, event: Event, binning: Binning | None) -> Query | None:
@@ -112,8 +133,7 @@ def _from_sums(cases: Cases, event: Event, binning: Binning | None) -> Query | N
         happened = squares = f"p.total * {cases.terms['outcome']}"
     if not (item and stored_sums.serve(cases, item, implied)):
         return None
-    columns = {"events": happened, "event_squares": squares, "probabilities": f"p.total * {probability}"}
-    columns["squared_errors"] = sql.formula("squared_errors", probability, "p.total", happened, squares)
+    columns = _of_counted(probability, "p.total", happened, squares)
     return stored_sums.rows(cases, item, columns | ({"bin": binning(probability)} if binning else {}), implied)
 
 
@@ -135,7 +155,11 @@ def _from_rollup(cases: Cases, wanted: Sequence[Event], columns: dict[str, str])
 def fine_binning(pairs: Pairs, cases: Cases, wanted: Sequence[Event], daily: bool) -> Binning:
     """Keeps every probability apart, unless there are so many that this would bring the pairs into Python."""
     most, decimals = _EXACT_PER_DAY if daily else _EXACT
-    if cases.model.is_ensemble or not cases.model.is_probabilistic or cases.storage is Storage.SUMS:
+    if (
+        cases.model.is_ensemble
+        or cases.storage is Storage.SUMS
+        or not (cases.model.is_probabilistic or cases.is_climatology)
+    ):
         return exactly
     if _rollup_serves(cases, wanted):
         given = _from_rollup(cases, wanted, {"event": "p.threshold", "probability": "p.probability"})
@@ -170,9 +194,8 @@ def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) 
 
     def query(cases: Cases) -> Query:
         ungrouped = cases.ungrouped()  # So that the question is the same for the whole and for its days.
-        return sums(
-            cases, wanted, fine_binning(pairs, ungrouped, wanted, bool(request.ci)) if apart else None, reference
-        )
+        binning = fine_binning(pairs, ungrouped, wanted, bool(request.ci)) if apart else None
+        return sums(cases, wanted, binning, reference, catalogue.statistics(scores))
 
     def finish(summed: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
         sparse = summed.height > 50 and 2 * summed.height > summed["n"].sum()
@@ -189,27 +212,41 @@ def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) 
 def plan_decisions(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) -> list[Reduction]:
     """Yes/no scores of acting whenever the probability reaches the decision probability."""
     wanted = choices.events(pairs, cases, request, named(scores))
-    if any(map(catalogue.uses_reference, scores)):
+    if any(score.name == "pc_ss" for score in scores):
         raise Unsuited(f"pc_ss is for single-valued forecasts and observations. For {cases.model}, use bss.")
+    reference = followed(cases, request) if any(map(catalogue.uses_reference, scores)) else None
     if request.decision_probability is None and cases.model.is_probabilistic:
         note_about(
             cases.model,
             "",
             " is taken to say yes at a probability of 0.5 or more; --decision-probability changes that.",
         )
-    rows, least = rows_of(wanted), literal(least_for_yes(request))
+    rows, decide = rows_of(wanted), deciding(request)
+    further = OF_REFERENCE if reference else ()
 
     def finish(summed: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
         acts, happened, others = pl.col("probability") == 1, pl.col("events"), pl.col("total") - pl.col("events")
         parts = (happened.filter(acts), others.filter(acts), happened.filter(~acts), others.filter(~acts))
         counts = summed.group_by(*keys, *rows).agg(
-            pl.col("n").sum(), *(part.sum().alias(name) for name, part in zip(COUNTS, parts, strict=True))
+            pl.col("n", *further).sum(), *(part.sum().alias(name) for name, part in zip(COUNTS, parts, strict=True))
         )
         return evaluating(scores, *rows)(with_cost_loss(counts, scores, request), keys)
 
-    query = partial(sums, wanted=wanted, binning=lambda probability: f"CAST({probability} >= {least} AS INTEGER)")
-    row_cases = {event.key: partial(for_event, event=event) for event in wanted}
+    query = partial(sums, wanted=wanted, binning=decide, reference=reference, further=further, decide=decide)
+    row_cases = {event.key: partial(for_event, event=event, reference=reference) for event in wanted}
     return [Reduction(scores, query, finish, rows=rows, row_cases=row_cases, bins=(*rows, "probability"))]
+
+
+def followed(cases: Cases, request: Request) -> str:
+    """The reference that a user would act on otherwise."""
+    if request.reference in (None, "sample"):
+        raise Unsuited(f"value_ss of {cases.model} needs --reference: persistence, climatology or a model.")
+    return str(request.reference)
+
+
+def deciding(request: Request) -> Binning:
+    """1 for acting on a probability, and 0 for not."""
+    return lambda probability: f"CAST({probability} >= {literal(least_for_yes(request))} AS INTEGER)"
 
 
 def least_for_yes(request: Request) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from warehouse.errors import listing
+from warehouse.notes import note
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
@@ -66,16 +67,25 @@ class Reduction:
     """Whether the statistics of days add up to those of the whole, so that they can be resampled."""
     gather: Finish | None = None
     """For a query whose rows are finer than the groups: from those rows to the statistics."""
+    dated_by: str = "p.valid_time"
+    """SQL for the time by whose day a case is resampled."""
 
     def statistics(self, pairs: Pairs, cases: Cases, daily: bool = False) -> pl.DataFrame:
-        cases = cases.grouped(**{DAY: "CAST(p.valid_time AS DATE)"}) if daily else cases
+        cases = cases.grouped(**{DAY: f"CAST({self.dated_by} AS DATE)"}) if daily else cases
         frame = pairs.fetch(self.query(cases), daily or bool(self.gather))
         return self.gather(frame, cases.keys) if self.gather else frame
 
 
 def evaluating(scores: Sequence[Score], *rows: str) -> Finish:
     """The finishing step for a query that gives the scores' statistics as they are."""
-    return lambda frame, keys: catalogue.evaluate(frame, scores, [*keys, *rows, "n"])
+
+    def finish(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        result = catalogue.evaluate(frame, scores, [*keys, *rows, "n"])
+        for score in (score for score in scores if score.undefined and result[score.name].null_count()):
+            note(f"{score.name} is empty for the groups in which {score.undefined}.")
+        return result
+
+    return finish
 
 
 def named(scores: Sequence[Score]) -> str:

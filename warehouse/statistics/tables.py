@@ -19,7 +19,7 @@ from warehouse.query.routes import Query
 from warehouse.quoting import literal
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue, frames
-from warehouse.scores.score import Family, Score
+from warehouse.scores.score import Score
 from warehouse.statistics.reduction import Reduction, named
 
 SIDES = ("forecast_category", "observed_category")
@@ -70,7 +70,7 @@ def plan(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Score]) 
         raise WarehouseError("value is for one event: give --threshold instead of --categories.")
     weighted = any(score.name.startswith("weighted_") for score in scores)
     shares = frequencies(pairs, cases, request, scheme) if weighted else None
-    split = request.per_category or any(s.family == Family.BINARY or s.name == "weighted_csi" for s in scores)
+    split = request.per_category or any(map(catalogue.is_per_category, scores))
     with_reference = any(map(catalogue.uses_reference, scores))
 
     def provide(cases: Cases) -> Cases:
@@ -104,13 +104,14 @@ def frequencies(pairs: Pairs, cases: Cases, request: Request, scheme: Scheme) ->
         return shares
     if shares == "sample":
         return None
+    if any(edge.is_percentile for edge in scheme.edges):
+        raise Unsuited("At percentiles, the weighted scores need --frequencies sample or a list of shares.")
     if pairs.inventory.summary_only and shares == "archive" and cases.storage is Storage.ROWS:
         return _published(pairs, cases, scheme)
     # A source that nothing is verified against, such as the gauges behind basin means, has another climate.
-    alike = (
-        s for s in pairs.inventory.streams if (s.model.variable, s.model.storage) == (cases.variable, cases.storage)
-    )
-    paired = dict.fromkeys(stream.source for stream in alike)
+    storage = cases.source.storage if cases.model.side == "observation" else cases.storage
+    alike = (s for s in pairs.inventory.streams if (s.model.variable, s.model.storage) == (cases.variable, storage))
+    paired = dict.fromkeys([*(stream.source for stream in alike), cases.source])
     each = []
     for source in [cases.source] if cases.upscale else (s for s in paired if Gives.CATEGORY in s.gives):
         with suppress(Unsuited):

@@ -1,6 +1,7 @@
 """The terms of a case that sql/statistics/moments.sql is written over: what each needs, and who provides it."""
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from warehouse import sql
@@ -11,6 +12,7 @@ from warehouse.query import choices, climatology, events, grids, references
 from warehouse.query.cases import NULL, Cases, Forecast
 from warehouse.quoting import literal
 from warehouse.request.reading import Request
+from warehouse.statistics import members
 
 _COMPONENTS = ("forecast_u", "forecast_v", "observed_u", "observed_v")
 _GRADIENTS = ("forecast_dx", "observed_dx", "forecast_dy", "observed_dy")
@@ -33,18 +35,17 @@ def _errors(cases: Cases, request: Request, purpose: str) -> Cases:
 
 
 def _members(cases: Cases, request: Request, purpose: str) -> Cases:
-    return cases.single_valued().with_terms(**_member_terms(cases, Forecast(cases.model)))
+    if cases.is_climatology:
+        cases, crps = _crps_of(cases, "climatology", purpose)
+        return cases.with_terms(**members.OF_ONE, member_error=crps)
+    return cases.single_valued().with_terms(**members.terms(cases, Forecast(cases.model), purpose))
 
 
-def _member_terms(cases: Cases, forecast: Forecast) -> dict[str, str]:
-    """A single value is an ensemble of one."""
-    if not forecast.series.is_ensemble:
-        error = f"abs({cases.error(forecast.value)})"
-        return {"member_count": "1", "member_error": error, "member_distance": "0", "member_variance": NULL}
-    members = forecast.parts
-    if Gives.ANGLE in forecast.series.gives:
-        members = sql.formula("turned_members", members, forecast.value, "p.observed")
-    return {"members": members, "member_target": "p.observed"}
+def _persistence(cases: Cases, request: Request, purpose: str) -> Cases:
+    if any(references.model_named(cases, name) for name in references.named(cases, request)):
+        raise Unsuited(f"{purpose} goes with --reference persistence, and cannot be had beside skill over a model.")
+    cases, persisted = references.with_value(cases, "persistence", Needs.ANOMALIES)
+    return cases.with_terms(persistence=persisted.value)
 
 
 def _vectors(cases: Cases, request: Request, purpose: str) -> Cases:
@@ -77,20 +78,38 @@ def _ranks(cases: Cases, request: Request, purpose: str) -> Cases:
 def _pinball(cases: Cases, request: Request, purpose: str) -> Cases:
     """The mean over the levels that a case has; with --quantiles, it must have those."""
     levels = choices.quantile_levels(cases, request, purpose)
-    quantiles = {level: events.quantile(cases.model, level) for level in levels}
-    losses = [sql.formula("pinball_loss", text, "p.observed", literal(level)) for level, text in quantiles.items()]
     if request.quantiles:
         cases = cases.where(*events.has_quantiles(cases.model, levels))
     elif cases.model.quantile_levels:
-        cases = cases.where(f"coalesce({', '.join(quantiles.values())}) IS NOT NULL")
-    return cases.with_terms(pinball_loss=f"list_avg([{', '.join(losses)}])")
+        quantiles = (events.quantile(cases.model, level) for level in levels)
+        cases = cases.where(f"coalesce({', '.join(quantiles)}) IS NOT NULL")
+    return cases.with_terms(pinball_loss=f"list_avg([{', '.join(_loss(cases, level) for level in levels)}])")
+
+
+def _central_loss(cases: Cases, request: Request, purpose: str) -> Cases:
+    """The same over the median, which a case must have, and the intervals of which it has both ends."""
+    levels = choices.central_levels(cases, request, purpose)
+    cases = cases.where(*events.has_quantiles(cases.model, levels if request.quantiles or request.interval else [0.5]))
+    opposite = zip(levels, reversed(levels), strict=True)
+    losses = (f"({_loss(cases, level)} + {_loss(cases, other)}) / 2" for level, other in opposite)
+    return cases.with_terms(central_loss=f"list_avg([{', '.join(losses)}])")
+
+
+def _loss(cases: Cases, level: float) -> str:
+    return sql.formula("pinball_loss", events.quantile(cases.model, level), "p.observed", literal(level))
 
 
 def _rps(cases: Cases, request: Request, purpose: str) -> Cases:
-    edges, forecast = _edges(cases, request, purpose), Forecast(cases.model)
-    present = (text for edge in edges for text in events.has_probability(forecast, edge, cases.inventory))
-    ours = [events.probability(forecast, edge, cases.inventory) for edge in edges]
-    return cases.where(*present).with_terms(rps=_ranked_error(cases, edges, ours))
+    edges = _edges(cases, request, purpose)
+    cases, ours = references.with_own_probabilities(cases, edges)
+    return cases.with_terms(rps=_ranked_error(cases, edges, ours))
+
+
+def _log_loss(cases: Cases, request: Request, purpose: str) -> Cases:
+    each = Event.each_category(choices.scheme(cases, request, purpose))
+    cases, ours = references.with_own_probabilities(cases, each)
+    outcomes = (events.outcome(cases.source, "p.observed", event, cases.inventory) for event in each)
+    return cases.with_terms(log_loss=" + ".join(map(partial(sql.formula, "surprise"), ours, outcomes)))
 
 
 def _edges(cases: Cases, request: Request, purpose: str) -> list[Event]:
@@ -128,20 +147,30 @@ def _reference_rps(cases: Cases, request: Request, purpose: str) -> Cases:
 
 
 def _reference_crps(cases: Cases, request: Request, purpose: str) -> Cases:
-    """The sample and a derived climatology forecast their whole distribution."""
-    name = request.reference or "sample"
+    cases, crps = _crps_of(cases, request.reference or "sample", purpose)
+    return cases.with_terms(reference_crps=crps)
+
+
+def _crps_of(cases: Cases, name: str, purpose: str) -> tuple[Cases, str]:
+    """That of a reference. The sample and a derived climatology forecast their whole distribution."""
     whole = not references.is_forecast(cases, name)
     if whole and name == "climatology" and not climatology.grain_of(cases, purpose).derived:
         note("The loaded normals have no distribution, so their CRPS is the absolute error of their mean.")
         whole = False
+    if whole and cases.source.has_bounds:
+        raise Unsuited(f"{cases.source} holds intervals, so {purpose} against the {name} cannot be had.")
     if whole:
         Needs.ANOMALIES.check(cases.model, cases.source, f"{purpose} against the {name}")
-        cases, crps = (references.with_sample_crps if name == "sample" else climatology.with_crps)(cases)
-    else:
-        cases, reference = references.with_value(cases, name, Needs.ERRORS)
-        per_case = sql.Definition(sql.definitions("statistics/moments")["mean_crps"].tree.unalias().this).sql
-        crps = written_out(per_case, _member_terms(cases, reference))
-    return cases.with_terms(reference_crps=crps)
+        return (references.with_sample_crps if name == "sample" else climatology.with_crps)(cases)
+    cases, reference = references.with_value(cases, name, Needs.ERRORS)
+    return cases, crps_of_case(members.terms(cases, reference, purpose))
+
+
+def crps_of_case(given: dict[str, str]) -> str:
+    """From the terms of its members."""
+    return written_out(
+        sql.Definition(sql.definitions("statistics/moments")["mean_crps"].tree.unalias().this).sql, given
+    )
 
 
 PROVIDERS = (
@@ -153,6 +182,9 @@ PROVIDERS = (
     Provider(("seeps_penalty",), Needs.AMOUNTS, _seeps),
     Provider(("forecast_rank", "observed_rank"), Needs.ANOMALIES, _ranks),
     Provider(("pinball_loss",), Needs.QUANTILES, _pinball, at=choices.quantile_levels),
+    Provider(("central_loss",), Needs.QUANTILES, _central_loss, at=choices.central_levels),
+    Provider(("log_loss",), Needs.PROBABILITIES, _log_loss, at=choices.splits),
+    Provider(("persistence",), Needs.ANOMALIES, _persistence),
     Provider(("rps",), Needs.PROBABILITIES, _rps, at=choices.splits),
     Provider(("reference_error",), Needs.ERRORS, _reference_error),
     Provider(("reference_rank",), Needs.ANOMALIES, _reference_rank),

@@ -30,6 +30,8 @@ def kind_of(series: Series) -> str:
     if series.is_ensemble:
         return f"ensemble of {len(series.slots)}"
     single = {Holds.NOTHING: [], Holds.NUMBER: ["direction" if series.variable.direction else "value"]}
+    if series.has_bounds:
+        return "interval"
     parts = {SlotKind.EVENT: "probability", SlotKind.CATEGORY: "category probabilities", SlotKind.QUANTILE: "quantiles"}
     held = [parts[slot.kind] for slot in series.slots if slot.kind in parts]
     return ", ".join(dict.fromkeys([*single.get(series.holds, [series.holds.value]), *held]))

@@ -31,12 +31,13 @@ class Gap(NamedTuple):
     end: str | None
     variable_id: int
     """For when the variable has another name by now, as it gets with a second level."""
+    station: str | None = None
 
     def condition(self, variables: Mapping[str, Variable]) -> str:
         """SQL over records, which are of these variables."""
         renamed = (name for name, variable in variables.items() if variable.id == self.variable_id)
         variable = self.variable if self.variable in variables else next(renamed, self.variable)
-        given = {"variable": variable, "side": self.side, "owner": self.owner}
+        given = {"variable": variable, "side": self.side, "owner": self.owner, "station": self.station}
         span = between(*(datetime.fromisoformat(time) if time else None for time in (self.start, self.end)))
         return " AND ".join([*(f"{name} = {literal(value)}" for name, value in given.items() if value), span])
 
@@ -109,7 +110,10 @@ def downstream(names: Iterable[str], derivations: Collection[Derivation]) -> set
 
 def keep_away(db: DuckDB, what: DropOptions, dropped: Sequence[Series], load_id: int) -> None:
     """After a drop: derived values that it took, and whose inputs it left, must not be made again by the next load."""
-    orphaned = f"replaced_by = {load_id} AND made_from NOT IN ({literals(series.id for series in dropped)})"
+    # An area's values are made from those of other stations, which stay.
+    of_areas = literals(one.id for one in read(db) if what.station and one.asked.makes_areas)
+    inputs_stay = f"made_from NOT IN ({literals(series.id for series in dropped)}) OR made_by IN ({of_areas})"
+    orphaned = f"replaced_by = {load_id} AND ({inputs_stay})"
     taken = " UNION ".join(
         f"SELECT DISTINCT made_by, series_id FROM _store.{table}_replaced WHERE {orphaned}" for table in TABLES
     )
@@ -117,9 +121,13 @@ def keep_away(db: DuckDB, what: DropOptions, dropped: Sequence[Series], load_id:
     start, end = (time.isoformat() if time else None for time in (what.start, what.end))
     for derivation in read(db):
         own = [series for series in dropped if (derivation.id, series.id) in made]
-        gaps = [Gap(one.variable.name, one.side, one.name, start, end, one.variable.id) for one in own]
+        gaps = [
+            Gap(one.variable.name, one.side, one.name, start, end, one.variable.id, station)
+            for one in own
+            for station in what.station or [None]
+        ]
         gaps = gaps if by_owner else [gap._replace(side=None, owner=None) for gap in gaps]
-        if gaps and not (by_owner or start or end or has_values(db, derivation)):
+        if gaps and not (by_owner or start or end or what.station or has_values(db, derivation)):
             remove(db, derivation, load_id)
         elif gaps:
             write(db, replace(derivation, gaps=tuple(dict.fromkeys([*derivation.gaps, *gaps]))), load_id)

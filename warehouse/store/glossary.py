@@ -5,6 +5,8 @@ from warehouse.model.inventory import Inventory
 from warehouse.scores import catalogue
 
 COLUMNS = {
+    "lower": "The lower end of an observed interval.",
+    "upper": "The upper end of an observed interval.",
     "model": "The forecasting system: a model, a post-processing or a forecaster.",
     "variable": "The quantity that is forecast and observed.",
     "parameter": "The quantity, whatever its level: t for the variables t_850 and t_500.",

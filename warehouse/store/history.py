@@ -68,7 +68,7 @@ def undo(db: DuckDB) -> pl.DataFrame:
 
 def _chosen(db: DuckDB, what: DropOptions) -> list[Series]:
     if not what.changed():
-        raise WarehouseError("Say what to drop: --model, --source, --variable, --from or --to.")
+        raise WarehouseError("Say what to drop: --model, --source, --variable, --station, --from or --to.")
     inventory, owners = read_inventory(db), {"forecast": what.model, "observation": what.source}
     for kind, names, valid in (
         ("model", what.model, [series.name for series in inventory.of_side("forecast")]),
@@ -84,14 +84,21 @@ def _chosen(db: DuckDB, what: DropOptions) -> list[Series]:
     ]
 
 
-def _conditions(chosen: Sequence[Series], what: DropOptions) -> dict[str, str]:
+def _at_stations(db: DuckDB, names: Sequence[str]) -> str:
+    found = dict(db.rows(f"SELECT station, place_id FROM _store.place WHERE station IN ({literals(names)})"))
+    for name in (name for name in names if name not in found):
+        raise unknown(
+            "station", name, (own for (own,) in db.rows("SELECT station FROM _store.place WHERE grid_id IS NULL"))
+        )
+    return f"place_id IN ({literals(found.values())})"
+
+
+def _conditions(db: DuckDB, chosen: Sequence[Series], what: DropOptions) -> dict[str, str]:
     """For each table, SQL for the rows to drop."""
-    span = between(what.start, what.end)
+    span = between(what.start, what.end) + (f" AND {_at_stations(db, what.station)}" if what.station else "")
     tables = {side: [series for series in chosen if series.side == side] for side in KEYS}
-    ids = {
-        table: literals(s.id for s in own)
-        for table, own in (tables | dict.fromkeys(("time_range", "field"), chosen)).items()
-    }
+    of_both = ("time_range",) if what.station else ("time_range", "field")  # A field in place has no stations.
+    ids = {table: literals(s.id for s in own) for table, own in (tables | dict.fromkeys(of_both, chosen)).items()}
     # The sums of fields follow their index, so only another tool's are dropped as such.
     summed = f"load_id > 0 AND (series_id IN ({ids['forecast']}) OR source_id IN ({ids['observation']}))"
     return {table: f"series_id IN ({own}) AND {span}" for table, own in ids.items()} | {"sums": f"{summed} AND {span}"}
@@ -100,7 +107,7 @@ def _conditions(chosen: Sequence[Series], what: DropOptions) -> dict[str, str]:
 def count(db: DuckDB, what: DropOptions) -> dict[str, int]:
     counts = {
         f"{table.replace('_', ' ').removesuffix('s')}s": db.value(f"SELECT count(*) FROM _store.{table} WHERE {sql}")
-        for table, sql in _conditions(_chosen(db, what), what).items()
+        for table, sql in _conditions(db, _chosen(db, what), what).items()
     }
     if not any(counts.values()):
         raise WarehouseError("Nothing matches, so nothing was dropped. `warehouse info` shows what is there.")
@@ -114,14 +121,15 @@ def describe(counts: dict[str, int]) -> str:
 def drop(db: DuckDB, what: DropOptions, followers: Followers) -> LoadReport:
     """A drop is a load that only removes, so `undo` takes it back."""
     report = LoadReport("drop", {name: Counts(removed=n) for name, n in count(db, what).items() if n})
-    asked = {name: value for name in ("model", "source", "variable", "start", "end") if (value := getattr(what, name))}
+    asked = what.changed()
     with changing(db, report, asked, followers) as change:
         chosen = _chosen(db, what)
-        conditions = _conditions(chosen, what)
+        conditions = _conditions(db, chosen, what)
         for table, condition in conditions.items():
             for window in touched_by(db, f"(FROM _store.{table} WHERE {condition})", ROWS["forecast"]).windows:
                 schema.retire(db, table, f"{condition} AND {window.holds()}", change.load_id)
-        _keep_surviving_totals(change, what, conditions["time_range"])
+        if what.start or what.end:
+            _keep_surviving_totals(change, what, conditions["time_range"])
         derivations.keep_away(db, what, chosen, change.load_id)
         change.prune(read_inventory(db).series)
     return report

@@ -98,12 +98,14 @@ def _series(db: DuckDB) -> dict[int, Series]:
     for series_id, number, kind, name in db.rows("SELECT series_id, slot, kind, name FROM _store.slot ORDER BY slot"):
         slots[series_id].append(Slot(number, SlotKind(kind), name))
     found = {}
-    for id_, own, side, name, kind, event, product, states_period, storage in db.rows(
-        "SELECT series_id, variable_id, side, name, kind, event, product, states_period, storage FROM _store.series "
-        "ORDER BY name"
+    for id_, own, side, name, kind, event, product, states_period, storage, resolution in db.rows(
+        "SELECT series_id, variable_id, side, name, kind, event, product, states_period, storage, resolution "
+        "FROM _store.series ORDER BY name"
     ):
         held = Holds(kind), event and Threshold.parse(event), tuple(slots[id_])
-        found[id_] = Series(id_, variables[own], side, name, *held, product, states_period, Storage(storage))
+        found[id_] = Series(
+            id_, variables[own], side, name, *held, product, states_period, Storage(storage), resolution
+        )
     return found
 
 

@@ -12,7 +12,7 @@ from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives
 from warehouse.model.thresholds import Event
 from warehouse.query import events, expressions, strata
-from warehouse.query.cases import Forecast
+from warehouse.query.cases import OBSERVATION, Forecast
 from warehouse.query.expressions import Column
 from warehouse.query.pairs import PER_CASE_TABLES
 from warehouse.query.routes import Query
@@ -173,15 +173,25 @@ def _built_in(inventory: Inventory) -> dict[str, Column]:
 
 def _pair_fillings(inventory: Inventory) -> dict[str, sql.Filling]:
     built_in, loaded, categories = _built_in(inventory), strata.loaded_strata(inventory), _categories(inventory)
+    nearest = {"nearest_observed": _nearest_observed(inventory)}
     own = {
         "station": Column("pl.station", True),
         "forecast": Column("CASE WHEN NOT m.is_label THEN p.forecast END"),
     }
     if inventory.strata:
-        own |= {name: Column(sql.definitions("views/base/pair_strata")[name].sql) for name in ("observed", "error")}
+        own |= {name: Column(sql.defined("views/base/pair_strata", name, **nearest)) for name in ("observed", "error")}
     defined = _defined(inventory, _STREAM | own | categories | built_in | loaded)
     labels: dict[str, sql.Filling] = {name: column.sql for name, column in categories.items()}
-    return labels | {"built_in_strata": _listed(built_in), "users_strata": _listed(loaded | defined)}
+    return labels | nearest | {"built_in_strata": _listed(built_in), "users_strata": _listed(loaded | defined)}
+
+
+def _nearest_observed(inventory: Inventory) -> str:
+    """What an error is measured from. Only a warehouse that has intervals pays for looking them up."""
+    if not (ids := [series.id for series in inventory.series.values() if series.has_bounds]):
+        return "p.observed"
+    own = f"ob.series_id IN ({literals(ids)}) AND {OBSERVATION.on}"
+    bounds = f"(SELECT any_value(ob.parts) FROM _store.observation AS ob WHERE {own})"
+    return sql.formula("nearest_within", "p.forecast", "p.observed", bounds)
 
 
 def _categories(inventory: Inventory) -> dict[str, Column]:

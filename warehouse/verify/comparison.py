@@ -9,9 +9,10 @@ import polars as pl
 
 from warehouse import notes
 from warehouse.errors import WarehouseError, unknown
-from warehouse.inference import paired
+from warehouse.inference import index, paired
+from warehouse.inference.paired import Duel
 from warehouse.model.kinds import Unsuited, report_unsuited, where_suited
-from warehouse.query import selection
+from warehouse.query import baselines, selection
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
@@ -34,25 +35,38 @@ def compare(pairs: Pairs, request: Request) -> Answer:
     if (baseline := request.baseline) is None:
         raise WarehouseError("A comparison needs --baseline MODEL.")
     names = sorted({series.name for series in pairs.inventory.of_side("forecast")})
-    if baseline not in names:
-        raise unknown("baseline model", baseline, names)
-    if request.model == (baseline,) or names == [baseline]:
+    is_stored = baseline in {series.name for series in pairs.inventory.series.values()}
+    if not is_stored and baseline not in baselines.NAMES:
+        raise unknown("baseline model", baseline, [*names, *baselines.NAMES])
+    if request.model == (baseline,) or (names == [baseline] and not request.model):
         raise WarehouseError(f"There is no model to compare with the baseline {baseline} but itself.")
-    request = replace(request, model=(*request.model, baseline) if request.model else ())
+    if is_stored and (request.model or baseline not in names):
+        request = replace(request, model=(*(request.model or names), baseline))
     singles = [replace(c, models=(model,)) for c in selection.select(pairs.inventory, request) for model in c.models]
     if not (rivals := [cases for cases in singles if cases.model.name != baseline]):
         raise WarehouseError(f"No other model has pairs to compare with {baseline}.")
-    contests = where_suited(lambda cases: _contest(pairs, request, cases, singles), rivals)
-    table, selected = for_each(pairs, replace(request, common=True), partial(_compared, pairs, request), contests)
+    contests = where_suited(lambda cases: _contest(pairs, request, cases, singles, is_stored), rivals)
+    duels: list[Duel] = []
+    compared = partial(_compared, pairs, request, duels)
+    table, selected = for_each(pairs, replace(request, common=True), compared, contests)
     table = scoring.before("score", table.insert_column(1, pl.lit(baseline).alias("baseline")), scoring.ROW_COLUMNS)
-    return Answer(paired.with_verdicts(table, 1 - request.confidence, request.fdr), selected)
+    table = paired.with_verdicts(table, 1 - request.confidence, request.fdr)
+    table = index.added(table, duels, request, pairs.inventory.variables) if request.index else table
+    return Answer(table.select(pl.exclude(paired.GAIN, *index.CELL), paired.GAIN), selected)
 
 
-def _contest(pairs: Pairs, request: Request, cases: Cases, everyone: Sequence[Cases]) -> _Contest:
-    """The two always have their common cases; with --common, those that every model able to take part has."""
-    others = [other for other in everyone if other.source == cases.source and other is not cases]
+def _baseline(request: Request, cases: Cases, others: Sequence[Cases], is_stored: bool) -> Cases:
+    if not is_stored:
+        return selection.bound([baselines.standing_in(cases, str(request.baseline))], request)[0]
     if not (base := next((other for other in others if other.model.name == request.baseline), None)):
         raise Unsuited(f"The baseline {request.baseline} has no pairs of {cases.variable.name}.")
+    return base
+
+
+def _contest(pairs: Pairs, request: Request, cases: Cases, everyone: Sequence[Cases], is_stored: bool) -> _Contest:
+    """The two always have their common cases; with --common, those that every model able to take part has."""
+    others = [other for other in everyone if other.source == cases.source and other is not cases]
+    base = _baseline(request, cases, others, is_stored)
     own, scores = defaults.for_both(cases, base, replace(request, common=True))
     for side in (cases, base):
         scores = _scores_of(steps.suited(pairs, own, planning.planner(pairs, own, scores), side), scores)
@@ -104,7 +118,8 @@ def _check_rows(contest: _Contest) -> None:
     report_unsuited([Unsuited(f"{both} have {named(one.scores)} for different events.") for one in lost], bool(matched))
 
 
-def _compared(pairs: Pairs, request: Request, contest: _Contest) -> pl.DataFrame:
+def _compared(pairs: Pairs, request: Request, duels: list[Duel], contest: _Contest) -> pl.DataFrame:
+    """For --index, the statistics by day are kept in `duels`, and each row says where its own are."""
     frames = []
     for ours, theirs in _matched(contest):
         cases, base = ours.provide(contest.cases), theirs.provide(contest.baseline.cases)
@@ -112,10 +127,13 @@ def _compared(pairs: Pairs, request: Request, contest: _Contest) -> pl.DataFrame
         values = _long(pairs, cases, ours, "value").join(
             against.drop("n"), on=[*cases.keys, *ours.rows, "score"], nulls_equal=True, maintain_order="left"
         )
+        duel = Duel(pairs, (cases, ours), (base, theirs), request, values)
+        tested = scoring.printed_rows(duel.tested().with_row_index("_row").with_columns(_duel=len(duels)), ours.rows)
+        frames.append(tested.with_columns(**scoring.reference_column(contest.scores, request)))
         if not ours.merges:
             scoring.note_no_interval(ours)
-        tested = scoring.printed_rows(paired.tested(pairs, (cases, ours), (base, theirs), request, values), ours.rows)
-        frames.append(tested.with_columns(**scoring.reference_column(contest.scores, request)))
+        if request.index:
+            duels.append(duel)
     positions = {score.name: index for index, score in enumerate(contest.scores)}
     order = pl.col("score").replace_strict(positions, return_dtype=pl.Int64)
     return pl.concat(frames, how="diagonal_relaxed").sort(order, maintain_order=True)

@@ -38,6 +38,7 @@ def scores(cases: Cases, request: Request) -> list[Score]:
         prefer = [Family.BINARY]
     else:
         prefer = [Family.MOMENTS, Family.BINARY]
+    prefer = [*prefer, Family.MOMENTS] if _is_of_categories(cases, request) else [Family.PROBABILITY, *prefer]
     default = _default(cases, request)
     default = _WITH_REFERENCE.get(default, default) if request.reference else default
     default = _of_sums(cases, request, default) if cases.storage is Storage.SUMS and not request.scores else default
@@ -64,6 +65,12 @@ def _of_sums(cases: Cases, request: Request, usual: tuple[str, ...]) -> tuple[st
     return ()
 
 
+def _is_of_categories(cases: Cases, request: Request) -> bool:
+    """Whether probabilities are scored over all the categories at once, beside any rows for their edges."""
+    has_some = request.categories or cases.model.named(SlotKind.CATEGORY)
+    return bool(has_some) and not (request.threshold or request.per_category)
+
+
 def _has_answers(cases: Cases) -> bool:
     return Gives.ANSWER in cases.model.gives | cases.source.gives
 
@@ -74,7 +81,7 @@ def _has_only_counts(cases: Cases) -> bool:
 
 def _default(cases: Cases, request: Request) -> tuple[str, ...]:
     model, source = cases.model, cases.source
-    categorical, has_value = choices.is_categorical(cases, request), Gives.EVENT in model.gives
+    categorical, has_value = choices.is_categorical(cases, request), model.has_value
     if Gives.VECTOR in model.gives | source.gives:
         return VECTORS
     if request.cost_loss or (request.decision_probability is not None and model.is_probabilistic):
@@ -85,9 +92,7 @@ def _default(cases: Cases, request: Request) -> tuple[str, ...]:
         or Gives.EVENT not in source.gives
         or (model.is_ensemble and by_event)
     ):
-        ranked = (request.categories or model.named(SlotKind.CATEGORY)) and not (
-            request.threshold or request.per_category
-        )
+        ranked = _is_of_categories(cases, request)
         return (*PROBABILITIES, *(["brier_remainder"] if request.bins else []), *(["rps", "rpss"] if ranked else []))
     if not has_value:
         return QUANTILES if len(model.quantile_levels) > 1 else QUANTILES[:1]

@@ -26,7 +26,7 @@ def in_warehouse(db: DuckDB) -> Pairs:
 
         return streaming.as_tables(db, inventory, tables)
 
-    return Pairs(db, inventory, reading)
+    return Pairs(db, inventory.with_medians(), reading)
 
 
 @contextmanager
@@ -55,10 +55,11 @@ def _opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[
 
     with closing(DuckDB(memory_limit)) as db:
         archive = reading.open_archive(db, Path(request.archive).expanduser(), request.variable)
+        inventory = archive.inventory.with_medians()
         if request.engine == "duckdb":
-            yield Pairs(db, archive.inventory)
+            yield Pairs(db, inventory)
             return
-        selected = selection.select(archive.inventory, request)
+        selected = selection.select(inventory, request)
         coverage.check(request, selected, [score for cases in selected for score in defaults.scores(cases, request)])
         with spark.running(archive, request.master) as engine:
-            yield Pairs(engine, archive.inventory)
+            yield Pairs(engine, inventory)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from warehouse.errors import WarehouseError, listing
@@ -13,7 +14,20 @@ from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.score import Family, Score
-from warehouse.statistics import averaging, counts, intervals, means, moments, order, probabilities, tables, terms
+from warehouse.statistics import (
+    averaging,
+    better_reference,
+    by_row,
+    counts,
+    decompositions,
+    means,
+    moments,
+    order,
+    peaks,
+    probabilities,
+    tables,
+    terms,
+)
 from warehouse.statistics.reduction import Reduction, named
 from warehouse.verify import defaults
 from warehouse.verify.steps import Plan, Planner
@@ -26,7 +40,11 @@ _FAMILIES: dict[Family, FamilyPlanner] = {
     Family.BINARY: counts.plan,
     Family.CATEGORY: tables.plan,
     Family.PROBABILITY: probabilities.plan,
-    Family.INTERVAL: intervals.plan,
+    Family.INTERVAL: by_row.plan_intervals,
+    Family.TAIL: by_row.plan_tails,
+    Family.PEAK: peaks.plan,
+    Family.BINS: decompositions.plan_bins,
+    Family.GAPS: decompositions.plan_gaps,
 }
 
 
@@ -37,8 +55,8 @@ def planner(pairs: Pairs, request: Request, scores: Sequence[Score] | None = Non
 
 def _plan(pairs: Pairs, request: Request, cases: Cases, scores: Sequence[Score]) -> Plan:
     """Scores that the cases cannot give are left out with a note, unless that leaves none."""
-    if request.reference and any(map(catalogue.uses_reference, scores)):
-        references.check_exists(cases, request.reference)
+    for name in references.named(cases, request) if any(map(catalogue.uses_reference, scores)) else ():
+        references.check_exists(cases, name)
     families: dict[FamilyPlanner, list[Score]] = {} if scores else {means.plan: []}
     for score in scores:
         family, score = _family(cases, request, score)
@@ -48,8 +66,6 @@ def _plan(pairs: Pairs, request: Request, cases: Cases, scores: Sequence[Score])
     for family, members in families.items():
         reductions += _as_many_as_suit(partial(_tried, family, pairs, cases, request), members, unsuited, cases)
     report_unsuited(unsuited, anything_left=bool(reductions))
-    if request.average != "pooled":
-        reductions = [averaging.averaged(reduction, request.average) for reduction in reductions]
     for reduction in reductions:
         cases = reduction.provide(cases)
     if cases.storage is not Storage.ROWS and len(reductions) > 1:
@@ -90,7 +106,7 @@ def _family(cases: Cases, request: Request, score: Score) -> tuple[FamilyPlanner
 def _tried(family: FamilyPlanner, pairs: Pairs, cases: Cases, request: Request, scores: list[Score]) -> list[Reduction]:
     """The family's reductions. Raises `Unsuited` now, if running them would."""
     try:
-        reductions = family(pairs, cases, request, scores)
+        reductions = _reductions(family, pairs, cases, request, scores)
         for reduction in reductions:
             for narrow in (reduction.provide, *reduction.row_cases.values()):
                 narrow(cases)
@@ -99,6 +115,19 @@ def _tried(family: FamilyPlanner, pairs: Pairs, cases: Cases, request: Request, 
     except NeedsPairs:
         raise cases.needs_pairs(_beyond_sums(cases, request, scores)) from None
     return reductions
+
+
+def _reductions(
+    family: FamilyPlanner, pairs: Pairs, cases: Cases, request: Request, scores: list[Score]
+) -> list[Reduction]:
+    names = references.named(cases, request)
+    if len(names) < 2 or not any(map(catalogue.uses_reference, scores)):
+        reductions = family(pairs, cases, request, scores)
+        return [one if request.average == "pooled" else averaging.averaged(one, request.average) for one in reductions]
+    if "sample" in names and not references.is_forecast(cases, "sample"):
+        raise WarehouseError("The sample has seen the answers, so it cannot be one of several references.")
+    each = (_reductions(family, pairs, cases, replace(request, reference=name), scores) for name in names)
+    return [better_reference.over(dict(zip(names, same, strict=True))) for same in zip(*each, strict=True)]
 
 
 def _beyond_sums(cases: Cases, request: Request, scores: Sequence[Score]) -> str:
@@ -132,4 +161,4 @@ def _needs(score: Score) -> Hashable:
     """The same for scores that are possible or impossible together."""
     if score.family == Family.MOMENTS:
         return _providers(score)
-    return catalogue.uses_reference(score), score.name.startswith("weighted_")
+    return catalogue.uses_reference(score) and score.name, score.name.startswith("weighted_")

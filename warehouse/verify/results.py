@@ -91,6 +91,7 @@ def _labelled(frame: pl.DataFrame, cases: Cases) -> pl.DataFrame:
 def _shows_source(inventory: Inventory, request: Request, selected: Sequence[Cases]) -> bool:
     variables = {cases.variable for cases in selected}
     sources = {stream.source for stream in inventory.streams if stream.source.variable in variables}
+    sources |= {cases.source for cases in selected}
     return len(sources) > len(variables) or any(group.name == "source" for group in selection.strata_of(request))
 
 

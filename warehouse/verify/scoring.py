@@ -15,6 +15,7 @@ from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
 from warehouse.scores.score import Score
+from warehouse.statistics.better_reference import CHOSEN
 from warehouse.statistics.reduction import Reduction, named
 from warehouse.verify import defaults, planning, samples, steps
 from warehouse.verify.results import Answer, for_each
@@ -28,7 +29,7 @@ def score(pairs: Pairs, request: Request) -> Answer:
         cases, scores = plan.cases, defaults.scores(plan.cases, request)
         result = _combined([_run(pairs, plan, reduction, request) for reduction in plan.reductions], cases.keys)
         result = printed_rows(result, {name: values for one in plan.reductions for name, values in one.rows.items()})
-        result = result.with_columns(**reference_column(scores, request))
+        result = result.with_columns(**reference_column(scores, request)).with_columns(**_better_reference(result))
         names = [score.name + end for score in scores for end in (("", "_low", "_high") if request.ci else ("",))]
         whole = COUNTS if Gives.EVENT in cases.source.gives and not cases.weight and request.average == "pooled" else ()
         columns = [
@@ -83,11 +84,22 @@ def note_no_interval(reduction: Reduction) -> None:
 
 def reference_column(scores: Sequence[Score], request: Request) -> dict[str, pl.Expr]:
     skill = {score.name for score in scores if catalogue.uses_reference(score)}
-    if request.reference and not skill:
+    if request.reference and any(score.name == "value" for score in scores) and "value_ss" not in skill:
+        note(f"value is against climatology. For value against {request.reference}, add value_ss to --scores.")
+    elif request.reference and not skill and not any(score.name == "lag_corr" for score in scores):
         note("--reference has no effect, since no skill score was asked for. Add one, such as mse_ss, to --scores.")
     if not skill or (skill == {"leps_ss"} and not request.reference):
         return {}
     return {"reference": pl.lit(request.reference or "sample")}
+
+
+def _better_reference(result: pl.DataFrame) -> dict[str, pl.Expr]:
+    """Of several references: the one that was better; or, where that depends on the score, each with its score."""
+    if not (columns := [name for name in result.columns if name.startswith(CHOSEN)]):
+        return {}
+    each = (pl.col(name) + f" ({name.removeprefix(CHOSEN)})" for name in columns)
+    agree = pl.concat_list(columns).list.n_unique() == 1
+    return {"reference": pl.when(agree).then(pl.col(columns[0])).otherwise(pl.concat_str(each, separator=", "))}
 
 
 def explain(pairs: Pairs, request: Request) -> str:

@@ -46,6 +46,8 @@ class Computed(NamedTuple):
 def plans(pairs: Pairs, kind: str, request: Request) -> list[Plan]:
     if request.upscale or request.area_weights:
         raise WarehouseError("--upscale and --area-weights are for `score`. Windows do the work of --upscale here.")
+    if any(threshold.is_percentile for threshold in request.threshold):
+        raise WarehouseError("Spatial scores take thresholds that are amounts, and no percentiles.")
 
     def planner(cases: Cases) -> Plan:
         if (kind, cases.storage) == ("fss", Storage.SUMS):

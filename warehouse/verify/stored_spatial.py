@@ -38,6 +38,8 @@ def store(db: DuckDB, kind: str, request: Request) -> pl.DataFrame:
     """Compute, keep the results and the request, and return the answer."""
     pairs = opening.in_warehouse(db)
     computed = spatial.spatial(pairs, kind, request)
+    for model in (cases.model for cases in computed.cases if cases.model.side == "observation"):
+        raise WarehouseError(f"--store keeps the results of models, and {model.name} is a source.")
     current = _current(pairs, kind, request, computed.cases)
     stored = spatial_results.register(db, kind, request, current.basis)
     for rows, covered in computed.fields:

@@ -51,7 +51,9 @@ def listed(pairs: Pairs, cases: Cases) -> pl.DataFrame:
     filters = tuple(sql for sql in cases.filters if is_per_field(cases, sql))
     groups = {name: sql for name, sql in cases.groups.items() if name != domains.GROUP}
     whole, keys = replace(cases, filters=filters, groups=groups, domains={}), {key: f"p.{key}" for key in TIME_KEYS}
-    if cases.storage is Storage.ROWS:
+    if cases.model.side == "observation" or cases.model.median:  # No rollup lists these.
+        fields = pairs.fetch(routes.from_pairs(whole.grouped(**keys))).drop("n", "total")
+    elif cases.storage is Storage.ROWS:
         fields = pairs.fetch(routes.from_rollup(whole, "moment_rollup", keys, "p.n > 0"))
     else:
         fields = pairs.fetch(sums.counted(whole, keys)).drop("n", "total")

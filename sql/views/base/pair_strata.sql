@@ -2,7 +2,8 @@
 --
 -- A forecast direction is given on the turn nearest its observation (350 against 10 reads -10), and its members
 -- around it. So forecast - observed is the error for directions too, and the macros need not know about them. A yes
--- or no reads 1 or 0, which is no amount: `error` is NULL unless both sides are on one scale.
+-- or no reads 1 or 0, which is no amount: `error` is NULL unless both sides are on one scale. Where an observation is
+-- an interval, `observed` is its central value, and `error` is measured from its nearer end.
 SELECT
     m.name AS model,
     m.variable AS variable,
@@ -23,7 +24,7 @@ SELECT
     END AS members,
     m.units AS units,
     CASE
-        WHEN m.gives_amount AND o.gives_amount THEN p.forecast - p.observed
+        WHEN m.gives_amount AND o.gives_amount THEN p.forecast - $nearest_observed
         WHEN m.gives_angle AND o.gives_angle THEN formula.nearest_turn(p.forecast - p.observed, 0)
         WHEN m.gives_answer AND o.gives_answer AND coalesce(m.event = o.event, true) THEN p.forecast - p.observed
     END AS error,

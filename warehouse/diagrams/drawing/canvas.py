@@ -111,6 +111,13 @@ class Canvas:
                 if wanted:
                     link(first)
 
+    def stack(self, shares: Sequence[int], tallest: float, frame: float) -> None:
+        """Give the panels of one column heights of their own. In inches: that of the tallest, and each one's frame."""
+        if grid := self.panels[0].axes.get_gridspec():
+            grid.set_height_ratios(shares)
+        self.height = sum(frame + tallest * share / max(shares) for share in shares)
+        self.figure.set_size_inches(self.width, self.height)
+
     def mention_open_bins(self) -> None:
         """A bin beyond the user's outermost edge has no width to draw."""
         table = self.chart.table

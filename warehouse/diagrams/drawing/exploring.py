@@ -15,6 +15,7 @@ from warehouse.diagrams.chart import Chart
 from warehouse.diagrams.drawing import labels
 from warehouse.diagrams.drawing.canvas import (
     GUIDE,
+    SMALL,
     Canvas,
     Panel,
     category_ticks,
@@ -26,19 +27,49 @@ from warehouse.diagrams.drawing.canvas import (
 )
 from warehouse.diagrams.drawing.labels import with_units
 from warehouse.errors import WarehouseError
+from warehouse.model.thresholds import Threshold
 
 _MOST_POINTS = 3000
 _FEWEST_FOR_QUANTILES = 10
 
 
 def scatter(chart: Chart) -> Figure:
-    canvas = Canvas(chart, "Forecast against observation", ["model"], size=(3.9, 3.1))
+    table, counts = chart.table, chart.beside
+    if counts is not None:
+        table = table.join(counts.select("threshold").unique(maintain_order=True), how="cross", maintain_order="right")
+    canvas = Canvas(chart, "Forecast against observation", ["threshold", "model"], table=table, size=(3.9, 3.1))
     for panel in canvas.panels:
         _cloud(canvas, panel, "observed", "forecast")
         everything = chart.table.filter(variable=panel.key["variable"])
-        _square(panel.axes, np.concatenate([numbers(everything, name) for name in ("observed", "forecast")]))
+        event = Threshold.parse(panel.key["threshold"], percentiles=True) if counts is not None else None
+        line = [event.value] if event and not event.is_percentile else []
+        values = np.concatenate([line, *(numbers(everything, name) for name in ("observed", "forecast"))])
+        _square(panel.axes, values, 0.13 if event else 0.04)
+        if event and counts is not None:
+            own = counts.filter(pl.col(name).eq_missing(value) for name, value in panel.key.items())
+            _quadrants(panel.axes, event, own)
     canvas.explain("perfect", **GUIDE)
     return canvas.finish()
+
+
+def _quadrants(axes: Axes, event: Threshold, counts: pl.DataFrame) -> None:
+    """A percentile is another value at each station, so it has the counts and no lines."""
+    for draw in () if event.is_percentile else (axes.axhline, axes.axvline):
+        draw(event.value, color="black", linewidth=0.8, zorder=3)
+    corners = {"hits": (1, 1), "false_alarms": (0, 1), "misses": (1, 0), "correct_negatives": (0, 0)}
+    for name, corner in corners.items() if counts.height else ():
+        right, top = (side == event.upward for side in corner)
+        axes.text(
+            0.98 if right else 0.02,
+            0.98 if top else 0.02,
+            f"{counts[name][0]:,} {name.replace('_', ' ')}",
+            transform=axes.transAxes,
+            ha="right" if right else "left",
+            va="top" if top else "bottom",
+            fontsize=SMALL - 0.5,
+            bbox={"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.5},
+            zorder=5,
+        )
 
 
 def error(chart: Chart) -> Figure:
@@ -53,9 +84,9 @@ def error(chart: Chart) -> Figure:
     return canvas.finish()
 
 
-def _square(axes: Axes, values: Any) -> None:
+def _square(axes: Axes, values: Any, room: float = 0.04) -> None:
     low, high = np.nanmin(values), np.nanmax(values)
-    margin = 0.04 * (high - low) or 1
+    margin = room * (high - low) or 1
     axes.set(xlim=(low - margin, high + margin), ylim=(low - margin, high + margin))
     axes.axline((low, low), slope=1, **restyled(GUIDE, zorder=3))
     axes.set_box_aspect(1)
@@ -103,12 +134,10 @@ def timeseries(chart: Chart) -> Figure:
         axes, values = panel.axes, panel.key["_row"] == "values"
         canvas.share(panel, y=False)
         for model, rows in panel.models():
-            _trace(
-                axes, rows, "mean_forecast" if values else "me", canvas.style(model, marker=False) | {"linewidth": 1}
-            )
+            trace(axes, rows, "mean_forecast" if values else "me", canvas.style(model, marker=False) | {"linewidth": 1})
         if values:
             fullest = max(panel.models(), key=lambda item: item[1]["n"].sum())
-            _trace(axes, fullest[1], "mean_observed", {"color": "black", "linewidth": 1})
+            trace(axes, fullest[1], "mean_observed", {"color": "black", "linewidth": 1})
             same = len(set(chart.sizes.values())) == 1
             canvas.explain(
                 "observed" if same else f"observed, in the cases of {labels.shortened(fullest[0], 24)}",
@@ -130,7 +159,7 @@ def date_axis(axes: Axes, most: int = 9) -> None:
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
 
 
-def _trace(axes: Axes, rows: pl.DataFrame, name: str, style: dict[str, Any]) -> None:
+def trace(axes: Axes, rows: pl.DataFrame, name: str, style: dict[str, Any]) -> None:
     """A line that breaks at gaps in the record, instead of bridging them."""
     times, values = rows["valid_time"].to_numpy(), numbers(rows, name)
     steps = np.diff(times)

@@ -48,7 +48,7 @@ def lead_text(hours: float) -> str:
 
 def event_text(threshold: str, unit: str | None) -> str:
     text = re.sub(r"^([<>]=?)", r"\1 ", threshold).replace(">=", "≥").replace("<=", "≤")
-    return f"{text} {units.display(unit)}".strip()
+    return text if "p" in threshold else f"{text} {units.display(unit)}".strip()
 
 
 def key_text(name: str, value: object, unit: str | None = None) -> str:
@@ -79,6 +79,8 @@ def with_units(text: str, unit: str | None, power: int = 1) -> str:
 
 
 def score_label(name: str, unit: str | None) -> str:
+    if name == "peak_timing":
+        return f"{name} (h)"
     return "number of cases" if name == "n" else with_units(name, unit, catalogue.find(name).units)
 
 

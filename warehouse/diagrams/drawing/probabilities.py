@@ -152,31 +152,23 @@ def rank_histogram(chart: Chart) -> Figure:
     return canvas.finish()
 
 
-def value(chart: Chart) -> Figure:
-    canvas = Canvas(chart, "Economic value", EVENT)
-    canvas.remarks.append(
-        "Probabilities are used at each ratio's best decision probability. Values below 0 are not shown"
-    )
+def pit(chart: Chart) -> Figure:
+    canvas = Canvas(chart, "PIT histogram", ["model"], size=(3.5, 2.6))
     for panel in canvas.panels:
-        axes = panel.axes
-        for model, rows in panel.models():
-            style = canvas.style(model, marker=False)
-            if "best" in rows.columns:
-                for curve in rows.partition_by("decision_probability"):
-                    axes.plot(
-                        numbers(curve, "cost_loss"),
-                        numbers(curve, "value"),
-                        color=style["color"],
-                        linewidth=0.5,
-                        alpha=0.4,
-                    )
-                rows = rows.filter("best")
-            axes.plot(numbers(rows, "cost_loss"), numbers(rows, "value"), **restyled(style, linewidth=1.8))
-        if len(chart.request.cost_loss) == 1:
-            axes.axvline(chart.request.cost_loss[0], **restyled(GUIDE, linestyle=":"))
-            canvas.explain("your ratio", **restyled(GUIDE, linestyle=":"))
-        if not panel.rows["value"].count():
-            say_undefined(axes, "the event always or never happened")
-        axes.set(xlim=(0, 1), ylim=(0, 1.02))
-        name_axes(axes, "cost/loss ratio", "value (1 is a perfect forecast's)")
+        axes, low, width = panel.axes, numbers(panel.rows, "pit_low"), numbers(panel.rows, "expected")
+        canvas.share(panel)
+        colour = canvas.colour(panel.key["model"])
+        axes.bar(
+            low,
+            numbers(panel.rows, "share") / width,
+            width,
+            align="edge",
+            color=colour,
+            edgecolor="white",
+            linewidth=0.6,
+        )
+        axes.axhline(1, **restyled(GUIDE, color="black", zorder=3))
+        axes.set_xlim(0, 1)
+        name_axes(axes, "forecast probability of a lower value", "cases, relative to calibrated")
+    canvas.explain("calibrated", **restyled(GUIDE, color="black"))
     return canvas.finish()

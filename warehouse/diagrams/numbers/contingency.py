@@ -57,7 +57,7 @@ def contingency(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
 
 
 def _either_side(threshold: Threshold) -> Scheme:
-    return replace(Scheme.parse(str(threshold), [str(threshold)]), edges=(threshold,))
+    return replace(Scheme.at([threshold]), name=str(threshold), edges=(threshold,))
 
 
 def _counted(pairs: Pairs, cases: Cases, request: Request, scheme: Scheme) -> pl.DataFrame:

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from warehouse.diagrams.numbers.distributions import Bins, term
 from warehouse.errors import unknown
 from warehouse.query import routes
+from warehouse.query.bins import Bins, term
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query

@@ -1,25 +1,25 @@
 """Tables behind the diagrams of probability and ensemble forecasts, and of economic value."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import polars as pl
 
-from warehouse.errors import listing
+from warehouse.errors import WarehouseError, listing
 from warehouse.model.kinds import Needs, NeedsPairs
 from warehouse.model.series import Storage
 from warehouse.model.sums import Item, Of
-from warehouse.query import choices, sums
+from warehouse.query import choices, events, references, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue, distributions
 from warehouse.scores import probabilities as scoring
-from warehouse.scores.binary import COUNTS
+from warehouse.scores.binary import COUNTS, OF_REFERENCE
 from warehouse.scores.probabilities import EVENTS, TOTAL
 from warehouse.scores.score import Family
 from warehouse.statistics import order, probabilities
+from warehouse.statistics.reduction import Finish
 from warehouse.verify.scoring import printed_rows
 from warehouse.verify.steps import Plan
 
@@ -28,9 +28,9 @@ _FINE_RATIOS = (0.001, 0.005, *(step / 100 for step in range(1, 100)))
 COST_LOSS_RATIOS = (0.01, 0.02, *(step / 20 for step in range(1, 20)))
 
 
-def with_probabilities(pairs: Pairs, cases: Cases, request: Request) -> Plan:
+def with_probabilities(pairs: Pairs, cases: Cases, request: Request, reference: str | None = None) -> Plan:
     wanted = choices.events(pairs, cases, request, _PURPOSE)
-    each = {event.key: partial(probabilities.for_event, event=event) for event in wanted}
+    each = {event.key: partial(probabilities.for_event, event=event, reference=reference) for event in wanted}
     for narrow in each.values():
         narrow(cases)  # An event that the model cannot give is refused now.
     if cases.storage is Storage.SUMS:
@@ -39,6 +39,25 @@ def with_probabilities(pairs: Pairs, cases: Cases, request: Request) -> Plan:
         except NeedsPairs:
             raise cases.needs_pairs(f"{_PURPOSE} of {listing(each)}") from None
     return Plan(cases, rows=each)
+
+
+def with_decisions(pairs: Pairs, cases: Cases, request: Request) -> Plan:
+    return with_probabilities(pairs, cases, request, _followed(cases, request))
+
+
+def _followed(cases: Cases, request: Request) -> str | None:
+    """`value` is against the sample's base rate already."""
+    if len(references.named(cases, request)) > 1:
+        raise WarehouseError("This diagram takes one --reference.")
+    return request.reference if request.reference != "sample" else None
+
+
+def with_quantiles(pairs: Pairs, cases: Cases, request: Request) -> Plan:
+    Needs.QUANTILES.check(cases.model, cases.source, "a PIT histogram")
+    if cases.model.is_ensemble:
+        return with_members(pairs, cases, request)
+    quantiles = (events.quantile(cases.model, level) for level in cases.model.quantile_levels)
+    return Plan(cases.where(f"coalesce({', '.join(quantiles)}) IS NOT NULL"))
 
 
 def with_members(pairs: Pairs, cases: Cases, request: Request) -> Plan:
@@ -56,12 +75,12 @@ def at_fine_ratios(pairs: Pairs, request: Request) -> Request:
 
 
 def _per_event(
-    pairs: Pairs, cases: Cases, request: Request, table: Callable[[pl.DataFrame, list[str]], pl.DataFrame]
+    pairs: Pairs, cases: Cases, request: Request, table: Finish, reference: str | None = None
 ) -> pl.DataFrame:
     wanted = choices.events(pairs, cases, request, _PURPOSE)
-    summed = pairs.fetch(
-        probabilities.sums(cases, wanted, probabilities.fine_binning(pairs, cases, wanted, daily=False))
-    )
+    binning = probabilities.fine_binning(pairs, cases, wanted, daily=False)
+    decide = probabilities.deciding(request)
+    summed = pairs.fetch(probabilities.sums(cases, wanted, binning, reference, OF_REFERENCE, decide))
     rows = probabilities.rows_of(wanted)
     return printed_rows(table(summed, [*cases.keys, *rows]), rows)
 
@@ -119,10 +138,13 @@ def roc(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
 
 def value(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
     """For each cost/loss ratio, the decision probability that serves it best; with `curves`, all of them."""
-    scores = [catalogue.find(name, [Family.BINARY]) for name in ("value", "value_always")]
+    reference = _followed(cases, request)
+    names = ("value", "value_always", *["value_ss"] * bool(reference))
+    scores = [catalogue.find(name, [Family.BINARY]) for name in names]
     ratios = pl.DataFrame({"cost_loss": request.cost_loss or COST_LOSS_RATIOS})
 
     def table(summed: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        theirs = summed.group_by(keys).agg(pl.col(name).sum() for name in OF_REFERENCE if reference)
         if not cases.model.is_probabilistic or request.decision_probability is not None:
             # One decision only: following the forecast. Its row must be there even if it never said yes.
             yes = pl.col("probability") >= probabilities.least_for_yes(request)
@@ -135,15 +157,30 @@ def value(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
             decisions = scoring.decisions(summed, keys)
         shown = [*keys, "cost_loss", "decision_probability", "n"]
         expense = (pl.col("hits") + pl.col("false_alarms")) * pl.col("cost_loss") + pl.col("misses")
+        decisions = decisions.join(theirs, on=keys, nulls_equal=True, maintain_order="left")
         curves = decisions.join(ratios, how="cross", maintain_order="left").with_columns(
             best=expense.round(9).rank("ordinal").over(*keys, "cost_loss") == 1
         )
         result = catalogue.evaluate(curves, scores, [*shown, "best"]).sort("cost_loss", "decision_probability")
         return result.select(pl.exclude("best"), "best") if request.curves else result.filter("best").drop("best")
 
-    return _per_event(pairs, cases, request, table)
+    return _per_event(pairs, cases, request, table, reference)
 
 
 def rank_histogram(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
     """Where the observations fell among the sorted members."""
     return distributions.rank_histogram(pairs.fetch(order.among_members(cases)), cases.keys)
+
+
+def pit(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
+    """Where the observations fell in the forecast's distribution: by default between its levels, or in tenths."""
+    if cases.model.is_ensemble:
+        size = pl.col("members") + 1
+        counted = pairs.fetch(order.among_members(cases)).with_columns(
+            start=pl.col("below") / size, end=(pl.col("below") + pl.col("equal") + 1) / size
+        )
+    else:
+        counted = pairs.fetch(order.among_quantiles(cases)).rename({"level_below": "start", "level_above": "end"})
+    bins = request.bins or tuple(cases.model.quantile_levels) or 10
+    edges = [step / bins for step in range(bins)] if isinstance(bins, int) else [e for e in bins if 0 < e < 1]
+    return distributions.pit_histogram(counted, cases.keys, sorted({0.0, *edges, 1.0}))

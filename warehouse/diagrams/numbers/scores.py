@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import polars as pl
 
+from warehouse import notes
 from warehouse.errors import WarehouseError
 from warehouse.model.thresholds import Scheme
 from warehouse.query import selection, strata
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
+from warehouse.scores.binary import COUNTS
 from warehouse.verify import defaults, samples, scoring
 from warehouse.verify.results import Answer
 
@@ -70,6 +72,13 @@ def with_skill_weights(pairs: Pairs, request: Request) -> Request:
     if request.threshold:
         return replace(request, scores=names, threshold=(), categories=Scheme.at(request.threshold).name)
     return replace(request, scores=names)
+
+
+def four_counts(pairs: Pairs, request: Request) -> pl.DataFrame | None:
+    if not request.threshold:
+        return None
+    with notes.collect():  # The diagram itself has said what it leaves out.
+        return scoring.score(pairs, replace(request, scores=COUNTS, decision_probability=None, ci=None)).table
 
 
 def scorecard(pairs: Pairs, request: Request) -> Answer:

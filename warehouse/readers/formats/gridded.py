@@ -46,7 +46,7 @@ def tables(
     if kind not in ("forecasts", "observations"):
         raise WarehouseError(f"{name} holds fields on a grid. Load it as forecasts or as observations.")
     metadata: list[tuple[Any, ...]] = []
-    directions, waiting_before = set(), len(workspace.lone_components)
+    directions, resolutions, waiting_before = set(), set(), len(workspace.lone_components)
 
     def frames() -> Iterator[pl.DataFrame]:
         waiting: list[pl.DataFrame] = []
@@ -54,6 +54,8 @@ def tables(
             values, places, grid = _values_at_places(name, field, workspace, options)
             metadata.append((*described(name, field, kind, options), grid))
             directions.update([metadata[-1][0]] if field.quantity.direction else [])
+            if options.to_stations or options.to_grid:
+                resolutions.add(placing.known_grid(field.grid, workspace).geometry.resolution())
             number = np.full(len(values), len(metadata) - 1, np.int32)
             waiting.append(pl.DataFrame({"field": number, "place": places, "value": arithmetic.widened(values)}))
             if sum(frame.height for frame in waiting) >= _ROWS_AT_ONCE:
@@ -70,7 +72,7 @@ def tables(
         note(NO_LEADS)
     for _, part in listed.group_by(pl.col(_IF_ANY).is_null(), maintain_order=True):
         table = _table(name, stem, format, stored, part, workspace, options)
-        table.directions, table.comes_in_pieces = directions, format == "GRIB"
+        table.directions, table.comes_in_pieces, table.resolutions = directions, format == "GRIB", resolutions
         # Beside fields that state their ranges, --period says nothing of those that do not.
         table.overrides |= {"period": None} if listed["accumulation_period"].count() else {}
         yield table

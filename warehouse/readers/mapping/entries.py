@@ -8,7 +8,7 @@ from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.numbers import MISSING, Numbers, scaled
-from warehouse.readers.mapping.value_columns import SEPARATOR, ValueColumns
+from warehouse.readers.mapping.value_columns import BOUNDS, SEPARATOR, ValueColumns
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -52,6 +52,8 @@ def read_entries(
         if values.kind == "about"
         else [_complaint(f"{x} IS NULL", c, "is not a number") for x, c in zip(xs, columns, strict=True)]
     )
+    if values.kind == BOUNDS:
+        return _interval(steps, checks, columns)
     if is_probability:
         why = "is not a probability from 0 to " + ("100%" if scale == 100 else "1")
         checks += [
@@ -77,6 +79,21 @@ def read_entries(
     # Later checks look at `value` alone. The highest part is missing only if all are, and reveals an outlying code.
     highest = f"greatest({', '.join(f'nullif({x}, {MISSING})' for x in xs)}, NULL)"
     return EntrySql([*steps, f"coalesce({highest}, {MISSING}) AS value"], "NULL", part, f"[{', '.join(xs)}]", problem)
+
+
+def _interval(steps: list[str], checks: list[str], columns: list[Column]) -> EntrySql:
+    """Without a central value of its own, an interval has its middle."""
+    middle = "CAST(printf('%.15g', (x0 + x1) / 2) AS DOUBLE)"
+    value = f"coalesce(nullif(x2, {MISSING}), {middle})" if len(columns) > 2 else middle
+    checks = [
+        *checks,
+        f"WHEN NOT isnan(x0) AND x0 > x1 THEN {literal(f'{columns[0].name} is above {columns[1].name}')}",
+    ]
+    checks.append("WHEN isnan(value) AND isnan(x0) <> isnan(x1) THEN 'the interval has only one end'")
+    outside = "NOT isnan(value) AND (value > x1 OR (NOT isnan(x0) AND value < x0))"
+    checks.append(f"WHEN {outside} THEN 'the value lies outside its interval'")
+    parts = f"[nullif(x0, {MISSING}), nullif(x1, {MISSING})]"
+    return EntrySql([*steps, f"{value} AS value"], "NULL", literal(BOUNDS), parts, f"CASE {' '.join(checks)} END")
 
 
 def _complaint(test: str, column: Column, why: str) -> str:

@@ -1,6 +1,7 @@
 """This module finds the columns of values: one in a long table, or one per model, variable or lead in a wide one."""
 
 import re
+import shlex
 from collections.abc import Collection, Mapping, Sequence
 from itertools import zip_longest
 
@@ -11,7 +12,7 @@ from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.contents import Looks
 from warehouse.readers.mapping.distributions import find_distributions, holds_yes_no
-from warehouse.readers.mapping.value_columns import ValueColumns, header_units, units_in
+from warehouse.readers.mapping.value_columns import BOUNDS, ValueColumns, header_units, units_in
 from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -35,7 +36,7 @@ def find_value_columns(
     for values in (*forecast, *observed):
         said = [f"{name} {durations.text(v) if isinstance(v, int) else v}" for name, v in values.constants.items()]
         for column, name in zip_longest(values.columns, values.names[: len(values.columns)]):
-            what = {"event": "probability of", "category": "probability of", "about": "answer to"}.get(
+            what = {"event": "probability of", "category": "probability of", "about": "answer to", BOUNDS: "bound"}.get(
                 values.kind or "", values.kind
             )
             part = [f"{what} {name}" if name else what.partition(" ")[0]] if what else []
@@ -64,6 +65,8 @@ def _observations(
     name, found = _take_first(
         columns, ["observed", *probabilities] if kind == "pairs" else ["value", "observed", *probabilities]
     )
+    if name not in probabilities and (interval := _interval(columns, found, known, kind)):
+        return [interval]
     about_event = options.event and found and (kind == "observations" or holds_yes_no(columns, found[0], workspace))
     if found and (name in probabilities or about_event):
         return [ValueColumns("observation", found[:1], {}, "about", (str(options.event or ""),))]
@@ -75,6 +78,22 @@ def _observations(
         hint = "" if "station" in known else " If they are stations, name them with --map station instead."
         note(f"Took the columns {listing(column.name for column in found)} as one source each.{hint}")
     return observations
+
+
+def _interval(columns: Columns, values: Sequence[Column], known: Collection[str], kind: str) -> ValueColumns | None:
+    """Beside a value, bounds count only when they are mapped: they may be a sensor's range, or a day's extremes."""
+    for prefix in ("observed_", "")[: 2 if kind == "observations" else 1]:
+        names = (f"{prefix}lower", f"{prefix}upper")
+        if len(bounds := [column for name in names for column in columns.peek(name)]) != 2 or len(values) > 1:
+            continue
+        if not values or columns.mapped.keys() & set(names):
+            said = ("lower", "upper")
+            return ValueColumns(
+                "observation", columns.use([*bounds, *values], "observed"), header_units(bounds[0], known), BOUNDS, said
+            )
+        mapping = " ".join(f"--map {shlex.quote(f'{n}={c.name}')}" for n, c in zip(names, bounds, strict=True))
+        note(f"To take the observations as intervals, within which a forecast has no error, give {mapping}.")
+    return None
 
 
 def _one_per_station(columns: Columns, known: Collection[str]) -> list[ValueColumns]:

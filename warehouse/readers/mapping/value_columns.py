@@ -9,6 +9,8 @@ from warehouse.readers.table import Column
 
 SEPARATOR = "\x1f"
 """Separates the names in a record's `part`."""
+BOUNDS = "bounds"
+"""The `part` of an observation whose `parts` are the ends of an interval."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class ValueColumns:
     kind: str | None = None
     """What the columns are, if not one value: member, event, category or quantile.
 
-    `about` is one value that answers an event, as yes/no or as an observed probability.
+    `about` is one value that answers an event, as yes/no or as an observed probability. `bounds` are an observed
+    interval's lower and upper end, then its central value if it has one.
     """
     names: tuple[str, ...] = ()
     """Which member, event, category or quantile each column is."""
@@ -32,7 +35,7 @@ class ValueColumns:
 
     @property
     def form(self) -> str:
-        return "single" if self.kind in (None, "about") else "members" if self.kind == "member" else "parts"
+        return "single" if self.kind in (None, "about", BOUNDS) else "members" if self.kind == "member" else "parts"
 
 
 def header_units(column: Column, known: Collection[str] = ()) -> dict[str, object]:

@@ -58,6 +58,8 @@ _NAMES = {
     "quantile": "quantile percentile",
     "lower": "lower lower_bound",
     "upper": "upper upper_bound",
+    "observed_lower": "observed_lower obs_lower",
+    "observed_upper": "observed_upper obs_upper",
     "issue_hour": "issue_hour init_hour run_hour cycle",
     "valid_hour": "valid_hour",
 }
