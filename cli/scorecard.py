@@ -46,7 +46,7 @@ def _spread(rows: pl.DataFrame, keys: Sequence[str], across: str) -> pl.DataFram
             numbers = [text if text[:1] in ("-", "") else f"+{text}" for text in output.rounded(own["difference"])]
         else:
             numbers = ["" if gain is None else f"{100 * gain:+.{int(abs(gain) < 1)}f}" for gain in card.shown_gain(own)]
-        marks = [_MARKS.get(verdict, "?") * max(grade, 1) for verdict, grade in own["verdict", "grade"].rows()]
+        marks = [_MARKS.get(verdict, "?") * max(grade, 1) for verdict, grade in own["verdict", "_grade"].rows()]
         width = max(map(len, numbers))
         entries = [f"{number:>{width}} {mark}" for number, mark in zip(numbers, marks, strict=True)]
         name = output.rounded(own[across].head(1))[0] or "none"

@@ -5,24 +5,32 @@ from pathlib import Path
 
 from warehouse.model.thresholds import number_text
 from warehouse.scores import catalogue
+from warehouse.scores.categories import UNWEIGHTED
+from warehouse.scores.score import Question
 from warehouse.store.macros import macro
 from warehouse.store.measures import measures
 
 PAGES = [Path(__file__).parent.parent / "docs" / name for name in ("scores.md", "dashboards.md")]
 
 
-def table(family):
-    lines = ["| score | meaning | formula | range | best | macro | source |", "|---|---|---|---|---|---|---|"]
-    for score in (score for score in catalogue.SCORES if score.family == family):
+def table(question):
+    lines = ["| score | meaning | formula | range | best | macro | family | source |", "|---" * 8 + "|"]
+    for score in (score for score in catalogue.SCORES if score.answers == question):
         name = f"`{score.name}`" + (f" ({', '.join(score.aliases)})" if score.aliases else "")
         best = "" if score.best is None else number_text(score.best)
         in_sql = f"({', '.join(found.parameters)})" if (found := macro(score)) else ""
-        cells = [name, score.meaning, f"`{score.formula}`", score.range, best, in_sql, score.source]
+        formula = score.formula if score in UNWEIGHTED else f"`{score.formula}`"
+        cells = [name, score.meaning, formula, score.range, best, in_sql, score.family, score.source]
         lines.append("| " + " | ".join(cells) + " |")
-    terms = catalogue.SHORTHAND.get(family, {})
-    if terms:
-        lines += ["", "Shorthand:", "", *(f"- `{name}` = `{formula}`" for name, formula in terms.items())]
     return "\n".join(lines)
+
+
+def by_question():
+    return "\n\n".join(f"## {question}\n\n{table(question)}" for question in Question)
+
+
+def shorthand():
+    return "\n".join(f"- `{name}` = `{text}`" for own in catalogue.SHORTHAND.values() for name, text in own.items())
 
 
 def table_of_measures():
@@ -34,9 +42,10 @@ def table_of_measures():
 
 
 def current(text):
+    parts = {"measures": table_of_measures, "scores": by_question, "shorthand": shorthand}
     return re.sub(
         r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
-        lambda match: f"{match[1]}{table_of_measures() if match[2] == 'measures' else table(match[2])}\n{match[3]}",
+        lambda match: f"{match[1]}{parts[match[2]]()}\n{match[3]}",
         text,
         flags=re.S,
     )

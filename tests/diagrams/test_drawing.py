@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import to_hex
@@ -11,10 +12,11 @@ from pytest import approx
 
 from tests.data import weather as data
 from tests.data.weather import EPS, LEADS, MEMBERS, MODELS, RAIN, SCHEME, STATIONS, T2M, category
-from tests.diagrams.layout import words
+from tests.diagrams.layout import faults, words
 from tests.oracles import fields as fields
 from tests.oracles import probabilistic as ensembles
 from tests.oracles import single_values as oracle
+from warehouse.verify.card import graded
 
 PAIRS = T2M["coarse"]
 COARSE = {"variable": "t2m", "model": "coarse"}
@@ -185,21 +187,60 @@ def test_the_band_is_the_interval_that_score_prints(weather):
 
 
 def test_map(weather):
-    (dots,) = weather.plot("map", **COARSE, scores="me").axes[0].collections
+    dots, *_ = weather.plot("map", **COARSE, scores="me").axes[0].collections
     assert np.asarray(dots.get_offsets()) == points(STATIONS.lon, STATIONS.lat)
     assert np.asarray(dots.get_array()) == approx(score_by("station", PAIRS, "me"))
     assert dots.norm(0) == approx(0.5)
 
 
-@pytest.mark.parametrize(("model", "baseline", "mark"), [("fine", "coarse", "▲"), ("coarse", "fine", "▼")])
+@pytest.mark.parametrize(("model", "baseline", "mark"), [("fine", "coarse", "^"), ("coarse", "fine", "v")])
 def test_scorecard(weather, model, baseline, mark):
     (axes,) = weather.plot("scorecard", variable="t2m", baseline=baseline, scores="mae,rmse").axes
     assert (ticks(axes.xaxis), ticks(axes.yaxis)) == (["24", "48", "72"], ["mae (°C)", "rmse (°C)"])
     assert cells(axes) == {
-        (column, row): f"{mark}{difference:+.2f}"
+        (column + 0.08, row): f"{difference:+.2f}"
         for row, name in enumerate(["mae", "rmse"])
         for column, difference in enumerate(score_by("lead", T2M[model], name) - score_by("lead", T2M[baseline], name))
     }
+    assert [line.get_marker() for line in axes.lines for _ in line.get_xdata()] == [mark] * 6
+    assert {red < blue for red, _, blue, _ in (cell.get_facecolor() for cell in axes.patches)} == {model == "fine"}
+
+
+def test_one_card_has_variables_down_and_domains_side_by_side(weather):
+    options = {"model": "fine", "baseline": "coarse", "scores": "rmse", "domain": ["nhem", "eurnafr"], "index": True}
+    figure = weather.plot("scorecard", **options)
+    (axes,) = figure.axes
+    assert (ticks(axes.xaxis), ticks(axes.yaxis)) == (["24", "48", "72"] * 2, ["rain  rmse (mm)", "t2m  rmse (°C)"])
+    index = weather.compare(group_by="lead", **options)["value"][-1]
+    assert all(text in words(figure) for text in ("nhem", "eurnafr", f"index {index:+.1%}"))
+    assert faults(figure) == []
+
+
+def test_a_surer_difference_has_a_larger_mark():
+    p_values = [0.2, 0.04, 0.005, 0.0005, None]
+    verdicts = ["unclear", "better", "worse", "better", None]
+    assert graded(pl.DataFrame({"p_value": p_values, "verdict": verdicts}), 0.05)["_grade"].to_list() == [0, 1, 2, 3, 0]
+
+
+@pytest.mark.parametrize(("event", "hits_at"), [(">=2", (0.98, 0.98)), ("<2", (0.02, 0.02))])
+def test_a_scatter_plot_has_the_thresholds_lines_and_four_counts(weather, event, hits_at):
+    figure, pairs = weather.plot("scatter", variable="rain", model="coarse", threshold=event), RAIN["coarse"]
+    counted = oracle.binary(*((pairs[side] >= 2) == (event == ">=2") for side in ("forecast", "observed")))
+    (axes,), (x, y) = figure.axes, hits_at
+    corners = {"hits": (x, y), "false_alarms": (1 - x, y), "misses": (x, 1 - y), "correct_negatives": (1 - x, 1 - y)}
+    shown = {text: at for at, text in cells(axes).items()}
+    assert shown == {f"{counted[name]:.0f} {name.replace('_', ' ')}": approx(at) for name, at in corners.items()}
+    assert [list(axes.lines[1].get_ydata()), list(axes.lines[2].get_xdata())] == [[2, 2], [2, 2]]
+    assert faults(figure) == []
+
+
+def test_a_hydrograph_has_a_line_for_each_run_and_one_for_the_observations(weather):
+    span = {"start": "2024-03-01", "end": "2024-03-06"}
+    (axes,) = weather.plot("hydrograph", **COARSE, where="station = 'b'", **span).axes
+    pairs = PAIRS.query("station == 'b' and '2024-03-01' <= valid_time < '2024-03-07'").sort_values("valid_time")
+    runs = pairs.groupby(pairs.valid_time - pd.to_timedelta(pairs.lead, unit="h"))
+    assert [list(line[:, 1]) for line in lines(axes, "coarse")] == [list(run.forecast) for _, run in runs]
+    assert list(lines(axes, "observed")[0][:, 1]) == list(pairs.drop_duplicates("valid_time").observed)
 
 
 def test_taylor_distances_are_the_relative_deviation_and_error(weather):

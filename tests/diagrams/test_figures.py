@@ -21,7 +21,7 @@ ODD = ["$x$", "_a", "<script>alert(1)</script>", "=1+1", r"$\nosuch{$"]
 # As mathematics, this cannot be drawn at all: a figure that shows it has kept it as text.
 NOT_MATHS = ODD[-1]
 IN_UNITS = {"scatter", "error", "timeseries", "qq", "histogram", "box", "conditional-quantiles", "score", "map"}
-IN_UNITS |= {"profile", "scorecard", "contingency", "spread-skill", "cra"}
+IN_UNITS |= {"profile", "scorecard", "contingency", "spread-skill", "cra", "hydrograph", "trend", "murphy"}
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +59,7 @@ def test_one_model_is_laid_out_cleanly_and_states_its_sample(odd, kind):
     assert faults(figure) == []
     text = words(figure)
     sample = "n = 480; 2024-06-02" if kind in ("fss", "cra") else "n = 600; 2024-02-10 to 2024-03-20"
-    assert sample in text
+    assert sample.replace("600", "480" if kind == "hydrograph" else "600") in text  # That has four of five stations.
     assert "nosuch" in text
     assert kind not in IN_UNITS or "(mm)" in text
 

@@ -1,12 +1,12 @@
 """What a request on `kinds_data` must give, in plain NumPy: which scores are answered, on which cases, and as what."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from tests.data.kinds import CASES, EDGES, VARIABLES, Series, category, circular_mean
+from tests.data.kinds import AMOUNT, CASES, EDGES, VARIABLES, Series, category, circular_mean
 from tests.oracles import probabilistic as probabilistic
 from tests.oracles import single_values as plain
 
@@ -65,7 +65,15 @@ def unwrapped(members, observed):
     return (observed + wrapped(mean - observed))[:, None] + wrapped(members - mean[:, None])
 
 
+def with_median(series, variable):
+    """It is the single value of quantiles of an amount, but no distribution."""
+    stands_in = series and series.quantiles and variable == AMOUNT
+    return replace(series, scale="amount", value=series.quantiles[0.5]) if stands_in else series
+
+
 def members_of(series, source):
+    if series.quantiles:
+        raise Unsuited(series, *([] if source.scale == "amount" else [source]))
     value = on_one_scale(series, source)
     if series.members is None:
         return value[:, None]
@@ -87,7 +95,7 @@ def chance(series, event):
     """A series that holds probabilities is judged on those alone. For a source, this is the outcome."""
     if series.members is not None:
         return pd.DataFrame(meets(series.members, series.scale, event)).mean(axis=1).to_numpy()
-    if series.probabilities and event not in series.probabilities:
+    if series.quantiles or (series.probabilities and event not in series.probabilities):
         raise Unsuited(series)
     return series.probabilities[event] if series.probabilities else says_yes(series, event)
 
@@ -320,7 +328,11 @@ def expect(variable, model, source, scores, **options) -> dict[tuple[str, str], 
     for name in source:
         reference = options.get("reference")
         reference = data.persistence(name) if reference == "persistence" else data.models.get(reference)
-        streams = {one: Stream(data.models[one], data.sources[name], reference, options) for one in model}
+        models, reference = (
+            {one: with_median(data.models[one], variable) for one in model},
+            with_median(reference, variable),
+        )
+        streams = {one: Stream(models[one], data.sources[name], reference, options) for one in model}
         planned = {one: stream.measures(scores) for one, stream in streams.items()}
         everything = [m.has for rows, _ in planned.values() for row in rows.values() for m in row.values()]
         shared = np.all([selected, *everything], axis=0) if options.get("common") else selected

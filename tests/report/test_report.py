@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from tests.data import weather as data
+from tests.data.grids import grid, issued, load_stations, rain
 from tests.oracles import probabilistic as ensembles
 from tests.oracles import single_values as oracle
 from warehouse import Warehouse
@@ -250,3 +251,20 @@ def test_it_opens_offline_on_a_phone(request, browser, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert errors == []
     assert [url for url in requests if not url.startswith("data:")] == [report.path.as_uri()]
+
+
+def test_with_several_models_it_opens_with_one_scorecard(filtered):
+    card = filtered.root.find(".//main/section")
+    assert card.get("id") == "scorecard" and command(card.find("figure"))[:3] == ["warehouse", "plot", "scorecard"]
+
+
+def test_a_span_and_the_grids_resolution_are_stated(w, tmp_path):
+    places = {"lat": 40 + np.arange(4) / 4, "lon": 10 + np.arange(5) / 4}
+    load_stations(w, a=(40.3, 10.4))
+    w.load("forecasts", issued(grid(rain(1, (3, 4, 5)), **places)), model="m", to_stations="nearest")
+    w.load("observations", grid(rain(2, (3, 2, 2))), to_stations="nearest")
+    page = Page(w.report(tmp_path / "r.html", end="2024-06-03"))
+    about = text(page.sections["rain"].find("p"))
+    assert about.endswith("2024-06-02 to 2024-06-03; 2 pairs; m from a grid of 0.25°; observed from a grid of 1°")
+    assert all("--to 2024-06-03" in text(code) for code in page.root.iter("code"))
+    assert page.root.find(".//main/section").get("id") == "findings"

@@ -117,6 +117,10 @@ def test_harp(cli, real_data, tmp_path):
         agree(summary, ours, theirs)
     agree(summary, "crps", "crps", given_the_tie=1.2e-4)
 
+    parts = beside("ens_summary_scores", "score", "--scores", "crps_reliability,crps_potential")
+    for name in ("crps_reliability", "crps_potential"):
+        agree(parts, name, name, given_the_tie=2e-4)
+
     events = beside("ens_threshold_scores", "score", "--threshold", ">1,>2,>5,>8", on=["threshold"])
     agree(events, "brier", "fair_brier_score")  # harp's name for the plain score
     agree(events, "roc_area", "roc_area")

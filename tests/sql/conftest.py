@@ -29,20 +29,19 @@ def current(archive, db):
     return query
 
 
-@pytest.fixture
-def old(archive, db):
+def query_old_client(db, sql):
     folder = Path(sys.prefix) / "duckdb14"
     if not folder.is_dir():
         pytest.skip("no DuckDB 1.4 client in the environment's duckdb14 folder")
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    done = subprocess.run([sys.executable, "-c", OLD_CLIENT, db, sql], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return pl.DataFrame(json.loads(done.stdout))
 
-    def query(sql):
-        environment = os.environ | {"PYTHONPATH": str(folder)}
-        command = [sys.executable, "-c", OLD_CLIENT, db, sql]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return pl.DataFrame(json.loads(done.stdout))
 
-    return query
+@pytest.fixture
+def old(archive, db):
+    return lambda sql: query_old_client(db, sql)
 
 
 @pytest.fixture(params=["current", "old"])

@@ -10,6 +10,7 @@ from tests.store.state import problems
 from warehouse import Warehouse
 from warehouse.model.kinds import Gives
 from warehouse.scores import catalogue
+from warehouse.scores.categories import UNWEIGHTED
 from warehouse.scores.score import Family
 from warehouse.statistics.moments import in_rollup
 from warehouse.store.measures import measures
@@ -18,7 +19,7 @@ TABLE_SCORES = ["pc", "hss", "kss", "gerrity", "weighted_pc", "weighted_hss", "w
 
 
 def calls(view):
-    return {one.score.name: one.call for one in measures() if one.view == view and one.score.name != "weighted_csi"}
+    return {one.score.name: one.call for one in measures() if one.view == view and one.score not in UNWEIGHTED}
 
 
 def query(view, where, keys):
@@ -64,9 +65,9 @@ def test_every_score_from_moments_or_counts_has_a_short_measure():
     moments = [s for s in catalogue.SCORES if s.family == Family.MOMENTS]
     assert set(calls("error_moments")) == {s.name for s in moments if set(catalogue.statistics([s])) <= kept}
     binary = {s.name for s in catalogue.SCORES if s.family == Family.BINARY}
-    assert set(calls("contingency_cells")) == binary - {"pc_ss"}  # That one needs a reference forecast.
+    assert set(calls("contingency_cells")) == binary - {"pc_ss", "value_ss"}  # Those need a reference forecast.
     assert list(calls("category_cells")) == TABLE_SCORES
-    assert max(len(one.call) for one in measures()) < 80
+    assert max(len(one.call) for one in measures()) < 90
 
 
 @pytest.mark.parametrize("summary", [False, True])

@@ -104,6 +104,7 @@ def test_every_score_is_the_same_through_any_partial_groups(everything, family):
     """A stratum with one value still has the pairs reduced by what it depends on, and then merged."""
     names = [score.name for score in catalogue.SCORES if score.family == family]
     names = [name for name in names if name not in ("vector_rmse", "s1")]  # Those need winds and grids.
+    names = [name for name in names if name not in ("lag_corr", "log_score")]  # tests/scores/test_every_route.py
     by = {"categories": ">0.2,>3"} if family in (Family.CATEGORY, Family.MOMENTS) else {"threshold": ">1"}
     options = {"model": "gappy", "scores": names, "cost_loss": 0.2, "reference": "poor", **by}
     expected = everything.score(scan=True, **options)
@@ -114,14 +115,14 @@ def test_every_score_is_the_same_through_any_partial_groups(everything, family):
         assert_frame_equal(found.drop("nothing"), expected, rel_tol=1e-9)
 
 
-ASK_FOR_MAPE = """
+ASK_FOR_SMAPE = """
 import json, polars as pl
 from warehouse import Warehouse
 w = Warehouse("w.duckdb")
 keys = {"date": ["2024-01-01"] * 3 + ["2024-01-02"] * 3, "station": [*"abcabc"]}
-w.load("pairs", pl.DataFrame(keys | {"observed": [0, 0, 2, 4, 4, 4], "forecast": [1, 1, 4, 4, 5, 3]}))
-found = [w.score(scores="mape", group_by=by)["mape"].item() for by in (None, "year", "station = ''")]
-print(json.dumps([*found, w.sql("SELECT mape(forecast, observed) FROM pairs").item()]))
+w.load("pairs", pl.DataFrame(keys | {"observed": [0, 0, 2, 4, 4, 5], "forecast": [0, 0, 6, 4, 6, 3]}))
+found = [w.score(scores="smape", group_by=by)["smape"].item() for by in (None, "year", "station = ''")]
+print(json.dumps([*found, w.sql("SELECT smape(forecast, observed) FROM pairs").item()]))
 """
 
 
@@ -139,10 +140,10 @@ def test_a_score_is_added_as_the_docs_say(tmp_path):
         (package / file).write_text(before + anchor + added + after, "utf-8")
     # -S leaves out the editable install's import hook, so only the changed copy can be found.
     paths = os.pathsep.join([str(tmp_path), sysconfig.get_path("purelib")])
-    command = [sys.executable, "-S", "-c", ASK_FOR_MAPE]
+    command = [sys.executable, "-S", "-c", ASK_FOR_SMAPE]
     done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": paths}, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout) == pytest.approx([100 * (1 + 0 + 0.25 + 0.25) / 4] * 4)
+    assert json.loads(done.stdout) == pytest.approx([200 * (4 / 8 + 0 + 2 / 10 + 2 / 8) / 4] * 4)
 
 
 def test_vector_rmse_is_the_same_through_any_partial_groups(w):

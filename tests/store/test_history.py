@@ -189,3 +189,23 @@ def test_a_blank_does_not_widen_a_drop(archive, blank):
     with pytest.raises(WarehouseError, match=r"is empty|is not a time"):
         archive.drop(variable="rain", **blank)
     assert archive.info().equals(before)
+
+
+def test_a_station_is_dropped_and_comes_back(archive, cli):
+    before, station = snapshot(archive), archive.sql("SELECT min(station) FROM pairs").item()
+    others = archive.score(variable="rain", where=f"station <> '{station}'")
+    cli.ok("drop", "--station", station, "--variable", "rain", "--yes")
+    assert archive.score(variable="rain")["n", "mae"].to_numpy() == pytest.approx(others["n", "mae"].to_numpy())
+    assert archive.sql(f"SELECT DISTINCT variable FROM observations WHERE station = '{station}'").rows() == [("t2m",)]
+    assert not problems(archive)
+    archive.undo()
+    assert snapshot(archive) == before
+    assert "Unknown station" in cli.error("drop", "--station", "nowhere", "--yes")
+
+
+def test_an_area_that_is_dropped_stays_away(archive):
+    archive.derive("area-mean", "rain", by="region")
+    areas = "SELECT DISTINCT station FROM observations WHERE source <> 'observed' ORDER BY ALL"
+    first, *others = archive.sql(areas)["station"]
+    archive.drop(station=first)
+    assert archive.sql(areas)["station"].to_list() == others and not problems(archive)

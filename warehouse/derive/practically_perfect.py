@@ -10,7 +10,7 @@ from warehouse.derive.jobs import Job, Planning, Times, series_of
 from warehouse.derive.records import Records
 from warehouse.errors import WarehouseError, counted
 from warehouse.model.inventory import GridInfo
-from warehouse.model.kinds import Gives, Unsuited
+from warehouse.model.kinds import Gives
 from warehouse.model.recipes import digest_of
 from warehouse.model.series import Series
 from warehouse.model.thresholds import Event
@@ -18,7 +18,7 @@ from warehouse.notes import note
 from warehouse.query import events
 from warehouse.quoting import literal
 from warehouse.request.changing import DeriveOptions
-from warehouse.store.derivations import Derivation
+from warehouse.store.derivations import made_with_hindsight
 from warehouse.store.windows import within
 
 _NAME = "practically_perfect"
@@ -27,8 +27,6 @@ _OPERATORS = {">=": "ge", ">": "gt", "<=": "le", "<": "lt"}
 
 def smooth(planning: Planning, asked: DeriveOptions) -> list[Job]:
     everything = series_of(planning.inventory, asked.variable)
-    alike = [one for one in (*planning.others, planning.derivation) if one.asked.sigma]
-    made = {_name(one, alike) for one in alike}
     sources = [s for s in everything if s.side == "observation" and Gives.PROBABILITY in s.gives]
     located = {source: places for source in sources if (places := _located(planning, source)) is not None}
     if not located:
@@ -37,32 +35,41 @@ def smooth(planning: Planning, asked: DeriveOptions) -> list[Job]:
             "with `warehouse load stations`."
         )
 
+    names: dict[Series, str] = {}
+    for source in located:
+        names[source] = _name(
+            planning, source, [name for own, name in names.items() if own.variable == source.variable]
+        )
+    made = made_with_hindsight(planning.others) | set(names.values())
+
     def plan(source: Series) -> Job:
-        is_first = source.id == min(other.id for other in located if other.variable == source.variable)
-        name = _name(planning.derivation, alike) + f"/{source.name}" * (not is_first)
-        rivals = [s for s in everything if (s.side, s.variable) == ("forecast", source.variable)]
-        if asked.model and any(s.name == name and s.has_value for s in rivals):
-            raise Unsuited(f"{name} has forecasts of its own. Give --model another name.")
-        models = [s for s in rivals if s.name.partition("/")[0] not in made and s.name not in made]
+        name, places = names[source], located[source]
+        models = [s for s in everything if (s.side, s.variable) == ("forecast", source.variable) and s.name not in made]
         outcome = events.outcome(source, "value", Event(asked.threshold), planning.inventory)
         note(f"The smoothed events of {source} are the model {name}, at the leads that the other models have.")
-        basis = {
-            "model": name,
-            "positions": digest_of(*map(str, planning.db.rows(f"FROM {located[source]} ORDER BY ALL"))),
-        }
-        return Job((source, *models), partial(_add, planning, source, models, located[source], outcome, name), basis)
+        basis = {"model": name, "positions": digest_of(*map(str, planning.db.rows(f"FROM {places} ORDER BY ALL")))}
+        return Job((source, *models), partial(_add, planning, source, models, places, outcome, name), basis)
 
     return planning.each(plan, located)
 
 
-def _name(derivation: Derivation, alike: list[Derivation]) -> str:
-    """Of several events of one variable, the later ones are named after theirs."""
-    asked = derivation.asked
-    unnamed = (one.id for one in alike if one.asked.variable == asked.variable and not one.asked.model)
-    if asked.model or derivation.id == min(unnamed):
-        return asked.model or _NAME
+def _name(planning: Planning, source: Series, siblings: list[str]) -> str:
+    """The name that it has; or at first, one that no other model has. A real model must never get these values."""
+    derivation, asked = planning.derivation, planning.derivation.asked
+    if basis := derivation.bases.get(source.id):
+        return str(basis["model"])
+    made = f"made_by = {derivation.id} AND made_from = {source.id}"
+    if own := planning.db.value(f"SELECT series_id FROM _store.forecast WHERE {made} LIMIT 1"):
+        return planning.inventory.series[own].name
     assert asked.threshold
-    return f"{_NAME}_{_OPERATORS[asked.threshold.operator]}{asked.threshold.limit}"
+    after_event = f"{_NAME}_{_OPERATORS[asked.threshold.operator]}{asked.threshold.limit}"
+    earlier = [str(basis["model"]) for basis in derivation.bases.values()]
+    stems = siblings[:1] or earlier[:1] or ([asked.model] if asked.model else [_NAME, after_event])
+    taken = {*siblings, *(model.name for model in planning.inventory.of_variable(source.variable, "forecast"))}
+    names = [*stems, *(f"{stem}/{source.name}" for stem in stems if siblings or earlier)]
+    if not (free := [name for name in names if name not in taken]):
+        raise WarehouseError(f"There is a model {names[-1]} already. Give --model another name.")
+    return free[0]
 
 
 def _located(planning: Planning, source: Series) -> str | None:

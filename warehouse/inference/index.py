@@ -63,12 +63,14 @@ def _equals(column: pl.Series, text: str) -> pl.Series:
 
 
 def _counting(table: pl.DataFrame, duels: Sequence[Duel]) -> pl.DataFrame:
-    """A bias near 0 would swamp the mean with its relative change, so scores with two bad sides stay out."""
+    """A score that can be near 0 for any forecast would swamp the mean with its relative change, and stays out."""
     table = table.filter(pl.col("_weight") > 0)
     scores = [duels[number].scores[name] for number, name in table.select("_duel", "score").rows()]
-    is_ranked = pl.Series([score.best is not None and not score.has_two_sides for score in scores], dtype=pl.Boolean)
+    is_ranked = pl.Series([score.has_steady_gain for score in scores], dtype=pl.Boolean)
     if others := list(table.filter(~is_ranked)["score"].unique(maintain_order=True)):
-        note(f"The index leaves out {listing(others)}: it is of scores whose best value is their highest or lowest.")
+        note(
+            f"The index leaves out {listing(others)}: the relative change of such a score can be huge and mean little."
+        )
     if undefined := table.filter(is_ranked)[GAIN].null_count():
         note(f"The index leaves out {counted(undefined, 'row')} without a relative gain.")
     if (table := table.filter(is_ranked).drop_nulls(GAIN)).is_empty():

@@ -31,9 +31,9 @@ def _distance(values: Array, best: float) -> Array:
 def relative_gain(ours: Array, theirs: Array, best: float) -> Array:
     """The share of the baseline's distance from the best value that is gone; where higher is better, of its value."""
     before = _distance(theirs, best)
-    return np.asarray(
-        np.divide(before - _distance(ours, best), np.abs(before), out=np.full(len(ours), np.nan), where=before != 0)
-    )
+    is_known = np.abs(before) > 1e-9 * np.fmax(np.abs(ours), np.abs(theirs))  # Less is the rounding of a 0.
+    gain = np.divide(before - _distance(ours, best), np.abs(before), out=np.full(len(ours), np.nan), where=is_known)
+    return np.asarray(gain)
 
 
 class Duel:

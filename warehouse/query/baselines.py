@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from warehouse.model.kinds import Gives, Needs, Unsuited
 from warehouse.model.series import Storage
-from warehouse.query import references
+from warehouse.query import climatology, references
 from warehouse.query.cases import TIME_KEYS, Cases
 
 NAMES = ("persistence", "climatology")
@@ -15,6 +15,8 @@ def standing_in(cases: Cases, name: str) -> Cases:
     source, of_vectors = cases.source, Gives.VECTOR in cases.source.gives
     if of_vectors and name == "climatology":
         raise Unsuited(f"A climatology has no vectors, so {cases.model} cannot be compared with it.")
+    if name == "climatology":
+        climatology.check_exists(cases, "--baseline climatology")
     need = Needs.VECTORS if of_vectors else Needs.EVENTS if Gives.EVENT in source.gives else Needs.PROBABILITIES
     # Fields in place are read only at the times that are asked for.
     on_times = tuple(text for text in cases.filters if cases.stored_columns([text]) <= set(TIME_KEYS[2:]))

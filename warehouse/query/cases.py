@@ -68,7 +68,7 @@ class Cases:
     lookups: frozenset[str] = frozenset()
     """The filters that keep only the cases which a reference or a climatology covers."""
     row_filters: Mapping[object, str] = field(default_factory=dict)
-    """With --common, for an event or an interval: the filter for the cases in which every model has it."""
+    """For an event or an interval: the filter for the cases in which every model, or every reference, has it."""
     terms: Mapping[str, str] = field(default_factory=dict)
     """The quantities of a case that statistics are defined over."""
     reference: Forecast | None = None
@@ -113,10 +113,14 @@ class Cases:
 
     def error(self, forecast: str = "p.forecast") -> str:
         """SQL for a forecast minus the observation. The two must meet `Needs.ERRORS`."""
-        if self.source.has_bounds:
-            return f"({forecast} - {sql.formula('nearest_within', forecast, 'p.observed', 'ob.parts')})"
-        difference = f"{forecast} - p.observed"
+        difference = f"{forecast} - {self.target(forecast)}"
         return sql.formula("nearest_turn", difference, "0") if Gives.ANGLE in self.source.gives else f"({difference})"
+
+    def target(self, forecast: str) -> str:
+        """SQL for the observation; of an interval, for its value that is nearest to the forecast."""
+        if self.source.has_bounds:
+            return sql.formula("nearest_within", forecast, "p.observed", "ob.parts")
+        return "p.observed"
 
     def columns(self, scheme: Scheme | None = None) -> dict[str, Column]:
         """Everything that a user's expression can name. `scheme` is the one that the request names."""
@@ -156,6 +160,10 @@ class Cases:
     def covered_by(self, *conditions: str) -> "Cases":
         """Only the cases for which something that was looked up is there."""
         return replace(self.where(*conditions), lookups=self.lookups.union(conditions))
+
+    def where_in_row(self, row: object, condition: str) -> "Cases":
+        both = " AND ".join(filter(None, [self.row_filters.get(row), condition]))
+        return replace(self, row_filters={**self.row_filters, row: both}, scan=True)
 
     def of_row(self, row: object) -> "Cases":
         return self.where(self.row_filters[row]) if row in self.row_filters else self

@@ -1,7 +1,6 @@
 """Restricting several models to the cases that they all have."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from warehouse import sql
 from warehouse.errors import listing
@@ -73,10 +72,10 @@ def among_sums(pairs: Pairs, cases: Cases, models: Sequence[Series], name: str =
 
 def row_in_common(rivals: Sequence[Cases], row: object, having: Sequence[Cases]) -> list[Cases]:
     """The rivals, with one row of their results held to the cases that all of `having` share."""
-    name = f"common_row_{len(rivals[0].row_filters)}"
+    name = f"common_row_{sum(alias.startswith('common_row_') for alias in rivals[0].joins)}"
     shared = _shared(name, having)
     joined = (_joined(cases, name, _CASE_KEYS, shared) for cases in rivals)
-    return [replace(cases, row_filters={**cases.row_filters, row: _is_in(name)}, scan=True) for cases in joined]
+    return [cases.where_in_row(row, _is_in(name)) for cases in joined]
 
 
 def distinguishing(rivals: Sequence[Cases]) -> list[Cases]:

@@ -117,9 +117,7 @@ def _of_sources(inventory: Inventory, request: Request, names: Sequence[str]) ->
         if source != verified and (is_chosen(source.name) if request.source else source.name not in names)
     ]
     if not found:
-        raise WarehouseError(
-            f"{listing(names)} is a source of observations, and there is no other source to verify it against."
-        )
+        raise WarehouseError(f"There is no other source of observations to verify {listing(names)} against.")
     for series in (series for stream in found for series in stream if series.storage is not Storage.ROWS):
         raise WarehouseError(f"{series} was loaded {series.storage.in_words}, and only rows are set against a source.")
     on_grids = [bool(inventory.grids_of(series)) for series in found[0]]

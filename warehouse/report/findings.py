@@ -60,7 +60,7 @@ def _contests(subject: Subject) -> Iterator[tuple[list[str], str, str, dict[str,
         yield answers, "ets", "hss", {}
     if len(subject.ensembles) > 1:
         yield subject.ensembles, "crps", "", {}
-    if models := subject.only_probabilities:
+    if models := [name for name in subject.only_probabilities if name not in subject.yardsticks]:
         yield models, "brier", "bss", {"threshold": subject.thresholds()[0][:1]}
     if models := subject.those(lambda model: model.quantile_levels and not model.has_value):
         yield models, "pinball", "", {}

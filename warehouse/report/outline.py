@@ -6,7 +6,6 @@ For each kind of forecast they cover the minimum and the optimum proposals of Nu
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 from warehouse.model.sums import Of
@@ -35,14 +34,18 @@ def outline(subject: Subject) -> list[Item]:
 
 def overview(subjects: Sequence[Subject], request: Request) -> Item | None:
     """One card for every variable in which other models meet the baseline: the model with the most rivals."""
-    rivalled = Counter(model.name for subject in subjects if len(subject.models) > 1 for model in subject.models)
-    if not rivalled:
+    rivals = [[model for model in subject.models if model.name not in subject.yardsticks] for subject in subjects]
+    if not (rivalled := [model for own in rivals if len(own) > 1 for model in own]):
         return None
-    first = {model.name: model.id for model in sorted(chain(*(s.models for s in subjects)), key=lambda m: -m.id)}
-    baseline = min(rivalled, key=lambda name: (-rivalled[name], first[name]))
-    shown = [s for s in subjects if len(s.models) > 1 and any(model.name == baseline for model in s.models)]
-    leads = {lead for subject in shown for lead in subject.leads}
+    meetings = Counter(model.name for model in rivalled)
+    baseline = min(rivalled, key=lambda model: (-meetings[model.name], not model.has_value, model.id)).name
+    met = [
+        (s, own) for s, own in zip(subjects, rivals, strict=True) if len(own) > 1 and baseline in {m.name for m in own}
+    ]
+    shown, leads = [subject for subject, _ in met], {lead for subject, _ in met for lead in subject.leads}
     options = {name: getattr(request, name) for name in ("where", "source", "model", "common")} | span_of(request)
+    if any(len(own) < len(subject.models) for subject, own in met):
+        options["model"] = list(dict.fromkeys(model.name for _, own in met for model in own))
     options |= {
         "variable": list(dict.fromkeys(subject.variable.name for subject in shown)),
         "domain": list(dict.fromkeys(s.options["domain"] for s in shown if "domain" in s.options)),
@@ -50,7 +53,7 @@ def overview(subjects: Sequence[Subject], request: Request) -> Item | None:
         "group_by": "lead" if len(leads) <= _MOST_CARD_COLUMNS else "lead_day",
         "fdr": 0.05,
     }
-    if all(len(subject.amounts) == len(subject.models) for subject in shown):
+    if all(model.name in subject.amounts for subject, own in met for model in own):
         options["scores"] = "rmse"
     return Item("Scorecard", "scorecard", _CARD, {name: value for name, value in options.items() if value})
 

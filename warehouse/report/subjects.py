@@ -1,6 +1,6 @@
 """What a report is about: each variable and source, and what kinds of forecast it has."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, time
@@ -21,6 +21,7 @@ from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.quoting import literal
 from warehouse.request.reading import Request
+from warehouse.store import derivations
 from warehouse.verify import planning, samples, steps
 from warehouse.verify.results import natural
 
@@ -42,6 +43,8 @@ class Subject:
     leads: list[float]
     has_cases: bool
     """If not, it is shown from its sums alone."""
+    yardsticks: Collection[str]
+    """The models that were made from the observations, and are not ranked."""
 
     @property
     def variable(self) -> Variable:
@@ -113,8 +116,7 @@ class Subject:
         """Nurmi asks for them, since a coarser grid tends to get the better scores."""
         from warehouse.store.grids import geometry, on_plane  # NumPy is slow to import.
 
-        db, inventory = self.pairs.engine, self.pairs.inventory
-        assert isinstance(db, DuckDB)
+        db, inventory = _database(self.pairs), self.pairs.inventory
         shared = dict.fromkeys(grid for model in self.models for grid in inventory.shared_grids(model, self.source))
         shapes = (grid for info in shared if (grid := geometry(db, info) or on_plane(db, info)))
         said = [f"on a grid of {grid.resolution()}" for grid in shapes]
@@ -190,6 +192,12 @@ def _only(cases: Cases, domain: str | None) -> Cases:
     return cases.where(f"dm.domain = {literal(domain)}") if domain else cases
 
 
+def _database(pairs: Pairs) -> DuckDB:
+    """A report is always of a warehouse."""
+    assert isinstance(pairs.engine, DuckDB)
+    return pairs.engine
+
+
 def _without_cells(tables: object) -> NoReturn:
     raise NeedsPairs("The report does not read so many fields again.")
 
@@ -231,4 +239,5 @@ def _subject(pairs: Pairs, request: Request, rivals: list[Cases], sizes: dict[st
         samples.period(pairs, rivals)[:2],
         leads,
         bool(ways),
+        derivations.made_with_hindsight(derivations.read(_database(pairs))),
     )

@@ -33,9 +33,11 @@ SCORES = (
           "Are different observations preceded by different forecasts?", "0 to inf", math.inf, WILSON, units=2),
     Score("crps_reliability", Family.GAPS, Q.ENSEMBLES,
           "sum(coalesce(width * power(frequency - gap / size, 2), 0)) / sum(total / (size + 1))",
-          "The part of crps that calibration could remove.", "0 to inf", 0, _HERSBACH, units=1),
+          "The part of crps that calibration could remove.", "0 to inf", 0, _HERSBACH, units=1,
+          is_part=True),
     Score("crps_potential", Family.GAPS, Q.ENSEMBLES,
           "sum(coalesce(width * frequency * (1 - frequency), 0)) / sum(total / (size + 1))",
-          "The rest of crps: what a calibrated ensemble would still have.", "0 to inf", 0, _HERSBACH, units=1),
+          "The rest of crps: what a calibrated ensemble would still have.", "0 to inf", 0, _HERSBACH, units=1,
+          is_part=True),
 )
 # fmt: on

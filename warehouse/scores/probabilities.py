@@ -25,7 +25,7 @@ SCORES = (
           "Brier skill score over the reference.", "-inf to 1", 1, NURMI, guide=0),
     Score("reliability", P, Q.PROBABILITIES, "calibration_error",
           "The part of brier due to probabilities that differ from how often the event then happens.", "0 to 1", 0,
-          NURMI),
+          NURMI, is_part=True),
     Score("resolution", P, Q.PROBABILITIES, "frequency_variance",
           "How far the probabilities sort cases into groups that differ from the base rate.", "0 to 0.25",
           float("inf"), NURMI),

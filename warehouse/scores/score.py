@@ -1,5 +1,6 @@
 """What a catalogue entry holds."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
@@ -69,10 +70,12 @@ class Score:
     guide: float | None = None
     """The value that figures mark with a line: that of no skill, or of no bias."""
     averaged: Averaged = Averaged.PLAINLY
+    is_part: bool = False
+    """Whether it is one term of a decomposition, where its question does not say so."""
     skips: str = ""
     """The cases that it leaves out, for the note that counts them."""
     undefined: str = ""
-    """Why it is NULL, where a reader would not guess."""
+    """For a score that is NULL where it would be infinitely bad: when that is."""
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -80,9 +83,11 @@ class Score:
         return float(Fraction(low)) if "/" in low else float(low), float(high)
 
     @property
-    def has_two_sides(self) -> bool:
-        """Whether it can miss its best value in either direction, as a bias can."""
-        return self.best is not None and self.limits[0] < self.best < self.limits[1]
+    def has_steady_gain(self) -> bool:
+        """Whether its relative change means much. A bias, or a part of a score, can be near 0 for a poor forecast."""
+        return (
+            self.best in self.limits and self.best != math.inf and not (self.is_part or self.answers is Question.CAUSE)
+        )
 
 
 NURMI = "Nurmi (2003)"

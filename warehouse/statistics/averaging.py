@@ -45,6 +45,7 @@ def averaged(reduction: Reduction, how: str) -> Reduction:
 
 def _transformed(score: Score, how: str) -> pl.Expr:
     value = pl.col(score.name).cast(pl.Float64)
+    value = value.fill_null(float("nan")) if score.undefined else value  # Leaving that field out would reward it.
     if how == "wmo" and score.averaged is Averaged.AS_CORRELATION:
         return value.clip(-_NEARLY_1, _NEARLY_1).arctanh()
     return value**2 if how == "wmo" and score.averaged is Averaged.AS_SQUARE else value
@@ -58,4 +59,4 @@ def _mean(score: Score, how: str) -> pl.Expr:
         mean = mean.tanh()
     elif how == "wmo" and score.averaged is Averaged.AS_SQUARE:
         mean = mean.clip(0).sqrt()
-    return mean.alias(score.name)
+    return mean.fill_nan(None).alias(score.name)

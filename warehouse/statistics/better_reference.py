@@ -4,13 +4,14 @@ In a group, those compete that cover any of its cases, on the cases that they al
 takes part at its own leads, and the others go on alone.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
 from warehouse.model.kinds import Unsuited
-from warehouse.query import references, routes, rows
+from warehouse.query import references, routes
 from warehouse.query.cases import Cases
 from warehouse.query.routes import Query
 from warehouse.quoting import literal
@@ -30,16 +31,20 @@ def over(each: Mapping[str, Reduction]) -> Reduction:
     if not skill:
         return first
 
-    def covered(cases: Cases, name: str) -> Cases:
-        return rows.in_every(each[name].provide(cases), each[name].row_cases)
-
     def provide(cases: Cases) -> Cases:
         if cases.upscale:
             raise Unsuited("With --upscale, --reference takes one name.")
-        aliases = {name: f"{_RIVAL}_{skill[0]}_{number}" for number, name in enumerate(each)}
-        if any(alias in cases.joins for alias in aliases.values()):
-            return cases
-        return _with_all_that_compete(cases, {alias: covered(cases, name) for name, alias in aliases.items()})
+        # Events can differ in their cases, so each has its own competition.
+        for number, row in enumerate(first.row_cases or [None]):
+            alias = f"{_RIVAL}_{skill[0]}_{number}"
+            if f"{alias}_0" not in cases.joins:
+                covered = (one.row_cases.get(row, one.provide)(one.provide(cases)) for one in each.values())
+                cases, condition = _with_rivals(cases, alias, list(covered))
+                cases = cases.where(condition) if row is None else cases.where_in_row(row, condition)
+        return cases
+
+    def of_row(cases: Cases, row: object) -> Cases:
+        return provide(cases).of_row(row)
 
     def query(cases: Cases) -> Query:
         return routes.stacked(
@@ -64,18 +69,21 @@ def over(each: Mapping[str, Reduction]) -> Reduction:
         query=query,
         finish=finish,
         provide=provide,
-        row_cases={},
+        row_cases={row: partial(of_row, row=row) for row in first.row_cases},
         bins=(*first.bins, _RIVAL),
         gather=gather and (lambda frame, keys: gather(frame, [*keys, _RIVAL])),
     )
 
 
-def _with_all_that_compete(cases: Cases, covered: Mapping[str, Cases]) -> Cases:
-    for alias, own in covered.items():
+def _with_rivals(cases: Cases, name: str, covered: Sequence[Cases]) -> tuple[Cases, str]:
+    """Joins the cases and the groups that each reference covers. Also gives SQL for the cases that are left."""
+    aliases = [f"{name}_{number}" for number in range(len(covered))]
+    for alias, own in zip(aliases, covered, strict=True):
         keys = f"(SELECT DISTINCT * FROM {own.select({key: f'p.{key}' for key in _CASE})} AS covered)"
         cases = replace(cases, subqueries={**own.subqueries, **cases.subqueries})
         cases = cases.joined(alias, keys, " AND ".join(f"{alias}.{key} = p.{key}" for key in _CASE), "LEFT JOIN")
         groups = f"(SELECT DISTINCT * FROM {own.rows()} AS covered)"
         cases = references.joined_by_group(cases, f"{alias}_group", groups, keyword="LEFT JOIN")
-        cases = cases.where(f"{alias}.series_id IS NOT NULL OR {alias}_group.series_id IS NULL")
-    return cases.where(" OR ".join(f"{alias}.series_id IS NOT NULL" for alias in covered))
+    everyone = (f"({alias}.series_id IS NOT NULL OR {alias}_group.series_id IS NULL)" for alias in aliases)
+    anyone = " OR ".join(f"{alias}.series_id IS NOT NULL" for alias in aliases)
+    return cases, " AND ".join([*everyone, f"({anyone})"])

@@ -96,7 +96,8 @@ def _central_loss(cases: Cases, request: Request, purpose: str) -> Cases:
 
 
 def _loss(cases: Cases, level: float) -> str:
-    return sql.formula("pinball_loss", events.quantile(cases.model, level), "p.observed", literal(level))
+    quantile = events.quantile(cases.model, level)
+    return sql.formula("pinball_loss", quantile, cases.target(quantile), literal(level))
 
 
 def _rps(cases: Cases, request: Request, purpose: str) -> Cases:

@@ -108,6 +108,11 @@ def downstream(names: Iterable[str], derivations: Collection[Derivation]) -> set
     return found
 
 
+def made_with_hindsight(derivations: Iterable[Derivation]) -> set[str]:
+    """The names of the practically perfect models, which have seen the observations."""
+    return {basis["model"] for one in derivations if one.asked.sigma for basis in one.bases.values()}
+
+
 def keep_away(db: DuckDB, what: DropOptions, dropped: Sequence[Series], load_id: int) -> None:
     """After a drop: derived values that it took, and whose inputs it left, must not be made again by the next load."""
     # An area's values are made from those of other stations, which stay.

@@ -41,15 +41,15 @@ def levels(alpha: float) -> Sequence[float]:
 
 
 def graded(table: pl.DataFrame, alpha: float) -> pl.DataFrame:
-    """Adds `grade`: 0 for a difference that is not significant, and 1 to 3 for ever surer ones."""
+    """Adds `_grade`: 0 for a difference that is not significant, and 1 to 3 for ever surer ones."""
     p_value = pl.coalesce(name for name in ("p_adjusted", "p_value") if name in table.columns)
     grade = 1 + pl.sum_horizontal(p_value < level for level in levels(alpha)[1:])
-    return table.with_columns(grade=pl.when(pl.col("verdict") != "unclear").then(grade).otherwise(0))
+    return table.with_columns(_grade=pl.when(pl.col("verdict") != "unclear").then(grade).otherwise(0))
 
 
 def shown_gain(table: pl.DataFrame) -> pl.Series:
     """A bias near 0 changes by thousands of percent, so the gain of such a score is shown only where it is real."""
-    erratic = [name for name in table["score"].unique() if catalogue.find(name).has_two_sides]
+    erratic = [name for name in table["score"].unique() if not catalogue.find(name).has_steady_gain]
     is_shown = ~pl.col("score").is_in(erratic) | pl.col("verdict").is_in(["better", "worse"])
     return table.select(pl.when(is_shown).then("relative_gain")).to_series()
 

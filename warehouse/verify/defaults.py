@@ -111,6 +111,8 @@ def for_both(cases: Cases, other: Cases, request: Request) -> tuple[Request, lis
 
     poorer = min((cases, other), key=richness)
     both = scores(poorer, request)
+    if poorer.model.median and not request.scores and Gives.QUANTILES not in cases.model.gives & other.model.gives:
+        both = [catalogue.find(name) for name in AMOUNTS]
     if not request.quantiles and (ours := cases.model.quantile_levels) != (theirs := other.model.quantile_levels):
         request = replace(request, quantiles=tuple(sorted(set(ours or theirs) & set(theirs or ours))))
     if Gives.EVENT in poorer.model.gives or request.threshold or choices.is_categorical(poorer, request):

@@ -13,7 +13,7 @@ from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
-from warehouse.scores.score import Family, Score
+from warehouse.scores.score import Family, Question, Score
 from warehouse.statistics import (
     averaging,
     better_reference,
@@ -58,11 +58,13 @@ def _plan(pairs: Pairs, request: Request, cases: Cases, scores: Sequence[Score])
     for name in references.named(cases, request) if any(map(catalogue.uses_reference, scores)) else ():
         references.check_exists(cases, name)
     families: dict[FamilyPlanner, list[Score]] = {} if scores else {means.plan: []}
-    for score in scores:
+    # These hold only if the error is the forecast minus the observed value.
+    exact = [s for s in scores if cases.source.has_bounds and (s.answers is Question.CAUSE or s.name == "rv")]
+    unsuited = [Unsuited(f"{cases.source} holds intervals, so {named(exact)} cannot be had.")] * bool(exact)
+    for score in (score for score in scores if score not in exact):
         family, score = _family(cases, request, score)
         families.setdefault(family, []).append(score)
     reductions: list[Reduction] = []
-    unsuited: list[Unsuited] = []
     for family, members in families.items():
         reductions += _as_many_as_suit(partial(_tried, family, pairs, cases, request), members, unsuited, cases)
     report_unsuited(unsuited, anything_left=bool(reductions))

@@ -56,6 +56,16 @@ def note_if_ambiguous(cases: Cases, request: Request) -> None:
                 note_about(series, "The labels of ", f" are taken to be those of '{first.name}', {advice}")
 
 
+def note_stand_ins(cases: Cases) -> None:
+    """Say what takes the place of a single value."""
+    models = [*cases.models] * (HAS_FORECAST in cases.filters) + ([cases.reference.series] if cases.reference else [])
+    for model in (model for model in models if model.median):
+        note_about(model, "The single value of ", " is the median of its quantiles.")
+    if cases.source.has_bounds:
+        how = " are measured from the nearer end of each interval. All else uses the intervals' central values."
+        note_about(cases.source, "Errors against ", how)
+
+
 def note_dropped(pairs: Pairs, before: Sequence[Cases], after: Sequence[Cases]) -> None:
     """Say what taking the common cases left of each rival's."""
     had = pl.concat(_by_lead(pairs, cases) for cases in common.distinguishing(before))

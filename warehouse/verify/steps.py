@@ -11,7 +11,7 @@ from warehouse.model.kinds import where_suited
 from warehouse.model.series import Series
 from warehouse.notes import note_about
 from warehouse.query import climatology, common, grids, rows, selection, upscaling
-from warehouse.query.cases import HAS_FORECAST, Cases
+from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.rows import Rows
 from warehouse.request.reading import Request
@@ -48,8 +48,7 @@ def suited(pairs: Pairs, request: Request, planner: Planner, cases: Cases) -> Pl
     """The second step, for one set of cases. Whatever is refused is refused here, before it can narrow the others."""
     samples.note_if_outcomes(pairs, cases, request)
     plan = planner(climatology.with_percentiles(cases, request.threshold))
-    for model in (model for model in cases.models if model.median and HAS_FORECAST in plan.cases.filters):
-        note_about(model, "The single value of ", " is the median of its quantiles.")
+    samples.note_stand_ins(plan.cases)
     samples.note_if_ambiguous(cases, request)
     if request.upscale:
         upscaling.check_boxes(rows.in_some(plan.cases, plan.rows))

@@ -44,7 +44,7 @@ def scorecard(chart: Chart) -> Figure:
         )
     numbered = len(columns) <= _MOST_NUMBERED
     cell = min(0.72 if numbered else 0.26, 13 / len(columns))
-    label = 0.062 * max(len(_row_name(shape, row, None)) for row in table.select(keys).unique().rows())
+    label = 0.062 * max(len(_row_name(chart, shape, row, numbered)) for row in table.select(keys).unique().rows())
     size = (max(4.4, 1.5 + label + cell * (max(columns.values()) + 1)), _FRAME + (0.25 if numbered else 0.2) * down)
     # One panel holds all the variables, which are in its title if there is only one.
     panels = table.with_columns(variable=pl.lit(None, pl.String)) if "variable" in shape.rows else table
@@ -64,7 +64,7 @@ def scorecard(chart: Chart) -> Figure:
         canvas.stack([max(2, rows.n_unique(keys)) for rows in table.partition_by("model")], size[1] - _FRAME, _FRAME)
     for panel in canvas.panels:
         rows = table.filter(model=panel.key["model"])
-        _card(panel, rows, shape, keys, columns, scale, numbered)
+        _card(chart, panel, rows, shape, keys, columns, scale, numbered)
         for row in chart.table.filter(INDEX, model=panel.key["model"]).iter_rows(named=True):
             panel.title = ": ".join(filter(None, [panel.title, card.index_text(row)]))
     _colour_bar(canvas.panels[-1] if size[0] <= 5.5 and len(canvas.panels) == 2 else canvas.panels[0], scale, size)
@@ -85,18 +85,22 @@ def _columns(table: pl.DataFrame, shape: Layout) -> dict[tuple[Any, Any], float]
 
 def _scale(table: pl.DataFrame) -> Normalize:
     """A bias near 0 changes by hundreds of percent, and does not get to set it."""
-    plain_scores = [name for name in table["score"].unique() if not catalogue.find(name).has_two_sides]
+    plain_scores = [name for name in table["score"].unique() if catalogue.find(name).has_steady_gain]
     gains = table.filter(pl.col("score").is_in(plain_scores))["relative_gain"].abs().quantile(0.9) or 0.2
     reach = next((step for step in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5) if step >= gains), 1.0)
     return Normalize(-reach, reach)
 
 
-def _row_name(shape: Layout, row: Sequence[Any], unit: str | None) -> str:
-    named = ((name, value) for name, value in zip(shape.rows, row, strict=True) if value is not None)
-    return "  ".join(labels.key_text(name, value, unit) for name, value in named)
+def _row_name(chart: Chart, shape: Layout, row: Sequence[Any], numbered: bool) -> str:
+    """Numbers have the units of their row's score, or of its variable where the scores stand side by side."""
+    key = {name: value for name, value in zip(shape.rows, row, strict=True) if value is not None}
+    unit = chart.units[key.get("variable") or chart.table["variable"][0]]
+    name = "  ".join(labels.key_text(name, value, unit) for name, value in key.items())
+    return labels.with_units(name, unit, numbered * (catalogue.find(key["score"]).units if "score" in key else 1))
 
 
 def _card(
+    chart: Chart,
     panel: Panel,
     rows: pl.DataFrame,
     shape: Layout,
@@ -114,7 +118,7 @@ def _card(
     axes.bar(x, 1, 1, y - 0.5, color=_SHADES(scale(gains)), edgecolor=rims, linewidth=0.6)
     for verdict, mark in _MARKS.items():
         for grade, size in enumerate(_MARK_SIZES, 1):
-            own = ((rows["verdict"] == verdict) & (rows["grade"] == grade)).fill_null(False).to_numpy()
+            own = ((rows["verdict"] == verdict) & (rows["_grade"] == grade)).fill_null(False).to_numpy()
             axes.plot(x[own] - 0.35 * numbered, y[own], **_mark(mark, size))
     for i, j, cell in zip(x, y, cells, strict=True):
         text = "?" * (cell["verdict"] is None) + (f" {_number(cell['difference'])}" if numbered else "")
@@ -123,7 +127,7 @@ def _card(
     for j, (above, row) in enumerate(zip(lines, list(lines)[1:], strict=False)):
         if len(keys) > 1 and above[0] != row[0]:
             axes.axhline(j + 0.5, color="0.35", linewidth=0.6)
-    axes.set_yticks(range(len(lines)), [plain(_row_name(shape, row, panel.unit)) for row in lines])
+    axes.set_yticks(range(len(lines)), [_row_name(chart, shape, row, numbered) for row in lines])
     _headings(panel, shape, columns, numbered)
     axes.set(xlim=(-0.5, max(columns.values()) + 0.5), ylim=(len(lines) - 0.5, -0.5))
     axes.grid(False)

@@ -72,6 +72,7 @@ def outliers(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
     worst = sql.relation(
         "statistics/outliers", cases=cases.rows(**stored, error=cases.error()), keys=cases.quoted_keys, top=request.top
     )
+    worst = f"(SELECT *, {cases.source.id} AS source_id FROM {worst} AS worst)"
     shown = [
         name
         for name in ("station", "issue_time", "lead", "valid_time", *QUANTITIES)

@@ -69,6 +69,8 @@ def profile(pairs: Pairs, request: Request) -> Answer:
 
 def with_skill_weights(pairs: Pairs, request: Request) -> Request:
     names = ("pc", "weighted_pc", "hss", "weighted_hss", "kss", "weighted_kss")
+    if any(threshold.is_percentile for threshold in request.threshold):
+        raise WarehouseError("weighted-skill takes thresholds that are amounts, and no percentiles.")
     if request.threshold:
         return replace(request, scores=names, threshold=(), categories=Scheme.at(request.threshold).name)
     return replace(request, scores=names)

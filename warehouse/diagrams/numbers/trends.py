@@ -13,6 +13,7 @@ from warehouse.verify import scoring
 from warehouse.verify.results import Answer
 
 YEARS = ("year", "season_year")
+_COLUMNS = ("score", "value", "running_mean", "trend_line", "trend", "trend_low", "trend_high", "p_value")
 _MONTHS = "CAST(date_trunc('month', valid_time) AS DATE) AS period"
 
 
@@ -26,8 +27,9 @@ def trend(pairs: Pairs, request: Request) -> Answer:
     """A row per group, score and period. The trend of a group repeats on each of its rows."""
     table, selected = scoring.score(pairs, replace(request, ci=None))
     along = next(name for name in (*YEARS, "period") if name in table.columns)
-    if along == "period" and table[along].dtype != pl.Date:
-        raise WarehouseError("A trend has a column `period` of its own. Rename the stratum with AS.")
+    taken = [*_COLUMNS, *["period"] * (along == "period" and table[along].dtype != pl.Date)]
+    for name in (name for name in table.columns[: table.columns.index("n")] if name in taken):
+        raise WarehouseError(f"Two columns of the result would be called '{name}'. Rename the stratum with AS.")
     first = table.columns.index("n")
     keys, scores = (
         [name for name in table.columns[:first] if name not in (along, "reference")],
