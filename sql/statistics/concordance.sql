@@ -3,7 +3,7 @@
 --
 -- No two cases are ever joined. The distinct forecasts are numbered, and any two numbers first differ at one binary
 -- digit. So for each digit, the cases that agree in all higher ones form a block with a lower and an upper half, and a
--- running sum along the observations counts the pairs between the halves. That takes k log k steps for k distinct pairs.
+-- running sum along the observations counts the pairs between the halves. For k distinct pairs it takes k log k.
 WITH counted AS (
     SELECT $keys, forecast, observed, CAST(count(*) AS DOUBLE) AS n
     FROM cases

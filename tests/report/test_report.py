@@ -134,7 +134,12 @@ def filtered(office):
 
 
 def test_findings_come_first_and_then_a_section_for_each_variable(mixed):
-    assert [section.get("id") == "findings" for section in mixed.root.iter("section")] == [True, False, False]
+    assert [section.get("id") for section in mixed.root.iter("section")] == [
+        "scorecard",
+        "findings",
+        "variable-1",
+        "variable-2",
+    ]
     assert mixed.sections.keys() == {"rain", SCRIPT}
 
 

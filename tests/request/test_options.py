@@ -65,7 +65,7 @@ def test_a_type_checker_sees_the_parameters(tmp_path):
         {"decision_probability": "half"},
         {"common": "maybe"},
         {"upscale": float("nan")},
-        {"reference": ["a", "b"]},
+        {"archive": ["a", "b"]},
     ],
     ids=str,
 )

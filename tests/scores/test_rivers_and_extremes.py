@@ -165,7 +165,9 @@ def test_the_log_score_of_an_event(w, caplog):
 def test_the_log_score_of_real_categories(w, real_data):
     path, columns = real_data / "tampere/POP_3cat_2003.txt", [f"p24_cat{k}" for k in range(3)]
     w.load("pairs", path, map={"probability": ",".join(columns)}, lead=24, missing="999", categories=">0.2,>4.4")
-    wide = w.sql("SELECT valid_time, observed, threshold, probability FROM probability_pairs")
+    wide = w.sql(
+        "SELECT valid_time, observed, threshold, probability FROM probability_pairs JOIN pairs USING (valid_time)"
+    )
     wide = wide.pivot("threshold", values="probability")
     wet, heavy, o = (wide[name].to_numpy() for name in (">0.2", ">4.4", "observed"))
     given = np.select([o > 4.4, o > 0.2], [heavy, wet - heavy], 1 - wet)

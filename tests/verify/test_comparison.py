@@ -48,7 +48,7 @@ def test_differences_on_common_cases(plain):
     frame = plain.compare(baseline="raw", variable="t2m", group_by="season,lead", scores="me,rmse,corr")
     assert frame.columns == [
         "model", "baseline", "variable", "season", "lead", "score", "n", "value", "baseline_value", "difference",
-        "low", "high", "p_value", "verdict",
+        "low", "high", "p_value", "verdict", "relative_gain",
     ]  # fmt: skip
     assert set(frame.select("model", "baseline", "verdict").rows()) == {("mos", "raw", "better")}
     assert all(low < middle < high for low, middle, high in frame.select("low", "difference", "high").rows())

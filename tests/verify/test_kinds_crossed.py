@@ -205,12 +205,12 @@ def test_options_and_routes_give_numpys_value_or_refuse_by_name(ask, family, rou
 @pytest.mark.parametrize(
     ("family", "source", "answered"),
     [
-        ("errors", "gauge", "hres blend eps"),
+        ("errors", "gauge", "hres fan blend eps"),
         ("errors", "spotter", "siren"),
         ("errors", "diary", ""),
         ("crps", "gauge", "hres blend eps"),
         ("crps", "radar", ""),
-        ("yes-no-high", "diary", "hres klaxon bulletin pop terciles blend eps"),
+        ("yes-no-high", "diary", "hres klaxon bulletin pop terciles fan blend eps"),
         ("yes-no-high", "spotter", ""),
         ("brier", "radar", "hres siren bulletin pop terciles blend eps"),
         ("rps", "diary", "hres bulletin pop terciles eps"),
@@ -225,6 +225,7 @@ def test_the_oracle_demands_these_answers_and_refuses_the_rest(family, source, a
 
 
 SINGLE_VALUED = ["hres", "siren", "klaxon", "bulletin", "blend", "eps"]
+STORED_VALUES = [model for model in MODELS if model != "fan"]  # The views give no median for quantiles.
 WITH_PROBABILITIES = ["pop", "terciles", "blend", "eps"]
 ERRORS = """sum(sum_error) / sum(n) AS me, sum(sum_abs_error) / sum(n) AS mae,
     sqrt(sum(sum_squared_error) / sum(n)) AS rmse"""
@@ -232,24 +233,24 @@ CORR = """(sum(n) * sum(sum_dfo) - sum(sum_df) * sum(sum_do)) / nullif(sqrt(
     (sum(n) * sum(sum_dff) - sum(sum_df) ^ 2) * (sum(n) * sum(sum_doo) - sum(sum_do) ^ 2)), 0) AS corr"""
 # The rest of a query by model, source and lead; the request that it answers; the models that it must have.
 QUERIES = {
-    "error_moments": (f"sum(n) AS n, {ERRORS}, {CORR} FROM error_moments", FAMILIES["errors"], MODELS),
-    "continuous_scores": ("n, me, mae, rmse, corr FROM continuous_scores", FAMILIES["errors"], MODELS),
+    "error_moments": (f"sum(n) AS n, {ERRORS}, {CORR} FROM error_moments", FAMILIES["errors"], STORED_VALUES),
+    "continuous_scores": ("n, me, mae, rmse, corr FROM continuous_scores", FAMILIES["errors"], STORED_VALUES),
     "error-in-pairs": (
         "count(*) AS n, avg(error) AS me, median(abs(error)) AS median_ae FROM (FROM pairs WHERE error IS NOT NULL)",
         {"scores": ["me", "median_ae"]},
-        MODELS,
+        STORED_VALUES,
     ),
     "error-macros": (
         """count(forecast - observed) AS n, me(forecast, observed) AS me, rmse(forecast, observed) AS rmse
         FROM (FROM pairs WHERE source = 'gauge' AND model NOT IN ('siren', 'klaxon'))""",
         {"scores": ["me", "rmse"], "source": ["gauge"]},
-        MODELS,
+        STORED_VALUES,
     ),
     "skill-macros": (
         """count(forecast - persistence) AS n, mse_ss(forecast, observed, persistence) AS mse_ss
         FROM (FROM reference_pairs WHERE source = 'gauge' AND model NOT IN ('siren', 'klaxon'))""",
         {"scores": ["mse_ss"], "source": ["gauge"], "reference": "persistence"},
-        MODELS,
+        STORED_VALUES,
     ),
     "contingency_cells": (
         """threshold, sum(n) AS n, sum(hits) / nullif(sum(hits + misses), 0) AS pod,

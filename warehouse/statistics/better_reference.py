@@ -53,13 +53,17 @@ def over(each: Mapping[str, Reduction]) -> Reduction:
 
     def finish(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
         # Skill over a perfect reference is undefined, and that reference is the better one.
-        lowest = {name: pl.col(name, _RIVAL).sort_by(name, _RIVAL, nulls_last=False).first() for name in skill}
+        lowest = {
+            own: pl.col(column).sort_by(name, _RIVAL, nulls_last=False).first()
+            for name in skill
+            for own, column in ((name, name), (CHOSEN + name, _RIVAL))
+        }
         return (
             first.finish(frame, [*keys, _RIVAL])
             .group_by(*keys, *first.rows, maintain_order=True)
             .agg(
                 pl.col("n", *(score.name for score in first.scores if score.name not in skill)).first(),
-                *(both.name.replace(_RIVAL, CHOSEN + name) for name, both in lowest.items()),
+                **lowest,
             )
         )
 
