@@ -13,7 +13,7 @@ from warehouse.report.subjects import Subject, span_of
 from warehouse.request.reading import Request
 
 _MOST_PANELS = 8
-_MOST_CARD_COLUMNS = 12
+_MOST_CARD_COLUMNS, _MOST_OVERVIEW_COLUMNS = 12, 30
 _CARD = "Blue is better than the baseline and red is worse, on their common cases. Without a mark, it could be luck."
 
 
@@ -50,7 +50,7 @@ def overview(subjects: Sequence[Subject], request: Request) -> Item | None:
         "variable": list(dict.fromkeys(subject.variable.name for subject in shown)),
         "domain": list(dict.fromkeys(s.options["domain"] for s in shown if "domain" in s.options)),
         "baseline": baseline,
-        "group_by": "lead" if len(leads) <= _MOST_CARD_COLUMNS else "lead_day",
+        "group_by": "lead" if len(leads) <= _MOST_OVERVIEW_COLUMNS else "lead_day",
         "fdr": 0.05,
     }
     if all(model.name in subject.amounts for subject, own in met for model in own):
