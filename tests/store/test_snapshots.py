@@ -23,6 +23,7 @@ for line in sys.stdin:
 """
 MODELS = "SELECT model, sum(n), round(sum(sum_abs_error), 6) FROM error_moments GROUP BY ALL ORDER BY ALL"
 PER_CASE = {
+    "observed_intervals",
     "time_ranges",
     "vector_pairs",
     *("forecasts", "observations", "pairs", "forecast_parts"),
