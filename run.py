@@ -55,7 +55,7 @@ def main(job: str = "", *arguments: str) -> None:
     if not PYTHON.parent.exists():
         venv.create(VENV, with_pip=True)
     print("Installing into .venv ...", file=sys.stderr)
-    install("--constraint", "constraints.txt", "--editable", ".[test]" if job == "test" else ".[plots]")
+    install("--constraint", "constraints.txt", "--editable", ".[test]" if job == "test" else ".[serve]")
     if job == "demo":
         python("-m", "warehouse", "demo", *arguments)
         return

@@ -13,8 +13,8 @@ import click
 from warehouse.errors import WarehouseError, unknown
 
 COMMANDS = (
-    *("demo", "load", "define", "derive", "update", "score", "compare", "table", "plot", "report", "spatial"),
-    *("scores", "sql", "info", "loads", "undo", "drop", "check", "compact", "publish", "export"),
+    *("demo", "load", "define", "derive", "update", "score", "compare", "table", "plot", "report", "serve"),
+    *("spatial", "scores", "sql", "info", "loads", "undo", "drop", "check", "compact", "publish", "export"),
 )
 """Each is the command of that name in the module of that name."""
 

@@ -1,3 +1,4 @@
+import shlex
 import sys
 import tempfile
 from pathlib import Path
@@ -53,7 +54,9 @@ def demo(output: "Output", db: Path | None, memory_limit: str | None, report: bo
         output.show(warehouse.score(**options))
     if report and output.for_reading:
         _report(warehouse)
-    _say(f"\nTry more: warehouse info --db {warehouse.path}")
+    path = shlex.quote(str(warehouse.path))
+    _say(f"\nTry more: warehouse info --db {path}")
+    _say(f"To explore it in a browser: warehouse serve --db {path}")
 
 
 def _say(text: str) -> None:

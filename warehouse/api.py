@@ -4,7 +4,7 @@ Each method imports what only it needs, since start-up is most of the time of a 
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -14,7 +14,7 @@ import polars as pl
 
 from warehouse import notes
 from warehouse.access import Access
-from warehouse.engine import plain_errors
+from warehouse.engine import memory_bytes, plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
 from warehouse.model.domains import WMO, Domain, Shape
@@ -34,6 +34,7 @@ from warehouse.request.reading import (
     SpatialOptions,
     TableOptions,
 )
+from warehouse.request.serving import ServeOptions
 from warehouse.store import database
 from warehouse.store.outcome import LoadReport
 from warehouse.verify import opening, scoring
@@ -285,6 +286,22 @@ class Warehouse:
             html = write_report(opening.in_warehouse(db), Request(**asked.changed()), asked.title, self.path.name)
             save(html.encode(), Path(asked.output))
         return Path(asked.output)
+
+    @takes(ServeOptions)
+    def serve(self, asked: ServeOptions) -> None:
+        """Serve the explorer until it is interrupted. It prints the address to open."""
+        for library in ("matplotlib", "jinja2", "starlette", "uvicorn", "psutil"):
+            require(library, "serve", "The explorer")
+        from warehouse.explorer import server
+
+        with suppress(database.InUse), self._file.reading():
+            pass  # A file that is no warehouse is refused now, and not on every page.
+        server.serve(
+            self.path,
+            memory_bytes(self.memory_limit),
+            asked,
+            lambda address: print(f"Serving {self.path} at {address}\nCtrl-C stops it.", flush=True),
+        )
 
     @takes(SpatialOptions)
     def spatial(self, asked: SpatialOptions) -> pl.DataFrame:

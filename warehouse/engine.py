@@ -38,12 +38,9 @@ class _ArrowStream:
 
 class DuckDB:
     def __init__(self, memory_limit: str | None = None, beside: Path | None = None) -> None:
-        limit = memory_limit or os.environ.get("WAREHOUSE_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
-        if not re.fullmatch(r"\d+(\.\d+)?\s*[KMGT]i?B?", limit.strip(), re.IGNORECASE):
-            raise WarehouseError(f"'{limit}' is not a memory limit. Write it like 1GB or 512MB.")
         self.connection = duckdb.connect(
             config={
-                "memory_limit": limit,
+                "memory_limit": f"{memory_bytes(memory_limit)}B",
                 "temp_directory": str(work_path(beside)),
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
@@ -105,6 +102,17 @@ class DuckDB:
 
     def close(self) -> None:
         self.connection.close()
+
+
+def memory_bytes(given: str | None) -> int:
+    """
+    >>> memory_bytes("1.5GB"), memory_bytes("2 KiB")
+    (1500000000, 2048)
+    """
+    limit = given or os.environ.get("WAREHOUSE_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
+    if not (match := re.fullmatch(r"(\d+(?:\.\d+)?)\s*([KMGT])(I?)B?", limit.strip().upper())):
+        raise WarehouseError(f"'{limit}' is not a memory limit. Write it like 1GB or 512MB.")
+    return round(float(match[1]) * float(1024 if match[3] else 1000) ** (1 + "KMGT".index(match[2])))
 
 
 def readable(column: str, type_: str) -> str:

@@ -98,6 +98,7 @@ OPTIONS = {
     "hydrograph": _AMOUNTS | {"start": "2024-01-01", "end": "2024-12-31"},
     "trend": _AMOUNTS | {"scores": "mae"},
     "murphy": _AMOUNTS,
+    "coverage": _AMOUNTS,
     "pit": _AMOUNTS,
     "qq": _AMOUNTS,
     "histogram": _AMOUNTS,

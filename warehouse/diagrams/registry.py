@@ -46,6 +46,10 @@ class Diagram:
     beside: Callable[[Pairs, Request], pl.DataFrame | None] = lambda pairs, request: None
     """Further numbers for the drawing."""
 
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return (*_CHOOSING, *self.options)
+
 
 def _each(
     suit: Callable[[Pairs, Cases, Request], steps.Plan], compute: Callable[[Pairs, Cases, Request], pl.DataFrame]
@@ -97,6 +101,7 @@ GROUPS = {
         replace(_quantiles, name="box", drawing="exploring.box", prepare=distributions.for_boxes),
         replace(_quantiles, name="conditional-quantiles", drawing="exploring.conditional_quantiles",
                 prepare=distributions.conditional),
+        Diagram("coverage", coverage.coverage, "coverage.coverage", prepare=coverage.by_lead, binned=True),
         Diagram("outliers", _each(_amounts, distributions.outliers), None, ("top",)),
     ),
     "Scores": (
@@ -151,6 +156,6 @@ def find(name: str, request: Request, drawn: bool = False) -> Diagram:
     known = {own: diagram for own, diagram in DIAGRAMS.items() if diagram.drawing or not drawn}
     if (name := _ALIASES.get(name, name)) not in known:
         raise unknown(f"kind of {'plot' if drawn else 'table'}", name, known)
-    used = (*_CHOOSING, *known[name].options, "engine", "master")
+    used = (*known[name].uses, "engine", "master")
     note_unused(name, [option for option in request.changed() if option not in used])
     return known[name]

@@ -21,6 +21,9 @@ _NOT_REPEATABLE = {
     "current_setting",
     "nextval",
     "sleep_ms",
+    "setseed",
+    "write_log",
+    "json_serialize_plan",
 }
 _COMPARISONS = (exp.EQ, exp.NEQ, exp.NullSafeEQ, exp.NullSafeNEQ, exp.In)
 _ZONED_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d(:\d\d){0,2}(Z|[+-]\d\d(:?\d\d)?)")

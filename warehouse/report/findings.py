@@ -158,8 +158,7 @@ def _biases(subject: Subject) -> Iterator[str]:
 
 
 def _frequency_biases(subject: Subject) -> Iterator[str]:
-    thresholds, chosen = subject.thresholds()
-    if chosen or not (thresholds and subject.amounts):
+    if not ((thresholds := subject.known_thresholds()) and subject.amounts):
         return
     table = subject.table("score", subject.amounts, scores="fbi", threshold=thresholds, ci=0.95)
     odd = ~pl.col("fbi").is_between(*_USUAL_FREQUENCY_BIAS) & ((pl.col("fbi_low") > 1) | (pl.col("fbi_high") < 1))

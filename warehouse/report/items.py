@@ -2,7 +2,7 @@
 
 import base64
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +21,10 @@ from warehouse.store.database import DEFAULT_NAME
 from warehouse.verify import scoring
 
 _DPI = 130
+Heading = tuple[str, bool]
+"""A column's name, and whether it holds numbers."""
+Entry = tuple[str, str]
+"""A value, and its interval."""
 
 
 @dataclass
@@ -32,19 +36,22 @@ class Shown:
     width: int = 0
     height: int = 0
     """In CSS pixels."""
-    columns: list[tuple[str, bool]] = field(default_factory=list)
-    """Each with whether it holds numbers."""
-    rows: list[list[tuple[str, str]]] = field(default_factory=list)
-    """Each entry as its value and its interval."""
+    columns: list[Heading] = field(default_factory=list)
+    rows: list[list[Entry]] = field(default_factory=list)
 
 
 def command(item: Item, file_name: str) -> str:
-    words = ["warehouse", "score"] if item.kind == "scores" else ["warehouse", "plot", item.kind]
-    for name, value in _ordered(item.options).items():
+    if item.kind == "scores":
+        return command_line(["score"], item.options, file_name)
+    return command_line(["plot", item.kind], item.options, file_name, f"{item.kind}.png")
+
+
+def command_line(start: Sequence[str], options: Mapping[str, Any], file_name: str, output: str = "") -> str:
+    words = ["warehouse", *start]
+    for name, value in _ordered(options).items():
         flag = Request.declared()[name].flags[0]
         words += [flag] if value is True else [word for one in many(value) for word in (flag, str(one))]
-    words += [] if item.kind == "scores" else ["-o", f"{item.kind}.png"]
-    return shlex.join(words + (["--db", file_name] if file_name != DEFAULT_NAME else []))
+    return shlex.join(words + ["-o", output] * bool(output) + ["--db", file_name] * (file_name != DEFAULT_NAME))
 
 
 def _ordered(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -60,7 +67,7 @@ def shown(pairs: Pairs, item: Item, file_name: str) -> Shown | None:
     with notes.collect() as said:
         try:
             if item.kind == "scores":
-                _fill_table(result, scoring.score(pairs, request).table)
+                result.columns, result.rows = as_text(scoring.score(pairs, request).table, ("variable", "source"))
             else:
                 figure = plotting.plot(pairs, DIAGRAMS[item.kind], request)
                 result.image = base64.b64encode(drawing.render(figure, "png", _DPI)).decode()
@@ -76,10 +83,10 @@ def shown(pairs: Pairs, item: Item, file_name: str) -> Shown | None:
     return result
 
 
-def _fill_table(result: Shown, table: pl.DataFrame) -> None:
-    names = [
-        name for name in table.columns if name not in ("variable", "source") and not name.endswith(("_low", "_high"))
-    ]
+def as_text(table: pl.DataFrame, hidden: Sequence[str] = ()) -> tuple[list[Heading], list[list[Entry]]]:
+    """A table for the eye, with each interval beside its value."""
+    ends = [f"{name}_{end}" for name in table.columns for end in ("low", "high")]
+    names = [name for name in table.columns if name not in (*hidden, *ends)]
     entries = []
     for name in names:
         if f"{name}_low" in table.columns:
@@ -92,6 +99,8 @@ def _fill_table(result: Shown, table: pl.DataFrame) -> None:
                 ]
             )
         else:
-            entries.append([(f"{int(text):,}" if name == "n" else text, "") for text in output.rounded(table[name])])
-    result.columns = [(name, table[name].dtype.is_numeric()) for name in names]
-    result.rows = [list(row) for row in zip(*entries, strict=True)]
+            entries.append(
+                [(f"{int(text):,}" if name == "n" and text else text, "") for text in output.rounded(table[name])]
+            )
+    headings = [(name, table[name].dtype.is_numeric()) for name in names]
+    return headings, [list(row) for row in zip(*entries, strict=True)]

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from warehouse.diagrams.readings import READINGS
 from warehouse.model.sums import Of
 from warehouse.report.subjects import Subject, span_of
 from warehouse.request.reading import Request
 
 _MOST_PANELS = 8
 _MOST_CARD_COLUMNS, _MOST_OVERVIEW_COLUMNS = 12, 30
-_CARD = "Blue is better than the baseline and red is worse, on their common cases. Without a mark, it could be luck."
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,9 @@ def overview(subjects: Sequence[Subject], request: Request) -> Item | None:
     }
     if all(model.name in subject.amounts for subject, own in met for model in own):
         options["scores"] = "rmse"
-    return Item("Scorecard", "scorecard", _CARD, {name: value for name, value in options.items() if value})
+    return Item(
+        "Scorecard", "scorecard", READINGS["scorecard"].line, {name: value for name, value in options.items() if value}
+    )
 
 
 def _along(subject: Subject) -> str | None:
@@ -67,7 +69,10 @@ def _comparison(subject: Subject, part: str, models: list[str], **options: Any) 
         by = "lead" if len(subject.leads) <= _MOST_CARD_COLUMNS else "lead_day"
         baseline = min((model for model in subject.models if model.name in models), key=lambda model: model.id).name
         yield Item(
-            part, "scorecard", _CARD, subject.selecting(models, baseline=baseline, group_by=by, fdr=0.05, **options)
+            part,
+            "scorecard",
+            READINGS["scorecard"].line,
+            subject.selecting(models, baseline=baseline, group_by=by, fdr=0.05, **options),
         )
 
 
@@ -85,11 +90,11 @@ def _amounts(subject: Subject) -> Iterator[Item]:
         scores="me,mae,rmse,mse" + ",corr" * linear,
         ci=0.95,
     )
-    yield item("scatter", "Perfect forecasts lie on the diagonal. Lone points far from it are worth looking up.", few)
-    yield item("error", "A tilt means that extremes are under-forecast; a fan, that errors grow with the value.", few)
-    yield item("timeseries", "Look for jumps in the error, which mark changes of model or instrument, and for gaps.")
+    yield item("scatter", READINGS["scatter"].line, few)
+    yield item("error", READINGS["error"].line, few)
+    yield item("timeseries", READINGS["timeseries"].line)
     if linear:
-        yield item("qq", "On the diagonal, the forecasts have the observed distribution. The ends show the extremes.")
+        yield item("qq", READINGS["qq"].line)
     if along:
         yield item(
             "score",
@@ -107,7 +112,7 @@ def _amounts(subject: Subject) -> Iterator[Item]:
             ci=0.95,
         )
     if (subject.period[1] - subject.period[0]).days >= 2 * 365:
-        yield item("trend", "Progress is real where the trend's interval excludes 0.", scores="mae")
+        yield item("trend", READINGS["trend"].line, scores="mae")
     for reference in (subject.reference, "persistence"):
         reading = f"Above 0, the forecast beats {_REFERENCES[reference]}; 1 is perfect."
         lagged = linear and reference == "persistence"
@@ -128,7 +133,7 @@ def _amounts(subject: Subject) -> Iterator[Item]:
         )
         yield item("scores", reading, scores="leps,leps_rev,leps_ss")
     if linear and len(models) > 1:
-        yield item("taylor", "The nearer a model lies to the star, the smaller its error once the bias is removed.")
+        yield item("taylor", READINGS["taylor"].line)
     yield from _comparison(subject, part, models, scores="me,mae,rmse")
     if subject.located_stations() > 2:
         yield item(
@@ -178,14 +183,14 @@ def _events(subject: Subject) -> Iterator[Item]:
     )
     yield item(
         "contingency",
-        "Rows are what happened, and columns what was forecast.",
+        READINGS["contingency"].line,
         models[:_MOST_PANELS],
         threshold=thresholds[:1],
     )
-    yield item("performance", "The upper right is perfect. Above the diagonal, the event is forecast too often.")
+    yield item("performance", READINGS["performance"].line)
     if not subject.probabilistic:
         yield item("roc", "A yes/no forecast is one point. The further above the diagonal, the better.")
-        yield item("value", "Users whose cost/loss ratio lies under a curve gain from following that forecast.")
+        yield item("value", READINGS["value"].line)
 
 
 def _categories(subject: Subject) -> Iterator[Item]:
@@ -212,10 +217,10 @@ def _categories(subject: Subject) -> Iterator[Item]:
     )
     yield item(
         "hit-miss",
-        "On the left, how each observed category was forecast; on the right, how each forecast turned out.",
+        READINGS["hit-miss"].line,
         models[:_MOST_PANELS],
     )
-    yield item("weighted-skill", "A model that loses much by weighting owes its plain score to the common categories.")
+    yield item("weighted-skill", READINGS["weighted-skill"].line)
     yield item(
         "scores",
         "Each category against all the others.",
@@ -253,15 +258,9 @@ def _probabilities(subject: Subject) -> Iterator[Item]:
         scores="bss,roc_area,roc_ss",
         ci=0.95,
     )
-    yield item(
-        "attributes", "This is a reliability diagram: on the diagonal, 30% means 30%. Points in the shading add skill."
-    )
-    yield item(
-        "roc", "The further a curve bows to the upper left, the better events are told from non-events.", everyone
-    )
-    yield item(
-        "discrimination", "The less the two sets of bars overlap, the better.", models[:4], threshold=thresholds[:2]
-    )
+    yield item("attributes", READINGS["attributes"].line)
+    yield item("roc", READINGS["roc"].line, everyone)
+    yield item("discrimination", READINGS["discrimination"].line, models[:4], threshold=thresholds[:2])
     yield item(
         "value",
         "Users whose cost/loss ratio lies under a curve gain from it. Probabilities serve more users.",
@@ -298,13 +297,13 @@ def _ensembles(subject: Subject) -> Iterator[Item]:
     yield Item(
         "Ensembles", "scores", reading, subject.selecting(models, scores="crps,crps_fair,spread,spread_skill", ci=0.95)
     )
-    reading = "Flat is calibrated. A U means too little spread, and a slope means a bias."
+    reading = READINGS["rank-histogram"].line
     yield Item("Ensembles", "rank-histogram", reading, subject.selecting(models[:_MOST_PANELS]))
     if along := _along(subject):
         yield Item(
             "Ensembles",
             "spread-skill",
-            "The spread should match the rmse of the mean.",
+            READINGS["spread-skill"].line,
             subject.selecting(models, group_by=along),
         )
 
@@ -318,14 +317,14 @@ def _quantiles(subject: Subject) -> Iterator[Item]:
             reading,
             subject.selecting(models, scores="pinball,coverage,interval_width,interval_score", ci=0.95),
         )
-        reading = "Flat is calibrated. High ends mean that the quantiles lie too close together."
+        reading = READINGS["pit"].line
         yield Item("Quantiles", "pit", reading, subject.selecting(models[:_MOST_PANELS]))
 
 
 def _fields(subject: Subject) -> Iterator[Item]:
     grids, useful = (
         subject.pairs.inventory.grids_of(subject.source),
-        "The forecast is useful at the scales where it is above the dashed line.",
+        READINGS["fss"].line,
     )
     if subject.has_sums(Of.FRACTIONS):
         yield Item("Fields", "fss", useful, subject.selecting(subject.amounts))

@@ -123,18 +123,28 @@ class Subject:
         taken = (series for series in (*self.models, self.source) if series.resolution)
         return [*dict.fromkeys(said), *(f"{series.name} from a grid of {series.resolution}" for series in taken)]
 
+    def is_located(self) -> bool:
+        """Whether there is anything to put on a map. It asks no pairs, so it is quick, and may be too hopeful."""
+        located = "SELECT 1 FROM _store.station_detail WHERE lat IS NOT NULL AND lon IS NOT NULL LIMIT 1"
+        return bool(self.pairs.inventory.grids_of(self.source) or self.pairs.ask(located))
+
     def located_stations(self) -> int:
         if self.pairs.inventory.grids_of(self.source) or not self.has_cases:
             return 0
         return self.table("score", self.amounts[:1], scores="n", group_by="lat, lon").drop_nulls(["lat", "lon"]).height
 
-    def thresholds(self) -> tuple[list[str], bool]:
-        """The events to verify amounts at, and whether the report had to choose them."""
+    def known_thresholds(self) -> list[str]:
+        """Those that were asked for; else the defined ones; else the loaded ones."""
         inventory = self.pairs.inventory
         loaded = [event for model in self.models for event in inventory.loaded_events(model)]
         loaded = loaded or [threshold for held in self.sums for threshold in held.thresholds(*TABLES)]
-        if known := self.asked.threshold or inventory.thresholds_of(self.variable) or loaded:
-            return [str(threshold) for threshold in dict.fromkeys(known)][:6], False
+        known = self.asked.threshold or inventory.thresholds_of(self.variable) or loaded
+        return [str(threshold) for threshold in dict.fromkeys(known)][:6]
+
+    def thresholds(self) -> tuple[list[str], bool]:
+        """The events to verify amounts at, and whether the report had to choose them."""
+        if known := self.known_thresholds():
+            return known, False
         if not (self.amounts and self.has_cases) or self.variable.direction:
             return [], False
         try:

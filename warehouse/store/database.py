@@ -14,6 +14,7 @@ from types import ModuleType
 
 import duckdb
 
+from warehouse import waiting
 from warehouse.engine import DuckDB, Engine, first_lines, work_path
 from warehouse.errors import WarehouseError
 from warehouse.notes import note
@@ -199,17 +200,24 @@ def _remove_leftovers(path: Path) -> None:
 
 
 def _attach(db: DuckDB, path: Path, options: str) -> None:
-    deadline = time.monotonic() + LOCK_WAIT_SECONDS
-    while True:
-        try:
-            db.run(f"ATTACH {literal(str(path.resolve()))} AS warehouse (TYPE duckdb, {options}); USE warehouse")
-            return
-        except duckdb.Error as error:
-            if not re.search(r"Could not set lock|already attached|being used by another|already open", str(error)):
-                raise
-            if time.monotonic() > deadline:
-                raise _in_use(path, str(error)) from None
-        time.sleep(0.2)
+    deadline, knocks = time.monotonic() + LOCK_WAIT_SECONDS, 0
+    try:
+        while True:
+            try:
+                db.run(f"ATTACH {literal(str(path.resolve()))} AS warehouse (TYPE duckdb, {options}); USE warehouse")
+                return
+            except duckdb.Error as error:
+                if not re.search(r"Could not set lock|already attached|being used by another|already open", str(error)):
+                    raise
+                if time.monotonic() > deadline:
+                    raise _in_use(path, str(error)) from None
+            if options == "READ_WRITE":
+                knocks += 1
+                waiting.knock(path)
+            time.sleep(0.2)
+    finally:
+        if knocks:
+            waiting.stop_knocking(path)
 
 
 def _in_use(path: Path, details: str) -> WarehouseError:

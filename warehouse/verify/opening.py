@@ -9,6 +9,7 @@ import duckdb
 
 from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError
+from warehouse.model.inventory import Inventory
 from warehouse.query import selection
 from warehouse.query.pairs import Pairs
 from warehouse.query.reading import Reading
@@ -18,8 +19,8 @@ from warehouse.store.inventory import read_inventory
 from warehouse.verify import defaults
 
 
-def in_warehouse(db: DuckDB) -> Pairs:
-    inventory = read_inventory(db)
+def in_warehouse(db: DuckDB, known: Inventory | None = None) -> Pairs:
+    inventory = known or read_inventory(db)
 
     def reading(tables: Mapping[str, Reading]) -> AbstractContextManager[object]:
         from warehouse.store.in_place import streaming  # The readers are slow to import.
@@ -31,9 +32,15 @@ def in_warehouse(db: DuckDB) -> Pairs:
 
 @contextmanager
 def opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[Pairs]:
+    with blaming_expressions(request), _opened(path, memory_limit, request) as pairs:
+        yield pairs
+
+
+@contextmanager
+def blaming_expressions(request: Request) -> Iterator[None]:
+    """A type that does not fit can only come from what the user wrote."""
     try:
-        with _opened(path, memory_limit, request) as pairs:
-            yield pairs
+        yield
     except (duckdb.BinderException, duckdb.ConversionException) as error:
         written = [f'--where "{text}"' for text in request.where]
         written += [f'--group-by "{text}"' for text in request.group_by if not re.fullmatch(r"[\w, ]*", text)]

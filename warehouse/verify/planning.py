@@ -148,7 +148,7 @@ def _as_many_as_suit(
         return attempt(scores)
     alike: dict[Hashable, list[Score]] = {}
     for score in scores:
-        alike.setdefault(score if cases.storage is Storage.SUMS else _needs(score), []).append(score)
+        alike.setdefault(score if cases.storage is Storage.SUMS else needs(score), []).append(score)
     usable = []
     for some in alike.values():
         try:
@@ -159,7 +159,7 @@ def _as_many_as_suit(
     return attempt([score for score in scores if score in usable]) if usable else []
 
 
-def _needs(score: Score) -> Hashable:
+def needs(score: Score) -> Hashable:
     """The same for scores that are possible or impossible together."""
     if score.family == Family.MOMENTS:
         return _providers(score)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from warehouse.diagrams.chart import Chart
-from warehouse.diagrams.drawing import labels
+from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import (
     GUIDE,
     SMALL,
@@ -102,6 +102,7 @@ def hit_miss(chart: Chart) -> Figure:
     for panel in canvas.panels:
         axes, rows = panel.axes, panel.rows
         left = np.zeros(rows.height)
+        marks.mark(axes, left + 0.5, np.arange(rows.height), rows, (1, 1))
         for name, (colour, text) in _GAPS.items():
             if name in rows.columns and chart.table[name].sum():
                 shares = np.nan_to_num(numbers(rows, name))
@@ -133,6 +134,8 @@ def weighted_skill(chart: Chart) -> Figure:
                 at = np.arange(len(names)) - 0.42 + width * (2 * index + offset)
                 heights = [numbers(rows, prefix + name)[0] for name in names]
                 axes.bar(at, heights, 0.88 * width, facecolor=(colour, alpha), edgecolor=colour, linewidth=0.7)
+                told = (rows.select("model", "n", score=pl.lit(prefix + own), value=prefix + own) for own in names)
+                marks.mark(axes, at, heights, pl.concat(told))
                 if chart.request.ci:
                     low, high = (
                         [numbers(rows, f"{prefix}{name}_{end}")[0] for name in names] for end in ("low", "high")
@@ -170,7 +173,7 @@ def performance(chart: Chart) -> Figure:
                 clip_on=False,
                 zorder=4,
             )
-            axes.plot(x, y, **style)
+            marks.plot(axes, x, y, rows, **style)
             if chart.request.ci:
                 axes.hlines(y, numbers(rows, "pag_low"), numbers(rows, "pag_high"), color=style["color"], linewidth=0.8)
                 axes.vlines(x, numbers(rows, "pod_low"), numbers(rows, "pod_high"), color=style["color"], linewidth=0.8)

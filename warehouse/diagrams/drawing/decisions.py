@@ -3,6 +3,7 @@
 from matplotlib.figure import Figure
 
 from warehouse.diagrams.chart import Chart
+from warehouse.diagrams.drawing import marks
 from warehouse.diagrams.drawing.canvas import GUIDE, Canvas, name_axes, numbers, restyled, say_undefined
 from warehouse.diagrams.drawing.labels import with_units
 from warehouse.diagrams.drawing.probabilities import EVENT
@@ -28,7 +29,7 @@ def value(chart: Chart) -> Figure:
                         alpha=0.4,
                     )
                 rows = rows.filter("best")
-            axes.plot(numbers(rows, "cost_loss"), numbers(rows, name), **restyled(style, linewidth=1.8))
+            marks.plot(axes, numbers(rows, "cost_loss"), numbers(rows, name), rows, **restyled(style, linewidth=1.8))
         if len(chart.request.cost_loss) == 1:
             axes.axvline(chart.request.cost_loss[0], **restyled(GUIDE, linestyle=":"))
             canvas.explain("your ratio", **restyled(GUIDE, linestyle=":"))
@@ -47,7 +48,9 @@ def murphy(chart: Chart) -> Figure:
         canvas.share(panel)
         for model, rows in panel.models():
             style = canvas.style(model, marker=rows.height < 20)
-            panel.axes.plot(numbers(rows, "decision_threshold"), numbers(rows, "elementary_score"), **style)
+            marks.plot(
+                panel.axes, numbers(rows, "decision_threshold"), numbers(rows, "elementary_score"), rows, **style
+            )
         panel.axes.update_datalim([(panel.axes.dataLim.x0, 0)])
         panel.axes.autoscale_view()
         loss = with_units("mean elementary score", panel.unit, 0 if of_quantiles else 1)

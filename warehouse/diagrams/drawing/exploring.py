@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, StrMethodFormatter
 
 from warehouse.diagrams.chart import Chart
-from warehouse.diagrams.drawing import labels
+from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import (
     GUIDE,
     SMALL,
@@ -98,6 +98,7 @@ def _cloud(canvas: Canvas, panel: Panel, x: str, y: str) -> None:
     name_axes(axes, with_units(x, panel.unit), with_units(y if y != "error" else "forecast - observed", panel.unit))
     finite = rows.drop_nulls([f"{name}_{end}" for name in (x, y) for end in ("low", "high")])
     if rows["n"].sum() <= _MOST_POINTS or finite.height < rows.height:
+        marks.mark(axes, numbers(rows, x), numbers(rows, y), rows.select("model", x, y, "n"))
         area = 9 * np.sqrt(numbers(rows, "n"))
         axes.scatter(numbers(rows, x), numbers(rows, y), s=area, color=colour, alpha=0.55, linewidths=0)
         if (rows["n"] > 1).any() and len(canvas.remarks) == 1:
@@ -166,6 +167,7 @@ def trace(axes: Axes, rows: pl.DataFrame, name: str, style: dict[str, Any]) -> N
     gaps = np.flatnonzero(steps > 3 * np.median(steps)) + 1 if len(steps) else np.zeros(0, int)
     dots = {"marker": ".", "markersize": 5 if len(times) < 60 else 2} if len(times) < 60 or len(gaps) else {}
     axes.plot(np.insert(times, gaps, times[gaps]), np.insert(values, gaps, np.nan), **restyled(style, **dots))
+    marks.mark(axes, times, values, rows)
     if len(times) == 1:
         axes.set_xlim(times[0] - np.timedelta64(1, "D"), times[0] + np.timedelta64(1, "D"))
 
@@ -174,9 +176,11 @@ def qq(chart: Chart) -> Figure:
     canvas = Canvas(chart, "Quantile against quantile", size=(3.3, 3.1))
     for panel in canvas.panels:
         for model, rows in panel.models():
-            panel.axes.plot(
+            marks.plot(
+                panel.axes,
                 numbers(rows, "observed"),
                 numbers(rows, "forecast"),
+                rows,
                 **restyled(canvas.style(model), markersize=2.5, linewidth=0.8),
             )
         everything = chart.table.filter(variable=panel.key["variable"])
@@ -214,6 +218,7 @@ def histogram(chart: Chart) -> Figure:
             edges = np.unique(np.concatenate([numbers(rows, "bin_low"), numbers(rows, "bin_high")]))
             shares = np.zeros(len(edges) - 1)
             shares[np.searchsorted(edges, rows["bin_low"])] = rows["share"]
+            marks.mark(axes, (numbers(rows, "bin_low") + numbers(rows, "bin_high")) / 2, numbers(rows, "share"), rows)
             if quantity != "observed" or given:
                 axes.stairs(
                     shares, edges, color=canvas.style(str(model), marker=False)["color"], linewidth=1.3, zorder=3
@@ -270,9 +275,11 @@ def box(chart: Chart) -> Figure:
                 for r in rows.iter_rows(named=True)
             ]
             line = {"color": colour, "linewidth": 1}
+            at = [places.index(place) - 0.4 + width * (index + 0.5) for place in rows[x]]
+            marks.mark(axes, at, numbers(rows, "q50"), rows)
             axes.bxp(
                 boxes,
-                [places.index(place) - 0.4 + width * (index + 0.5) for place in rows[x]],
+                at,
                 widths=0.8 * width,
                 patch_artist=True,
                 manage_ticks=False,
@@ -318,6 +325,7 @@ def conditional_quantiles(chart: Chart) -> Figure:
                 middle, numbers(rows, low), numbers(rows, high), enough, color=colour, alpha=alpha, linewidth=0
             )
         axes.plot(middle, np.where(enough, numbers(rows, "q50"), np.nan), color=colour, marker="o", markersize=3)
+        marks.mark(axes, middle, numbers(rows, "q50"), rows)
         axes.plot(middle[~enough], numbers(rows, "q50")[~enough], ".", color=colour, markersize=3)
         if panel.key["quantity"] == "error":
             axes.axhline(0, **GUIDE)

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
 from warehouse.diagrams.chart import Chart
-from warehouse.diagrams.drawing import coasts, labels
+from warehouse.diagrams.drawing import coasts, labels, marks
 from warehouse.diagrams.drawing.canvas import Canvas, colour_bar, name_axes, numbers
 from warehouse.diagrams.drawing.scores import ROWS, guide_of, long_form
 from warehouse.errors import WarehouseError
@@ -77,6 +77,7 @@ def _dots(canvas: Canvas, axes: Axes, rows: pl.DataFrame, **colours: Any) -> Non
         {"edgecolors": "0.25", "linewidths": 0.3} if area > 4 else {"linewidths": 0, "rasterized": True}
     )
     axes.scatter(known["lon"], known["lat"], c=known["_value"], s=area, zorder=3, **colours, **rim)
+    marks.mark(axes, numbers(rows, "lon"), numbers(rows, "lat"), rows)
     if (undefined := rows.filter(pl.col("_value").is_null())).height:
         cross: dict[str, Any] = {"marker": "x", "color": "0.6"}
         axes.scatter(undefined["lon"], undefined["lat"], s=min(area, 14), linewidths=0.6, rasterized=True, **cross)

@@ -7,6 +7,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from warehouse.diagrams.chart import Chart
+from warehouse.diagrams.drawing import marks
 from warehouse.diagrams.drawing.canvas import (
     GUIDE,
     SMALL,
@@ -53,7 +54,7 @@ def _reliability(chart: Chart, title: str) -> Canvas:
                 numbers(rows, "observed_frequency"),
                 numbers(rows, "n") < _FEW_CASES,
             )
-            axes.plot(x, y, **style, zorder=3)
+            marks.plot(axes, x, y, rows, **style, zorder=3)
             axes.plot(x[few], y[few], **restyled(style, linestyle="", markerfacecolor="white", zorder=4))
             width = min(0.07, 0.7 / rows.height) / len(models)
             sharpness.bar(
@@ -97,18 +98,22 @@ def roc(chart: Chart) -> Figure:
         axes = panel.axes
         for model, rows in panel.models():
             if _is_probabilistic(chart, panel, model):
-                axes.plot(
+                marks.plot(
+                    axes,
                     numbers(rows, "pofd"),
                     numbers(rows, "pod"),
+                    rows,
                     **restyled(canvas.style(model), markersize=3 if rows.height < 60 else 0),
                 )
             else:
                 point = (
                     rows.filter(decision_probability=1) if (rows["decision_probability"] == 1).any() else rows.head(1)
                 )
-                axes.plot(
+                marks.plot(
+                    axes,
                     numbers(point, "pofd"),
                     numbers(point, "pod"),
+                    point,
                     **restyled(canvas.style(model, line=False), markersize=7, zorder=4),
                 )
         if not (panel.rows["pod"] + panel.rows["pofd"]).count():
@@ -130,6 +135,7 @@ def discrimination(chart: Chart) -> Figure:
             x - width / 2, numbers(rows, "given_no_event"), width, facecolor="white", edgecolor=colour, linewidth=0.9
         )
         axes.bar(x + width / 2, numbers(rows, "given_event"), width, color=colour)
+        marks.mark(axes, x, np.fmax(numbers(rows, "given_event"), numbers(rows, "given_no_event")), rows)
         axes.set_xlim(-0.07, 1.07)
         percent(axes.yaxis)
         name_axes(axes, "forecast probability", "share of those cases")
@@ -144,6 +150,7 @@ def rank_histogram(chart: Chart) -> Figure:
         axes, rows = panel.axes, panel.rows
         canvas.share(panel, rows.height)
         axes.bar(numbers(rows, "rank"), numbers(rows, "share"), 0.88, color=canvas.colour(panel.key["model"]))
+        marks.mark(axes, numbers(rows, "rank"), numbers(rows, "share"), rows)
         axes.axhline(1 / rows.height, **restyled(GUIDE, color="black", zorder=3))
         axes.set_xticks(np.unique(np.linspace(1, rows.height, min(rows.height, 6)).round()))
         percent(axes.yaxis)
@@ -167,6 +174,7 @@ def pit(chart: Chart) -> Figure:
             edgecolor="white",
             linewidth=0.6,
         )
+        marks.mark(axes, low + width / 2, numbers(panel.rows, "share") / width, panel.rows)
         axes.axhline(1, **restyled(GUIDE, color="black", zorder=3))
         axes.set_xlim(0, 1)
         name_axes(axes, "forecast probability of a lower value", "cases, relative to calibrated")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from warehouse.diagrams.chart import Chart
+from warehouse.diagrams.drawing import marks
 from warehouse.diagrams.drawing.canvas import Canvas, Panel, name_axes, numbers
 from warehouse.diagrams.drawing.exploring import date_axis, trace
 from warehouse.diagrams.drawing.labels import with_units
@@ -46,6 +47,7 @@ def _runs(canvas: Canvas, panel: Panel, model: str, rows: pl.DataFrame) -> None:
             markersize=3,
             markevery=[0],
         )
+        marks.mark(axes, times, numbers(run, "forecast"), run)
         if "lower" in run.columns and run["lower"].count():
             shade = 0.25 if len(runs) < 4 else 0.08
             axes.fill_between(

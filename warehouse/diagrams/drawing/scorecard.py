@@ -12,7 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from warehouse.diagrams.chart import Chart
-from warehouse.diagrams.drawing import labels
+from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import SMALL, Canvas, Panel, restyled
 from warehouse.diagrams.drawing.labels import plain
 from warehouse.errors import WarehouseError
@@ -116,6 +116,7 @@ def _card(
     gains = card.shown_gain(rows).fill_null(np.nan).to_numpy()
     rims = ["0.8" if np.isnan(gain) else "white" for gain in gains]
     axes.bar(x, 1, 1, y - 0.5, color=_SHADES(scale(gains)), edgecolor=rims, linewidth=0.6)
+    marks.mark(axes, x, y, rows, (1, 1))
     for verdict, mark in _MARKS.items():
         for grade, size in enumerate(_MARK_SIZES, 1):
             own = ((rows["verdict"] == verdict) & (rows["_grade"] == grade)).fill_null(False).to_numpy()

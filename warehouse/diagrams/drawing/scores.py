@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator, NullLocator
 
 from warehouse.diagrams.chart import Chart
-from warehouse.diagrams.drawing import labels
+from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import GUIDE, Canvas, Panel, category_ticks, numbers, say_undefined
 from warehouse.diagrams.drawing.exploring import date_axis
 from warehouse.errors import WarehouseError
@@ -86,7 +86,7 @@ def _draw(canvas: Canvas, panel: Panel, x: str, everything: pl.DataFrame, **over
         else:
             at = at if joined else at + 0.5 * ((index + 0.5) / len(models) - 0.5)
             panel.axes.vlines(at, low, high, color=style["color"], linewidth=1)
-        panel.axes.plot(at, value, **style)
+        marks.plot(panel.axes, at, value, rows, **style)
 
 
 def _remarks(canvas: Canvas, table: pl.DataFrame) -> None:
@@ -140,7 +140,7 @@ def profile(chart: Chart) -> Figure:
             rows, style = rows.sort("height"), canvas.style(model)
             at, value, low, high = (numbers(rows, own) for own in ("height", "_value", "_low", "_high"))
             panel.axes.fill_betweenx(at, low, high, color=style["color"], alpha=0.16, linewidth=0)
-            panel.axes.plot(value, at, **style)
+            marks.plot(panel.axes, value, at, rows, **style)
         if (guide := panel.key.get("interval") if name == "coverage" else guide_of(name)) is not None:
             panel.axes.axvline(guide, **GUIDE)
         if not panel.rows["_value"].count():

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from warehouse.diagrams.chart import Chart, FieldView
-from warehouse.diagrams.drawing import labels
+from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import GUIDE, Canvas, colour_bar, name_axes, numbers, say_undefined
 from warehouse.diagrams.drawing.labels import with_units
 
@@ -24,7 +24,7 @@ def fss(chart: Chart) -> Figure:
     for panel in canvas.panels:
         axes = panel.axes
         for model, rows in panel.models():
-            axes.plot(numbers(rows, "window"), numbers(rows, "fss"), **canvas.style(model), clip_on=False)
+            marks.plot(axes, numbers(rows, "window"), numbers(rows, "fss"), rows, **canvas.style(model), clip_on=False)
         axes.axhline(float(numbers(panel.rows, "fss_useful").mean()), **GUIDE)
         if not panel.rows["fss"].count():
             say_undefined(axes, "no event in either field")

@@ -9,6 +9,7 @@ from matplotlib.patches import Arc
 from matplotlib.ticker import MaxNLocator
 
 from warehouse.diagrams.chart import Chart
+from warehouse.diagrams.drawing import marks
 from warehouse.diagrams.drawing.canvas import SMALL, Canvas, name_axes, numbers, restyled, say_undefined
 
 
@@ -52,9 +53,11 @@ def taylor(chart: Chart) -> Figure:
         axes.plot(1, 0, marker="*", color="black", markersize=11, clip_on=False, zorder=4)
         for model, rows in panel.models():
             ratio, corr_ = numbers(rows, "_ratio"), numbers(rows, "corr")
-            axes.plot(
+            marks.plot(
+                axes,
                 ratio * corr_,
                 ratio * np.sqrt(1 - corr_**2),
+                rows,
                 **restyled(canvas.style(model, line=False), markersize=6, zorder=5, clip_on=False),
             )
         if not panel.rows["corr"].count():

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from warehouse.diagrams.chart import Chart
-from warehouse.diagrams.drawing import labels
+from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import GUIDE, Canvas, name_axes, numbers, restyled
 from warehouse.diagrams.drawing.exploring import date_axis
 from warehouse.diagrams.drawing.scores import ROWS, guide_of
@@ -20,7 +20,13 @@ def trend(chart: Chart) -> Figure:
         canvas.share(panel, y=False)
         for model, rows in panel.models():
             at, style = rows[along].to_numpy(), canvas.style(model)
-            axes.plot(at, numbers(rows, "value"), **restyled(style, linewidth=0.6, alpha=0.45, markersize=2.5))
+            marks.plot(
+                axes,
+                at,
+                numbers(rows, "value"),
+                rows.drop("trend_line"),
+                **restyled(style, linewidth=0.6, alpha=0.45, markersize=2.5),
+            )
             axes.plot(at, numbers(rows, "running_mean"), color=style["color"], linewidth=2.2)
             line = rows.drop_nulls("trend_line")
             axes.plot(line[along].to_numpy(), numbers(line, "trend_line"), "--", color=style["color"], linewidth=1.1)

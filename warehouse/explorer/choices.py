@@ -1,0 +1,259 @@
+"""The side panel: what this warehouse holds, as far as it can work with what is chosen already."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from warehouse import notes, sql
+from warehouse.errors import WarehouseError
+from warehouse.explorer.parameters import Given
+from warehouse.explorer.views import View, has_rivals
+from warehouse.model.domains import WMO
+from warehouse.model.kinds import Gives
+from warehouse.model.series import Storage, Variable
+from warehouse.query import domains, selection
+from warehouse.query.cases import Cases
+from warehouse.query.pairs import PER_CASE_TABLES, Pairs
+from warehouse.report.subjects import Subject
+from warehouse.request.forms import FLAG, many
+from warehouse.request.reading import Request
+from warehouse.scores import catalogue
+from warehouse.scores.score import Family, Question, Score
+from warehouse.statistics import tables
+from warehouse.verify import planning
+from warehouse.verify.results import natural
+
+_MOST_STATIONS = 2000
+_OF_TIMES = ("lead", "lead_day", "season", "month", "year", "hour", "issue_hour", "date")
+_FURTHER = {
+    "per_category": "Each category by itself",
+    "weighted": "Weighted by rarity",
+    "index": "With an index",
+    "curves": "Every decision",
+    "cost_loss": "Cost/loss ratio",
+    "bins": "Bins",
+    "quantiles": "Quantiles",
+    "window": "Windows",
+    "running": "Periods in the running mean",
+    "top": "Cases",
+}
+
+
+class Choice(NamedTuple):
+    value: str
+    label: str
+    group: str = ""
+    hint: str = ""
+
+
+class Field(NamedTuple):
+    name: str
+    label: str
+    control: str
+    """select, boxes, flag, date or text."""
+    values: Sequence[str]
+    """Those that are chosen."""
+    choices: Sequence[Choice] = ()
+    hint: str = ""
+    is_further: bool = False
+
+
+class Offer(NamedTuple):
+    """What takes queries or planning to find, and stays until the file changes."""
+
+    scores: Sequence[Score]
+    domains: Sequence[str]
+    stations: Sequence[str]
+
+
+def _plain(values: Iterable[str], none: str | None = None) -> list[Choice]:
+    return [*[Choice("", none or "")] * (none is not None), *(Choice(value, value) for value in values)]
+
+
+def fields(view: View, subject: Subject, given: Given, offer: Offer) -> list[Field]:
+    """Whatever the address has and no control shows is kept in a text field, so that nothing is lost on Show."""
+    found = [one for one in _fields(view, subject, given, offer) if one.name in (*view.uses, "variable", "station")]
+    declared, shown = Request.declared(), {one.name for one in found}
+    for name in (name for name in view.uses if name not in shown and (name in given or name in _FURTHER)):
+        control = "flag" if declared[name].declaration.form is FLAG else "text"
+        if name in given or _is_worth_offering(name, view, subject, given):
+            label = _FURTHER.get(name, name.replace("_", " ").capitalize())
+            values = [",".join(map(str, many(given[name])))] if name in given else []
+            found.append(Field(name, label, control, values, (), declared[name].declaration.help, True))
+    return [_with_chosen(one) for one in found]
+
+
+def _is_worth_offering(name: str, view: View, subject: Subject, given: Given) -> bool:
+    if name == "per_category":
+        return bool(given.get("categories") or subject.labelled)
+    if "ci" in view.uses:  # Views of scores take these only for a few of them.
+        return name in ("index", "running") or (name == "cost_loss" and "threshold" in given)
+    return True
+
+
+def _with_chosen(field: Field) -> Field:
+    """A value that was typed into the address stays, even if it would not have been offered."""
+    if field.control not in ("select", "boxes"):
+        return field
+    known = {choice.value for choice in field.choices}
+    return field._replace(choices=[*field.choices, *_plain(value for value in field.values if value not in known)])
+
+
+def _fields(view: View, subject: Subject, given: Given, offer: Offer) -> Iterator[Field]:
+    def field(name: str, label: str, control: str, choices: Sequence[Choice] = (), **more: Any) -> Field:
+        return Field(name, label, control, [str(value) for value in many(given.get(name))], choices, **more)
+
+    def wanted(name: str, choices: Sequence[object], least: int = 2) -> bool:
+        return len(choices) >= least or name in given
+
+    inventory, variable = subject.pairs.inventory, subject.variable
+    everything = sorted({stream.source.variable for stream in inventory.streams}, key=lambda own: natural(own.name))
+    yield from _variable(field("variable", "Variable", "select"), view, variable, everything)
+    streams = [stream for stream in inventory.streams if stream.source.variable == variable]
+    if wanted("source", sources := sorted({stream.source.name for stream in streams})):
+        yield field("source", "Observations", "select", _plain(sources))._replace(values=[subject.source.name])
+    models = sorted({model.name for model, source in streams if source == subject.source}, key=natural)
+    if wanted("model", models):
+        yield field("model", "Models", "boxes", _plain(models), hint="None ticked means all.")
+    if view.name == "station" or "station" in given:
+        few = len(offer.stations) <= _MOST_STATIONS
+        none = None if view.name == "station" else "all"
+        yield field("station", "Station", "select" if few else "text", _plain(offer.stations, none) if few else ())
+    for name, label, end in zip(("start", "end"), ("From", "To"), subject.period, strict=True):
+        yield field(name, label, "date" if len(given.get(name, "")) <= 10 else "text", hint=f"{end:%Y-%m-%d}")
+    if wanted("domain", offer.domains, 1):
+        none = None if subject.sums and subject.sums[0].widest else "everywhere"
+        yield field(
+            "domain", "Domain", "boxes" if len(given.get("domain", ())) > 1 else "select", _plain(offer.domains, none)
+        )
+    groups, strata = given.get("group_by", []), _strata(subject)
+    for index in range(max(2, len(groups)) if view.name != "coverage" else 1):
+        yield Field(
+            "group_by",
+            "Then by" if index else "Group by",
+            "select",
+            groups[index : index + 1],
+            _plain(strata, "nothing"),
+        )
+    if "threshold" in given or (Gives.EVENT in subject.source.gives and not subject.labelled and not subject.vectors):
+        events = Field("threshold", "Threshold", "text", [",".join(given.get("threshold", ()))])
+        yield events._replace(choices=_plain(subject.known_thresholds()), hint="Such as >=1, or >=p90")
+    if wanted("categories", schemes := _schemes(subject), 1):
+        yield field("categories", "Or categories", "select", _plain(schemes, "none"))
+    others = _references(subject)
+    if wanted("reference", others, 1):
+        yield field("reference", "Skill against", "select", _plain([*others, *models * (len(models) > 1)], "nothing"))
+    if has_rivals(subject):
+        yield field("baseline", "Baseline", "select", _plain([*models * (len(models) > 1), *others]))
+    yield field("given", "Given the", "select", _plain(("forecast", "observed"), "nothing"))
+    listed = [Choice(score.name, score.name, score.answers, score.meaning) for score in offer.scores]
+    yield field("scores", "Scores", "boxes", listed, hint="None ticked means a few that suit the data.")._replace(
+        values=many(given.get("scores"), commas=True)
+    )
+    levels = [Choice("", "none"), *(Choice(str(level), f"{level:.0%}") for level in (0.8, 0.9, 0.95, 0.99))]
+    if "baseline" not in view.uses:
+        yield field("ci", "Intervals", "select", levels)
+    if wanted("common", models):
+        yield field("common", "Only the cases that all models have", "flag")
+    if any(grid.kind in ("latlon", "reduced") for grid in inventory.grids_of(subject.source)) and "ci" in view.uses:
+        yield field("area_weights", "Weight by area", "flag")
+    for text in given.get("where", [""]):
+        yield Field("where", "Only where", "text", [text], hint="Such as lead <= 48", is_further=True)
+
+
+def _variable(field: Field, view: View, chosen: Variable, everything: Sequence[Variable]) -> Iterator[Field]:
+    """A parameter with several levels is chosen first, and then its level."""
+    parameters = list(dict.fromkeys(variable.parameter for variable in everything))
+    levels = [variable for variable in everything if variable.parameter == chosen.parameter]
+    if view.name in ("scorecard", "comparison"):  # These take any number of variables.
+        yield field._replace(choices=_plain(dict.fromkeys([*parameters, *(v.name for v in everything)]), "all"))
+        return
+    yield field._replace(values=[chosen.parameter], choices=_plain(parameters))
+    if len(levels) > 1 and view.name != "profile":
+        choices = [Choice(variable.name, str(variable.meaning.level or variable.name)) for variable in levels]
+        yield Field("variable", "Level", "select", [chosen.name], choices)
+
+
+def _strata(subject: Subject) -> list[str]:
+    inventory = subject.pairs.inventory
+    of_times = [*_OF_TIMES, *inventory.date_columns]
+    if inventory.summary_only or not subject.has_cases:
+        return of_times
+    attributes = [name for name, type_ in inventory.station_columns.items() if type_ == "VARCHAR"]
+    of_places = [] if inventory.grids_of(subject.source) else ["station", *attributes]
+    return [*of_times, *of_places, *inventory.kept_columns, *inventory.strata]
+
+
+def _sets(subject: Subject) -> list[Cases]:
+    inventory = subject.pairs.inventory
+    return selection.alike(
+        inventory, (s for s in inventory.streams if s.source == subject.source and s.model in subject.models)
+    )
+
+
+def _schemes(subject: Subject) -> list[str]:
+    inventory = subject.pairs.inventory
+    if not subject.has_cases:
+        return [scheme.name for scheme in inventory.summed_schemes(subject.variable)]
+    names = [scheme.name for cases in _sets(subject) for scheme in tables.rolled_up(cases)]
+    return list(dict.fromkeys(names))
+
+
+def _references(subject: Subject) -> list[str]:
+    inventory = subject.pairs.inventory
+    if inventory.summary_only or not subject.has_cases:
+        return []
+    return ["persistence", *["climatology"] * (subject.variable.id in inventory.climatologies)]
+
+
+def offer(view: View, subject: Subject, options: Given) -> Offer:
+    """`options` are those that decide which scores can be had."""
+    inventory = subject.pairs.inventory
+    stations = []
+    if not inventory.summary_only and ("station" in options or view.name == "station"):
+        own = f"SELECT place_id FROM _store.observation WHERE series_id = {subject.source.id}"
+        listed = f"SELECT station FROM _store.place WHERE place_id IN ({own}) ORDER BY ALL LIMIT {_MOST_STATIONS + 1}"
+        stations = sorted((name for (name,) in subject.pairs.ask(listed)), key=natural)
+    request = Request.parse(**{name: value for name, value in options.items() if name != "station"})
+    return Offer(_scores(subject, request) if "scores" in view.uses else (), _domains(subject), stations)
+
+
+def _domains(subject: Subject) -> list[str]:
+    """The defined ones, those of sums, and those of the WMO's that hold some of the places but not all."""
+    inventory = subject.pairs.inventory
+    names = [name for held in subject.sums for name in held.domains]
+    if subject.has_cases:
+        names += inventory.domains
+    if subject.has_cases and not inventory.summary_only and subject.is_located():
+        inside = ", ".join(f"avg(CAST({domains.condition(inventory, own)} AS INTEGER))" for own in WMO.values())
+        places = "_store.place AS pl LEFT JOIN _store.station_detail AS st USING (place_id)"
+        (shares,) = subject.pairs.ask(f"SELECT {inside} FROM {places}")
+        names += [name for name, share in zip(WMO, shares, strict=True) if 0 < (share or 0) < 1]
+    return list(dict.fromkeys(names))
+
+
+def _scores(subject: Subject, request: Request) -> list[Score]:
+    """Those that the planner takes for some model. Scores that stand or fall together are tried once."""
+    selected = selection.select(subject.pairs.inventory, request)
+    by_category = bool(request.categories or request.per_category or (subject.labelled and not request.threshold))
+    is_summed = any(model.storage is Storage.SUMS for model in subject.models)
+    verdicts: dict[object, bool] = {}
+    found: dict[str, Score] = {}
+    for score in sorted(catalogue.SCORES, key=lambda score: list(Question).index(score.answers)):
+        if score.family == Family.FIELD or (score.family == Family.CATEGORY and not by_category):
+            continue
+        if "cost_loss" in catalogue.statistics([score]) and (len(request.cost_loss) != 1 or by_category):
+            continue
+        alike = score if is_summed or subject.pairs.inventory.summary_only else (score.family, planning.needs(score))
+        if alike not in verdicts:
+            verdicts[alike] = any(_can_give(subject.pairs, cases, request, score) for cases in selected)
+        found |= {score.name: found.get(score.name, score)} if verdicts[alike] else {}
+    return list(found.values())
+
+
+def _can_give(pairs: Pairs, cases: Cases, request: Request, score: Score) -> bool:
+    with suppress(WarehouseError), notes.collect():
+        plan = planning.planner(pairs, request, [score])(cases)
+        queries = (one.query(one.provide(plan.cases)) for one in plan.reductions if pairs.inventory.summary_only)
+        return not any(sql.tables_in(str(query)) & PER_CASE_TABLES for query in queries)
+    return False
