@@ -11,7 +11,8 @@ class Reading(NamedTuple):
 # fmt: off
 READINGS = {name: Reading(*both) for name, both in {
     "scatter": ("Scatter", "Perfect forecasts lie on the diagonal. Lone points far from it are worth looking up."),
-    "error": ("Error by value", "A tilt means that extremes are under-forecast; a fan, that errors grow with the value."),
+    "error": ("Error by value",
+              "A tilt means that extremes are under-forecast; a fan, that errors grow with the value."),
     "timeseries": ("Time series",
                    "Look for jumps in the error, which mark changes of model or instrument, and for gaps."),
     "hydrograph": ("Runs over the observations",
@@ -32,7 +33,8 @@ READINGS = {name: Reading(*both) for name, both in {
                                "Without a mark, it could be luck."),
     "trend": ("Trend", "Progress is real where the trend's interval excludes 0."),
     "murphy": ("Murphy diagram", "A model whose curve is lower everywhere is better for every user."),
-    "taylor": ("Taylor diagram", "The nearer a model lies to the star, the smaller its error once the bias is removed."),
+    "taylor": ("Taylor diagram",
+               "The nearer a model lies to the star, the smaller its error once the bias is removed."),
     "contingency": ("Contingency table", "Rows are what happened, and columns what was forecast."),
     "hit-miss": ("Hits and misses", "On the left, how each observed category was forecast; on the right, how each "
                                     "forecast turned out."),

@@ -7,6 +7,7 @@ import polars as pl
 
 from warehouse.diagrams.numbers import (
     contingency,
+    coverage,
     distributions,
     exploring,
     murphy,

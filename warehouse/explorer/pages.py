@@ -161,12 +161,16 @@ def _contents(
     if view.name != "overview":
         return None, [block(view)]
     given = {name: value for name, value in given.items() if name in views.SHARED}
+    asked = given
+    if 0 < len(subject.amounts) < len(subject.models):  # The others' scores would crowd out the errors.
+        given = given | {"model": subject.amounts}
+        subject = replace(subject, models=[model for model in subject.models if model.name in subject.amounts])
     first = block(VIEWS["score" if len(subject.leads) > 1 else "scores"])
     first.title = "Error by lead" if len(subject.leads) > 1 else first.title
     if first.error:
         return None, [first]
     with notes.collect():
-        found = subjects.subjects(pairs, Request.parse(**blocks.options_of(VIEWS["scores"], given)))
+        found = subjects.subjects(pairs, Request.parse(**blocks.options_of(VIEWS["scores"], asked)))
         return [text for one in found if one.variable == subject.variable for text in findings.findings(one)], [first]
 
 

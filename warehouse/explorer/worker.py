@@ -37,8 +37,11 @@ def main(path: str, memory_limit: str) -> None:
     gc.freeze()
     gc.set_threshold(200_000)
     send(b"")
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
-        question = pickle.load(sys.stdin.buffer)
+    while True:
+        try:
+            question = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
         try:
             reply = answers.reply(question)
         except Exception:

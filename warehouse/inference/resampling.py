@@ -84,23 +84,31 @@ class Resampler:
         return {row: Blocks.choose(values, self.request.block_days) for row, values in left_out.items()}
 
     def _finish(self, dailies: Sequence[Daily], totals: Sequence[Array]) -> list[Scores]:
-        frames = []
-        for number, (daily, sums) in enumerate(zip(dailies, totals, strict=True)):
-            count, bins, _ = sums.shape
-            frame = pl.DataFrame(sums.reshape(count * bins, -1), self.columns, orient="row")
-            frame = frame.hstack(daily.bins[np.tile(np.arange(bins), count)])
-            frames.append(frame.with_columns(_group=number, _draw=np.repeat(np.arange(count), bins)))
-        # Leaving out a bin's only day leaves rounding noise, not a clean 0.
-        summed = pl.concat(frames).filter(pl.col("n") > 0.5).fill_nan(None)
-        with notes.collect():
-            finished = self.reduction.finish(from_additive(summed, self.reduction.moments), ["_group", "_draw"])
+        """A group with thousands of bins, such as unrounded probabilities, is finished a few draws at a time."""
+        steps = [max(1, _ROWS_AT_ONCE // daily.bins.height) for daily in dailies]
+        pieces = [
+            (group, start, min(start + step, len(totals[group])))
+            for group, step in enumerate(steps)
+            for start in range(0, len(totals[group]), step)
+        ]
         found: list[Scores] = [{} for _ in dailies]
-        for (group, *row), part in finished.partition_by(["_group", *self.reduction.rows], as_dict=True).items():
-            for score in self.reduction.scores:
-                values = np.full(len(totals[group]), np.nan)
-                values[part["_draw"].to_numpy()] = part[score.name].cast(pl.Float64).to_numpy()
-                found[group][tuple(row), score.name] = values
+        for batch in in_batches(pieces, lambda piece: (piece[2] - piece[1]) * dailies[piece[0]].bins.height):
+            frames = (self._rows(dailies[at], totals[at][start:end], at, start) for at, start, end in batch)
+            # Leaving out a bin's only day leaves rounding noise, not a clean 0.
+            summed = pl.concat(frames).filter(pl.col("n") > 0.5).fill_nan(None)
+            with notes.collect():
+                finished = self.reduction.finish(from_additive(summed, self.reduction.moments), ["_group", "_draw"])
+            for (group, *row), part in finished.partition_by(["_group", *self.reduction.rows], as_dict=True).items():
+                for score in self.reduction.scores:
+                    values = found[group].setdefault((tuple(row), score.name), np.full(len(totals[group]), np.nan))
+                    values[part["_draw"].to_numpy()] = part[score.name].cast(pl.Float64).to_numpy()
         return found
+
+    def _rows(self, daily: Daily, sums: Array, group: int, first_draw: int) -> pl.DataFrame:
+        count, bins, _ = sums.shape
+        frame = pl.DataFrame(sums.reshape(count * bins, -1), self.columns, orient="row")
+        frame = frame.hstack(daily.bins[np.tile(np.arange(bins), count)])
+        return frame.with_columns(_group=group, _draw=np.repeat(first_draw + np.arange(count), bins))
 
 
 def in_batches(keys: Sequence[Key], size: Callable[[Key], int]) -> Iterator[list[Key]]:

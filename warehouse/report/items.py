@@ -51,7 +51,13 @@ def command_line(start: Sequence[str], options: Mapping[str, Any], file_name: st
     for name, value in _ordered(options).items():
         flag = Request.declared()[name].flags[0]
         words += [flag] if value is True else [word for one in many(value) for word in (flag, str(one))]
-    return shlex.join(words + ["-o", output] * bool(output) + ["--db", file_name] * (file_name != DEFAULT_NAME))
+    words += ["-o", output] * bool(output) + ["--db", file_name] * (file_name != DEFAULT_NAME)
+    return " ".join(map(_quoted, words))
+
+
+def _quoted(word: str) -> str:
+    """SQL's own quotes are easier to read inside double ones, where a shell gives nothing else a meaning."""
+    return f'"{word}"' if "'" in word and not set(word) & set('"$`\\!') else shlex.quote(word)
 
 
 def _ordered(options: Mapping[str, Any]) -> dict[str, Any]:

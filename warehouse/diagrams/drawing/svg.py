@@ -17,6 +17,8 @@ Link = Callable[[Mapping[str, Any]], str | None]
 """From a point's row to the address of the next question."""
 _REACH = 6
 """How near a pointer must come to a point."""
+_ENLARGED = 1.25
+"""Figures are sized for paper, and a screen is read from further off."""
 _UNTOLD = ("baseline", "lat", "lon", "source")
 _NAMES = {"_value": "value", "_low": "low", "_high": "high", "_variable": "variable"}
 
@@ -29,6 +31,10 @@ def inline(figure: Figure, description: str, link: Link) -> str:
     for element in root.iter():
         _plain(element)
     root.attrib |= {"role": "group", "aria-label": description, "stroke-linejoin": "round"}
+    root.attrib |= {
+        side: f"{_ENLARGED * inches:.2f}in"
+        for side, inches in zip(("width", "height"), figure.get_size_inches(), strict=True)
+    }
     layer = SubElement(root, "g", {"class": "marks"})
     for mark in marks.of(figure):
         _add(layer, mark, link(mark.row))
@@ -40,7 +46,7 @@ def _local(name: str) -> str:
 
 
 def _plain(element: Element) -> None:
-    """Without namespaces, which HTML does not need; without styles; and without ids that a second figure would repeat."""
+    """Without namespaces, which HTML does not need, styles, and the ids that a second figure would repeat."""
     element.tag = _local(element.tag)
     given = {_local(name): value for name, value in element.attrib.items()}
     styles = (style.partition(":") for style in given.pop("style", "").split(";"))

@@ -1,6 +1,7 @@
 """Where data is missing: the pairs of each station or lead in each stretch of time, with the zeros filled in."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import polars as pl
 
@@ -20,7 +21,11 @@ def by_lead(pairs: Pairs, request: Request) -> Request:
 
 
 def coverage(pairs: Pairs, request: Request) -> Answer:
-    """`share` is of the model's fullest row. Periods are days, or longer where those would be too many, or empty."""
+    """Periods are days, or longer where those would be too many, or empty.
+
+    `share` is of the model's fullest row. Both are taken per day, so that a short month, or a week that the archive
+    begins in, is not taken for a gap.
+    """
     if any(group.name in ("period", "share") for group in selection.strata_of(request)):
         raise WarehouseError("Coverage has the columns period and share of its own. Rename the stratum with AS.")
     first, last, times = samples.period(pairs, selection.select(pairs.inventory, request))
@@ -36,5 +41,9 @@ def coverage(pairs: Pairs, request: Request) -> Answer:
     rows = counted.select(streams).unique().join(counted.select(keys[1:]).unique(), on=streams[1:])
     table = rows.join(periods, how="cross").join(counted, on=[*keys, "period"], how="left", nulls_equal=True)
     table = table.select(*keys, "period", pl.col("n").fill_null(0))
-    table = table.with_columns(share=pl.col("n") / pl.col("n").max().over(streams))
+    start, end = pl.col("period"), pl.col("period").dt.offset_by(_STEPS[step][1])
+    is_daily = times > span / 2  # Of monthly values, each month has as many, whatever its length.
+    days = (end.clip(upper_bound=last.date() + timedelta(1)) - start.clip(first.date())).dt.total_days()
+    rate = pl.col("n") / days if is_daily else pl.col("n")
+    table = table.with_columns(share=rate / rate.max().over(streams))
     return Answer(in_natural_order(table, [*keys, "period"]), selected)
