@@ -16,6 +16,7 @@ def serve(warehouse: "Warehouse", **options: Any) -> None:
     """Explore the warehouse in a browser. It only reads, and loads go on while it runs.
 
     \b
-    warehouse serve --port 0
+    warehouse serve
+    warehouse serve --port 8080 --time-limit 300
     """
     warehouse.serve(**options)

@@ -2,7 +2,8 @@
 
 A page starts in an empty folder with the fixtures. `<!-- on the demo -->` starts it on the demo's warehouse,
 and `<!-- on global fields -->` with the files of a small global archive.
-A block marked `file=NAME` is saved under that name. A block marked `output` is the last command's output.
+A block marked `file=NAME` is saved under that name. A block marked `output` is the last command's output, and
+one marked `addresses` is asked of the explorer.
 """
 
 import doctest
@@ -21,6 +22,8 @@ import warehouse
 from tests import score_reference
 from tests.data import globe
 from tests.data import sample_files as samples
+from tests.explorer.serving import serving
+from tests.explorer.visiting import Visitor
 from warehouse import limits
 from warehouse.cli import app, main
 from warehouse.scores import catalogue
@@ -41,7 +44,11 @@ def folder(tmp_path, monkeypatch):
 
 
 def run(line, capsys):
-    status = main(shlex.split(line, comments=True)[1:])
+    _, *words = shlex.split(line, comments=True)
+    if words[0] == "serve":
+        with serving(*words[1:]) as server:
+            return server.get("/view/contents").raise_for_status().text
+    status = main(words)
     out, err = capsys.readouterr()
     assert status == 0, f"{line}\n{err}"
     return out
@@ -60,6 +67,8 @@ def test_page(page, folder, demo_file, capsys):
             Path(saved[1]).write_text(body, encoding="utf-8")
         elif "output" in marks:
             assert out.strip() == body.strip()
+        elif "addresses" in marks:
+            assert {Visitor(Path("warehouse.duckdb")).get(line).status for line in body.split()} == {200}
         elif language == "sh":
             for line in body.replace("\\\n", " ").splitlines():
                 out = run(line, capsys) if line.startswith("warehouse ") else out

@@ -288,6 +288,13 @@ def test_weighted_skill(weather):
     assert heights(weighted) == approx([oracle.weighted(table, shares)[f"weighted_{n}"] for n in ticks(axes.xaxis)])
 
 
+def test_plain_and_weighted_skill_are_of_the_same_table_though_a_threshold_is_defined(varied):
+    own = {"variable": "rain", "model": ["single", "words"]}
+    table = varied.table("weighted-skill", **own)
+    assert table["pc"].to_list() == varied.score(scores="pc", categories="wetness", **own)["pc"].to_list()
+    assert table["pc"].n_unique() == 1  # The words are the categories of the single values.
+
+
 def test_performance(weather):
     (axes,) = weather.plot("performance", variable="rain", model=MODELS, threshold=[">1", ">4"]).axes
     for model, pairs in RAIN.items():

@@ -34,7 +34,7 @@ class Answers:
 
     def reply(self, question: Question) -> Reply:
         try:
-            with plain_errors(), notes.collect() as said, self._confined() as db:
+            with plain_errors(), notes.collect() as said, self.confined() as db:
                 if question.route == "page":
                     return pages.page(db, self.path.name, question, self.memory)
                 reply = _for_programs(db, question)
@@ -46,7 +46,7 @@ class Answers:
         return reply._replace(headers=(*reply.headers, *[("X-Warehouse-Notes", json.dumps(told))] * bool(told)))
 
     @contextmanager
-    def _confined(self) -> Iterator[DuckDB]:
+    def confined(self) -> Iterator[DuckDB]:
         """Expressions are checked as for any command. Beyond that, DuckDB can open no file and change no setting."""
         with database.reading(self.path, self.memory_limit) as db:
             db.run("SET enable_external_access = false; SET lock_configuration = true")

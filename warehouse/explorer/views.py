@@ -52,6 +52,13 @@ def _tables(subject: Subject) -> bool:
     return bool(subject.labelled or subject.answers or subject.known_thresholds() or _linear(subject))
 
 
+def _whole_tables(subject: Subject) -> bool:
+    """A summary has only the counts of a threshold's scores, but a scheme's whole table."""
+    inventory = subject.pairs.inventory
+    has_table = not (inventory.summary_only and subject.has_cases) or inventory.tabled_schemes(subject.variable)
+    return _tables(subject) and bool(has_table)
+
+
 def _probabilities(subject: Subject) -> bool:
     has_event = subject.known_thresholds() or subject.only_probabilities or _linear(subject)
     return bool(subject.probabilistic and has_event and (subject.has_cases or subject.has_sums(Of.PROBABILITIES)))
@@ -83,7 +90,8 @@ _SUITS: dict[str, Test] = {
     **dict.fromkeys(("scatter", "error", "outliers"), _single_cases),
     **dict.fromkeys(("qq", "histogram", "quantiles", "box", "conditional-quantiles", "murphy", "hydrograph"), _linear),
     **dict.fromkeys(("score", "coverage"), lambda subject: True),
-    **dict.fromkeys(("contingency", "hit-miss", "weighted-skill", "performance"), _tables),
+    **dict.fromkeys(("contingency", "hit-miss", "weighted-skill"), _whole_tables),
+    "performance": _tables,
     **dict.fromkeys(("reliability", "attributes", "discrimination"), _probabilities),
     **dict.fromkeys(("roc", "value"), _decisions),
     "timeseries": _errors,

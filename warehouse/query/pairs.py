@@ -18,6 +18,10 @@ PER_CASE_TABLES = frozenset(("forecast", "observation", "time_range", "pair", "f
 """What a summary snapshot leaves empty."""
 
 
+class OnlySummary(WarehouseError):
+    pass
+
+
 @dataclass(frozen=True)
 class Pairs:
     """An engine that can query them, and the inventory of what there is."""
@@ -59,7 +63,7 @@ class Pairs:
     def require_cases(self) -> None:
         """A summary's empty tables must not pass for an empty sample."""
         if self.inventory.summary_only:
-            raise WarehouseError(
+            raise OnlySummary(
                 "This snapshot was published with --summary and has no pairs or observations, which the request needs. "
                 "It answers strata of time, lead and model, at the defined thresholds and schemes."
             )

@@ -11,7 +11,7 @@ from warehouse.model.inventory import Inventory
 from warehouse.notes import note_about
 from warehouse.query import domains, selection
 from warehouse.query.cases import Cases
-from warehouse.query.pairs import Pairs
+from warehouse.query.pairs import OnlySummary, Pairs
 from warehouse.query.strata import SEASONS
 from warehouse.request.reading import Request
 from warehouse.verify.steps import Plan
@@ -37,8 +37,7 @@ def for_each(
 
     `compute` returns the cases' keys and its own columns. Its rows keep their order within a group.
     """
-    selected = [plan.cases for plan in planned]
-    frames = [_labelled(compute(plan), plan.cases) for plan in planned]
+    selected, frames = _computed(compute, planned)
     if any(frame.height for frame in frames):
         for cases, frame in zip(selected, frames, strict=True):
             _note_uncovered(cases, frame)
@@ -62,6 +61,24 @@ def for_each(
     ordered = in_natural_order(result, [*split, *strata])
     columns = [ordered.get_column(name).alias(strata.get(name, name)) for name in (*split, *strata, *rest)]
     return Answer(pl.DataFrame(columns), selected)
+
+
+def _computed(
+    compute: Callable[[AnyPlan], pl.DataFrame], planned: Sequence[AnyPlan]
+) -> tuple[list[Cases], list[pl.DataFrame]]:
+    """A summary snapshot may have what one kind of model needs, and not what another does."""
+    selected, frames, refused = [], [], []
+    for plan in planned:
+        try:
+            frames.append(_labelled(compute(plan), plan.cases))
+            selected.append(plan.cases)
+        except OnlySummary as error:
+            refused += [(model, error) for model in plan.cases.models]
+    for model, refusal in refused:
+        if not any(frame.height for frame in frames):
+            raise refusal
+        note_about(model, "Left out: ", ". This summary snapshot lacks the pairs that the request needs.")
+    return selected, frames
 
 
 def _note_uncovered(cases: Cases, frame: pl.DataFrame) -> None:

@@ -123,7 +123,7 @@ def hit_miss(chart: Chart) -> Figure:
 
 def weighted_skill(chart: Chart) -> Figure:
     names, count = ("pc", "hss", "kss"), chart.table["model"].n_unique()
-    canvas = Canvas(chart, "Plain against weighted skill", size=(3.6 if count < 5 else 5.5, 2.9))
+    canvas = Canvas(chart, "Plain against weighted skill", ["threshold"], size=(3.6 if count < 5 else 5.5, 2.9))
     canvas.remarks.append("Weighting makes rare categories count as much as common ones")
     for panel in canvas.panels:
         axes, models = panel.axes, list(panel.models())

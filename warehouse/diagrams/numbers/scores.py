@@ -8,7 +8,7 @@ import polars as pl
 from warehouse import notes
 from warehouse.errors import WarehouseError
 from warehouse.model.thresholds import Scheme
-from warehouse.query import selection, strata
+from warehouse.query import choices, selection, strata
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.scores.binary import COUNTS
@@ -73,6 +73,14 @@ def with_skill_weights(pairs: Pairs, request: Request) -> Request:
         raise WarehouseError("weighted-skill takes thresholds that are amounts, and no percentiles.")
     if request.threshold:
         return replace(request, scores=names, threshold=(), categories=Scheme.at(request.threshold).name)
+    # Unless categories are named, the plain scores of amounts would be those of an event, and not of the same table.
+    selected = selection.select(pairs.inventory, request)
+    schemes = {cases.variable: pairs.inventory.scheme_of(cases.variable) for cases in selected}
+    if any(schemes[cases.variable] and not choices.is_categorical(cases, request) for cases in selected):
+        scheme, *others = set(schemes.values())
+        if others or not scheme:
+            raise WarehouseError("These variables have different categories. Choose with --variable or --categories.")
+        return replace(request, scores=names, categories=scheme.name)
     return replace(request, scores=names)
 
 

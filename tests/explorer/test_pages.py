@@ -1,0 +1,162 @@
+"""The pages: what they offer works, and what they show is what the commands give."""
+
+import io
+import shlex
+
+import pandas as pd
+import pytest
+
+from tests.data import every_kind
+from tests.data import weather as data
+from tests.explorer.visiting import Visitor, text
+from warehouse.cli import main
+from warehouse.diagrams.registry import DIAGRAMS
+from warehouse.explorer.views import VIEWS
+
+
+def shown(visitor, address, **parameters):
+    page = visitor.page(address, **parameters)
+    assert (page.status, page.errors) == (200, []), address
+    return page
+
+
+def saved(visitor, page):
+    return pd.read_csv(io.BytesIO(visitor.get(page.links("main")["CSV"]).body))
+
+
+def offered_views(visitor, variable):
+    links = shown(visitor, "/view/scores", variable=variable).links("nav")
+    return {view.name: links[view.title] for view in VIEWS.values() if view.title in links}
+
+
+@pytest.fixture(scope="module")
+def visitor(weather):
+    return Visitor(weather.path)
+
+
+def test_the_first_page_has_the_findings_and_the_error_by_lead(visitor):
+    page = shown(visitor, "/", variable="t2m")
+    maes = {model: pairs.error.abs().mean() for model, pairs in data.T2M.items()}
+    assert f"fine is the best model by mae: {maes['fine']:.3g} °C, against {maes['coarse']:.3g}" in page.texts("li")[0]
+    for row in saved(visitor, page).itertuples():
+        assert row.me == pytest.approx(data.T2M[row.model].query(f"lead == {row.lead}").error.mean())
+
+
+def test_every_diagram_is_offered_somewhere(visitor, w):
+    levels = [data.T2M["fine"].assign(level=level) for level in (500, 850)]
+    later = [frame.assign(valid_time=frame.valid_time + pd.Timedelta(days=200)) for frame in levels]
+    w.load(
+        "pairs",
+        pd.concat(levels + later)[["model", *data.KEY, "level", "forecast", "observed"]],
+        map={"level": "level"},
+    )
+    upper_air = Visitor(w.path)
+    rare = offered_views(upper_air, "t2m")
+    for name in ("profile", "trend"):
+        assert shown(upper_air, rare[name]).texts("g[@class='marks']//title")
+    assert set(DIAGRAMS) <= {*rare, *offered_views(visitor, "rain"), *offered_views(visitor, "storm")}
+    assert not {"reliability", "rank-histogram", "fss", "profile"} & set(offered_views(visitor, "t2m"))
+
+
+@pytest.mark.parametrize(
+    ("fixture", "variable"),
+    [
+        ("weather", "rain"),
+        ("weather", "storm"),
+        ("varied", "rain"),
+        ("varied", "bearing"),
+        ("varied", every_kind.ODD_VARIABLE),
+        ("summarised", "rain"),
+    ],
+)
+def test_every_view_that_is_offered_works(request, fixture, variable):
+    visitor = Visitor(request.getfixturevalue(fixture).path)
+    for name, address in offered_views(visitor, variable).items():
+        page = shown(visitor, address)
+        assert all(page.texts("p[@class='reading']")), name
+        for label in {"CSV", "SQL"} & page.links("main").keys():
+            assert visitor.get(page.links("main")[label]).status == 200, (name, label)
+
+
+@pytest.mark.parametrize(
+    ("fixture", "address"),
+    [
+        ("varied", "/view/scores?variable=rain&model=single"),
+        ("varied", "/view/scores?variable=rain&model=pop"),
+        ("varied", "/view/scores?variable=bearing"),
+        ("summarised", "/view/scores?variable=rain&model=single"),
+        ("weather", "/view/scores?variable=storm"),
+    ],
+)
+def test_every_choice_that_is_offered_works(request, fixture, address):
+    visitor = Visitor(request.getfixturevalue(fixture).path)
+    page = shown(visitor, address)
+    for name in ("variable", "source", "domain", "group_by", "categories", "reference"):
+        for value in page.offered(name):
+            shown(visitor, page.sent(**{name: value}))
+    scores = page.offered("scores")
+    assert {"mae", "brier"} & set(scores)
+    assert set(scores) <= set(saved(visitor, shown(visitor, page.sent(scores=scores))).columns)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/view/scores?variable=rain&model=fine&threshold=>1&threshold=>4&group_by=lead&group_by=month&scores=ets"
+        "&ci=0.9&seed=4&from=2024-02-15&to=2024-03-15T06:00&where=lat>59&where=lead<72&common=true",
+        "/view/comparison?variable=t2m&baseline=fine&scores=mae&fdr=0.1&station=b",
+        "/view/histogram?variable=t2m&given=forecast&bins=4",
+        "/view/outliers?variable=t2m&top=3&station=a",
+    ],
+)
+def test_show_the_csv_and_the_command_all_keep_the_state(weather, visitor, capsys, address):
+    page = shown(visitor, address)
+    (command,), table = page.texts("code"), saved(visitor, page)
+    assert saved(visitor, shown(visitor, page.sent())).equals(table)
+    words = shlex.split(command.replace("warehouse plot", "warehouse table").replace("-o histogram.png", ""))
+    assert words[-2:] == ["--db", weather.path.name]
+    assert main([*words[1:-1], str(weather.path), "--format", "csv"]) == 0
+    assert pd.read_csv(io.StringIO(capsys.readouterr().out)).equals(table)
+
+
+def test_a_scorecards_cell_opens_that_comparison(visitor):
+    card = shown(visitor, "/view/scorecard?variable=t2m&group_by=season,lead&scores=mae")
+    cells = card.root.findall(".//g[@class='marks']/a")
+    assert len(cells) == 6
+    for cell in cells:
+        told = dict(part.split(" ", 1) for part in text(cell).split("; "))
+        (row,) = saved(visitor, shown(visitor, cell.get("href"))).itertuples()
+        own = {
+            m: p[(p.lead == int(told["lead"])) & ((p.valid_time.dt.month == 2) == (told["season"] == "DJF"))]
+            for m, p in data.T2M.items()
+        }
+        assert row.n == int(told["n"]) == len(own["fine"])
+        assert row.difference == pytest.approx(own["fine"].error.abs().mean() - own["coarse"].error.abs().mean())
+
+
+def test_a_mistake_is_said_beside_the_choices(visitor):
+    page = visitor.page("/view/scores?variable=t2m&where=laed<48")
+    assert page.status == 400
+    assert "lead" in page.errors[0]
+    assert page.offered("where") == ["laed<48"]
+    assert visitor.page("/view/scater").status == 404
+
+
+def test_a_new_variable_drops_the_models_that_it_lacks(visitor):
+    assert {row["model"] for row in shown(visitor, "/view/scores?variable=t2m&model=eps&model=fine").rows} == {"fine"}
+
+
+def test_a_warehouse_without_pairs_says_so(w):
+    w.load("stations", data.STATIONS)
+    assert "warehouse load" in Visitor(w.path).page("/").errors[0]
+
+
+def test_a_summary_answers_for_the_models_that_it_can(summarised, varied):
+    page = shown(Visitor(summarised.path), "/view/scores?variable=rain&scores=mae")
+    assert "One station" not in page.links("nav")
+    maes = dict(varied.score(variable="rain", scores="mae")["model", "mae"].rows())
+    assert {row["model"]: float(row["mae"]) for row in page.rows} == pytest.approx(
+        {model: maes[model] for model in ("ensemble", "median", "single")}, abs=1e-3
+    )
+    notes = shown(Visitor(summarised.path), "/view/scores?variable=rain").texts("p[@class='note']")
+    assert any("outlook" in note and "summary snapshot lacks" in note for note in notes)
