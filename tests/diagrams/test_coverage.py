@@ -43,6 +43,16 @@ def test_a_complete_record_is_full_everywhere(w, times):
     assert table.height <= 130
 
 
+def test_a_feed_that_has_stopped_shows_in_the_period_asked_for(w):
+    days = pd.date_range("2024-01-01", periods=10)
+    w.load("pairs", pd.concat([pairs(days), pairs(days[:3], ["b"]), pairs(days[:2]).assign(model="gone")]))
+    table = w.table("coverage", group_by="station", start="2024-01-09", end="2024-01-12")
+    counts = table.group_by("model", "station", maintain_order=True).agg("n").rows()
+    assert counts == [("gone", "a", [0] * 4), ("gone", "b", [0] * 4), ("m", "a", [1, 1, 0, 0]), ("m", "b", [0] * 4)]
+    assert table["share"].sum() == 2
+    assert "gone" in words(w.plot("coverage", group_by="model", start="2024-01-09", end="2024-01-12"))
+
+
 def test_of_many_stations_the_emptiest_are_drawn(w):
     everything = pairs(pd.date_range("2024-01-01", periods=5), [f"s{number}" for number in range(60)])
     w.load("pairs", everything[:-2])

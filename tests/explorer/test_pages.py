@@ -142,8 +142,44 @@ def test_a_mistake_is_said_beside_the_choices(visitor):
     assert visitor.page("/view/scater").status == 404
 
 
-def test_a_new_variable_drops_the_models_that_it_lacks(visitor):
-    assert {row["model"] for row in shown(visitor, "/view/scores?variable=t2m&model=eps&model=fine").rows} == {"fine"}
+def test_what_is_dropped_from_an_address_is_said(visitor):
+    page = shown(visitor, "/view/scores?variable=t2m&variable=rain&model=eps&model=fine&top=3")
+    assert {row["model"] for row in page.rows} == {"fine"}
+    said = " ".join(page.texts("p[@class='note']"))
+    assert all(words in said for words in ("Not shown: rain", "Not shown: eps", "--top"))
+    assert "nonsense" in visitor.page("/view/scores?source=nonsense").errors[0]
+
+
+def test_a_point_of_a_map_opens_its_own_cases(visitor):
+    point = shown(visitor, "/view/map?variable=t2m&model=fine&group_by=season").root.find(".//g[@class='marks']/a")
+    assert {"season DJF", "station a", "n 60"} <= set(text(point).split("; "))
+    scores = saved(visitor, shown(visitor, point.get("href")))
+    assert scores.n.tolist() == [60]
+
+
+def test_a_threshold_replaces_the_scores_that_nobody_chose(visitor):
+    page = shown(visitor, "/view/score?variable=t2m")
+    assert "ets" in saved(visitor, shown(visitor, page.sent(threshold=">=5"))).columns
+
+
+def test_a_card_keeps_all_its_variables_and_sources_on_show(varied):
+    visitor, variables = Visitor(varied.path), [every_kind.ODD_VARIABLE, "offset"]
+    page = shown(visitor, "/view/comparison", variable=variables, scores="mae")
+    assert len(page.rows) == 3
+    assert shown(visitor, page.sent()).rows == page.rows
+
+
+def test_one_model_is_compared_with_another(visitor):
+    rows = shown(visitor, "/view/comparison?variable=t2m&model=coarse").rows
+    assert {(row["model"], row["baseline"]) for row in rows} == {("coarse", "fine")}
+
+
+def test_a_summary_that_takes_a_snapshots_place_is_noticed(archive, tmp_path):
+    archive.publish(snapshot := tmp_path / "snapshot.duckdb")
+    visitor = Visitor(snapshot)
+    assert "One station" in shown(visitor, "/view/scores").links("nav")
+    archive.publish(snapshot, summary=True)
+    assert "One station" not in shown(visitor, "/view/scores").links("nav")
 
 
 def test_a_warehouse_without_pairs_says_so(w):

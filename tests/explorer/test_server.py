@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
+import httpx
 import pandas as pd
 import psutil
 import pytest
@@ -120,6 +121,13 @@ def test_a_request_past_a_limit_is_stopped_and_the_others_go_on(archive_file):
         large = server.get("/api/score", params={"where": "length(repeat(station, 500000000)) > lead"})
         assert (large.status_code, "memory" in large.text) == (400, True)
         assert server.get(COUNT + "&group_by=lead").is_success
+
+
+def test_a_request_that_nobody_waits_for_is_dropped(archive_file):
+    with serving("--db", archive_file, "--workers", 1, "--time-limit", 86400) as server:
+        with pytest.raises(httpx.ReadTimeout):
+            server.get("/api/score", params=ENDLESS, timeout=1)
+        assert server.get(COUNT).is_success
 
 
 def test_loads_go_on_and_show_up(archive, db, tmp_path):

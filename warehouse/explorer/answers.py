@@ -14,9 +14,11 @@ from warehouse.diagrams import drawing, plotting, registry
 from warehouse.engine import DuckDB, Engine, plain_errors
 from warehouse.errors import WarehouseError, unknown
 from warehouse.explorer import pages, parameters
+from warehouse.explorer.memory import Memory, state_of
 from warehouse.explorer.messages import LOADING, TEXT, Question, Reply, refusal
 from warehouse.explorer.parameters import Given
 from warehouse.query.pairs import Pairs
+from warehouse.query.reading import readings_in
 from warehouse.request.reading import CompareOptions, Request, ScoreOptions
 from warehouse.store import contents, database
 from warehouse.verify import opening, scoring
@@ -25,16 +27,19 @@ from warehouse.verify.comparison import compare
 _TABLES = {"json": "application/json", "csv": "text/csv; charset=utf-8"}
 _FIGURES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 _NOTES_CHARACTERS = 3000
+_IN_PLACE = "-- This reads fields from their files, so only `warehouse` itself can run it.\n"
 
 
 class Answers:
     def __init__(self, path: Path, memory_limit: str) -> None:
         self.path, self.memory_limit = path, memory_limit
-        self.memory = pages.Memory()
+        self.memory = Memory()
 
     def reply(self, question: Question) -> Reply:
+        state = state_of(self.path)
         try:
             with plain_errors(), notes.collect() as said, self.confined() as db:
+                self.memory.follow((state, database.fact(db, "revision")))
                 if question.route == "page":
                     return pages.page(db, self.path.name, question, self.memory)
                 reply = _for_programs(db, question)
@@ -49,6 +54,7 @@ class Answers:
     def confined(self) -> Iterator[DuckDB]:
         """Expressions are checked as for any command. Beyond that, DuckDB can open no file and change no setting."""
         with database.reading(self.path, self.memory_limit) as db:
+            db.run("SET allowed_configs = ['disabled_optimizers']")  # Reading fields in place needs it.
             db.run("SET enable_external_access = false; SET lock_configuration = true")
             yield db
 
@@ -66,7 +72,8 @@ def _for_programs(db: DuckDB, question: Question) -> Reply:
     pairs, request = opening.in_warehouse(db), Request.parse(**given)
     with opening.blaming_expressions(request):
         if route == "sql":
-            return Reply(200, TEXT, _statements(pairs, name, given).encode())
+            text = _statements(pairs, name, given)
+            return Reply(200, TEXT, (_IN_PLACE * bool(readings_in(text)) + text).encode())
         if route != "plot":
             return _table(_numbers(pairs, route, name, given), format, name)
         figure = plotting.plot(pairs, registry.find(name, request, drawn=True), request)

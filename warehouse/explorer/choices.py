@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from warehouse import notes, sql
 from warehouse.errors import WarehouseError
 from warehouse.explorer.parameters import Given
-from warehouse.explorer.views import View, has_rivals
+from warehouse.explorer.views import OF_SEVERAL, View
 from warehouse.model.domains import WMO
 from warehouse.model.kinds import Gives
-from warehouse.model.series import Storage, Variable
+from warehouse.model.series import Storage, Stream
 from warehouse.query import domains, selection
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import PER_CASE_TABLES, Pairs
@@ -24,6 +25,7 @@ from warehouse.verify import planning
 from warehouse.verify.results import natural
 
 _MOST_STATIONS = 2000
+_ALL = "None ticked means all."
 _OF_TIMES = ("lead", "lead_day", "season", "month", "year", "hour", "issue_hour", "date")
 _FURTHER = {
     "per_category": "Each category by itself",
@@ -70,9 +72,11 @@ def _plain(values: Iterable[str], none: str | None = None) -> list[Choice]:
     return [*[Choice("", none or "")] * (none is not None), *(Choice(value, value) for value in values)]
 
 
-def fields(view: View, subject: Subject, given: Given, offer: Offer) -> list[Field]:
+def fields(view: View, subject: Subject, streams: Sequence[Stream], given: Given, offer: Offer) -> list[Field]:
     """Whatever the address has and no control shows is kept in a text field, so that nothing is lost on Show."""
-    found = [one for one in _fields(view, subject, given, offer) if one.name in (*view.uses, "variable", "station")]
+    given = {name: value for name, value in given.items() if value is not None}
+    every = (*_whose(view, subject, streams, given), *_others(view, subject, streams, given, offer))
+    found = [one for one in every if one.name in view.uses or (one.name == "station" and "where" in view.uses)]
     declared, shown = Request.declared(), {one.name for one in found}
     for name in (name for name in view.uses if name not in shown and (name in given or name in _FURTHER)):
         control = "flag" if declared[name].declaration.form is FLAG else "text"
@@ -99,22 +103,40 @@ def _with_chosen(field: Field) -> Field:
     return field._replace(choices=[*field.choices, *_plain(value for value in field.values if value not in known)])
 
 
-def _fields(view: View, subject: Subject, given: Given, offer: Offer) -> Iterator[Field]:
-    def field(name: str, label: str, control: str, choices: Sequence[Choice] = (), **more: Any) -> Field:
-        return Field(name, label, control, [str(value) for value in many(given.get(name))], choices, **more)
+def _chosen(given: Given, name: str, label: str, control: str, choices: Sequence[Choice] = (), **more: Any) -> Field:
+    return Field(name, label, control, [str(value) for value in many(given.get(name))], choices, **more)
 
+
+def _models(view: View, subject: Subject, streams: Sequence[Stream]) -> list[str]:
+    own = {model.name for model, source in streams if view.name in OF_SEVERAL or source == subject.source}
+    return sorted(own, key=natural)
+
+
+def _whose(view: View, subject: Subject, streams: Sequence[Stream], given: Given) -> Iterator[Field]:
+    """The variable, the source and the models. A parameter with several levels is chosen first, and then its level."""
+    field, chosen, is_of_several = partial(_chosen, given), subject.variable, view.name in OF_SEVERAL
+    variables = {stream.source.variable for stream in subject.pairs.inventory.streams}
+    everything = sorted(variables, key=lambda own: natural(own.name))
+    parameters = list(dict.fromkeys(variable.parameter for variable in everything))
+    if is_of_several:
+        names = sorted({*parameters, *(variable.name for variable in everything)}, key=natural)
+        yield field("variable", "Variables", "boxes", _plain(names), hint=_ALL)
+    else:
+        yield Field("variable", "Variable", "select", [chosen.parameter], _plain(parameters))
+        levels = [Choice(v.name, str(v.meaning.level or v.name)) for v in everything if v.parameter == chosen.parameter]
+        if len(levels) > 1 and view.name != "profile":
+            yield Field("variable", "Level", "select", [chosen.name], levels)
+    if len(sources := sorted({stream.source.name for stream in streams})) > 1 or "source" in given:
+        yield field("source", "Observations", "boxes" if is_of_several else "select", _plain(sources), hint=_ALL)
+    if len(models := _models(view, subject, streams)) > 1 or "model" in given:
+        yield field("model", "Models", "boxes", _plain(models), hint=_ALL)
+
+
+def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Given, offer: Offer) -> Iterator[Field]:
     def wanted(name: str, choices: Sequence[object], least: int = 2) -> bool:
         return len(choices) >= least or name in given
 
-    inventory, variable = subject.pairs.inventory, subject.variable
-    everything = sorted({stream.source.variable for stream in inventory.streams}, key=lambda own: natural(own.name))
-    yield from _variable(field("variable", "Variable", "select"), view, variable, everything)
-    streams = [stream for stream in inventory.streams if stream.source.variable == variable]
-    if wanted("source", sources := sorted({stream.source.name for stream in streams})):
-        yield field("source", "Observations", "select", _plain(sources))._replace(values=[subject.source.name])
-    models = sorted({model.name for model, source in streams if source == subject.source}, key=natural)
-    if wanted("model", models):
-        yield field("model", "Models", "boxes", _plain(models), hint="None ticked means all.")
+    field, inventory, models = partial(_chosen, given), subject.pairs.inventory, _models(view, subject, streams)
     if view.name == "station" or "station" in given:
         few = len(offer.stations) <= _MOST_STATIONS
         none = None if view.name == "station" else "all"
@@ -127,6 +149,8 @@ def _fields(view: View, subject: Subject, given: Given, offer: Offer) -> Iterato
             "domain", "Domain", "boxes" if len(given.get("domain", ())) > 1 else "select", _plain(offer.domains, none)
         )
     groups, strata = given.get("group_by", []), _strata(subject)
+    if view.name == "coverage":  # Its other axis is the date.
+        strata = [name for name in strata if name not in ("season", "month", "year", "date", *inventory.date_columns)]
     for index in range(max(2, len(groups)) if view.name != "coverage" else 1):
         yield Field(
             "group_by",
@@ -143,7 +167,7 @@ def _fields(view: View, subject: Subject, given: Given, offer: Offer) -> Iterato
     others = _references(subject)
     if wanted("reference", others, 1):
         yield field("reference", "Skill against", "select", _plain([*others, *models * (len(models) > 1)], "nothing"))
-    if has_rivals(subject):
+    if len(models) > 1 or others:
         yield field("baseline", "Baseline", "select", _plain([*models * (len(models) > 1), *others]))
     yield field("given", "Given the", "select", _plain(("forecast", "observed"), "nothing"))
     listed = [Choice(score.name, score.name, score.answers, score.meaning) for score in offer.scores]
@@ -159,19 +183,6 @@ def _fields(view: View, subject: Subject, given: Given, offer: Offer) -> Iterato
         yield field("area_weights", "Weight by area", "flag")
     for text in given.get("where", [""]):
         yield Field("where", "Only where", "text", [text], hint="Such as lead <= 48", is_further=True)
-
-
-def _variable(field: Field, view: View, chosen: Variable, everything: Sequence[Variable]) -> Iterator[Field]:
-    """A parameter with several levels is chosen first, and then its level."""
-    parameters = list(dict.fromkeys(variable.parameter for variable in everything))
-    levels = [variable for variable in everything if variable.parameter == chosen.parameter]
-    if view.name in ("scorecard", "comparison"):  # These take any number of variables.
-        yield field._replace(choices=_plain(dict.fromkeys([*parameters, *(v.name for v in everything)]), "all"))
-        return
-    yield field._replace(values=[chosen.parameter], choices=_plain(parameters))
-    if len(levels) > 1 and view.name != "profile":
-        choices = [Choice(variable.name, str(variable.meaning.level or variable.name)) for variable in levels]
-        yield Field("variable", "Level", "select", [chosen.name], choices)
 
 
 def _strata(subject: Subject) -> list[str]:

@@ -4,9 +4,10 @@ import ipaddress
 import secrets
 from urllib.parse import urlencode
 
-from starlette.middleware.base import RequestResponseEndpoint
+from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from warehouse import limits
 
@@ -41,13 +42,17 @@ def host_of(header: str) -> str:
 
 
 class Guard:
-    def __init__(self, token: str | None) -> None:
-        self.token = token
+    def __init__(self, app: ASGIApp, token: str | None) -> None:
+        self.app, self.token = app, token
 
-    async def __call__(self, request: Request, proceed: RequestResponseEndpoint) -> Response:
-        response = self._instead(request) or await proceed(request)
-        response.headers.update(_HEADERS)
-        return response
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        instead = self._instead(Request(scope)) if scope["type"] == "http" else None
+        await (instead or self.app)(scope, receive, with_headers)
 
     def _instead(self, request: Request) -> Response | None:
         if len(request.scope["query_string"]) > limits.ADDRESS_BYTES:

@@ -30,7 +30,7 @@ def read(parameters: Iterable[tuple[str, str]], further: Iterable[str] = ()) -> 
             raise unknown("option", spelled, [*declared, *further])
         form = declared.get(name)
         if form is FLAG:
-            given |= {name: True} if FLAG.convert(text or "true", spelled) else {}
+            given |= {name: True} if text.strip() and FLAG.convert(text, spelled) else {}
         elif text.strip() and form and form.repeats:
             given[name] = [*given.get(name, ()), text]
         elif text.strip():

@@ -23,8 +23,8 @@ _YIELD_SECONDS = 2.0
 """How long an answer may keep a load waiting. The load itself gives up after five."""
 _DUCKDBS_SHARE = 0.55
 """Of the memory limit. Python and the drawing need the rest."""
-_LEAST_BYTES = 600_000_000
-"""A worker with all its libraries is never stopped below this."""
+_IDLE_BYTES, _LEAST_BYTES = 450_000_000, 600_000_000
+"""A worker with all its libraries is never replaced below the first, nor stopped below the second."""
 
 
 class Stopped(Exception):
@@ -59,14 +59,18 @@ class Pool:
         answering = asyncio.create_task(_exchange(worker, question))
         try:
             await self._watch(worker, answering, has_left)
-            self._idle.put_nowait(worker)
-            return answering.result()
         except BaseException as stop:
             answering.cancel()
             await self._replace(worker)
             if isinstance(stop, Stopped):
                 return refusal(question.route, stop.status, stop.message)
             raise
+        # Memory that a large answer took is not always given back, and must not count against the next one.
+        if _bytes_of(worker) > max(self.most_bytes / self.size, _IDLE_BYTES):
+            await self._replace(worker)
+        else:
+            self._idle.put_nowait(worker)
+        return answering.result()
 
     async def _next_worker(self, has_left: Callable[[], Awaitable[bool]]) -> Process:
         try:
@@ -104,11 +108,23 @@ class Pool:
         command = (sys.executable, "-P", "-m", "warehouse.explorer.worker", *self._arguments)
         worker = await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE)
         self._running.add(worker)
-        await _received(worker)  # It says when its imports are done.
+        try:
+            await _received(worker)  # It says when its imports are done.
+        except EOFError:
+            await self._end(worker)
+            raise
         self._idle.put_nowait(worker)
 
+    async def _add_again(self) -> None:
+        while True:
+            try:
+                return await self._add()
+            except (OSError, EOFError) as error:
+                print(f"A worker could not be started ({error}). Trying again.", file=sys.stderr)
+                await asyncio.sleep(5)
+
     async def _replace(self, worker: Process) -> None:
-        task = asyncio.create_task(self._add())
+        task = asyncio.create_task(self._add_again())
         self._starting.add(task)
         task.add_done_callback(self._starting.discard)
         await self._end(worker)

@@ -4,7 +4,6 @@ import os
 import re
 import secrets
 import socket
-from collections import OrderedDict
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -13,7 +12,6 @@ from typing import Any
 import uvicorn
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
-from starlette.middleware.base import BaseHTTPMiddleware
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
@@ -22,7 +20,8 @@ from starlette.staticfiles import StaticFiles
 
 from warehouse.errors import WarehouseError
 from warehouse.explorer.guards import Guard, is_loopback
-from warehouse.explorer.messages import FOLDER, Question, Reply
+from warehouse.explorer.memory import RecentPages, state_of
+from warehouse.explorer.messages import FOLDER, Question
 from warehouse.explorer.pool import Pool
 from warehouse.request.serving import ServeOptions
 
@@ -36,39 +35,16 @@ _ROUTES = {
     "/api/plot/{kind}": "plot",
     "/api/sql/{kind}": "sql",
 }
-_REMEMBERED_BYTES = 30_000_000
 
 
-class _Recent:
-    """The latest replies, for as long as the file stays as it is. They make Back quick."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.replies: OrderedDict[tuple[object, Question], Reply] = OrderedDict()
-
-    def state(self) -> object:
-        found = []
-        for file in (self.path, Path(f"{self.path.resolve()}.wal")):
-            with suppress(OSError):
-                facts = file.stat()
-                found.append((facts.st_ino, facts.st_size, facts.st_mtime_ns))
-        return tuple(found)
-
-    def keep(self, state: object, question: Question, reply: Reply) -> None:
-        if reply.status == 200 and state == self.state():
-            self.replies[state, question] = reply
-        while sum(len(one.body) + 1000 for one in self.replies.values()) > _REMEMBERED_BYTES:
-            self.replies.popitem(last=False)
-
-
-def application(pool: Pool, token: str | None, started: Callable[[], None] = lambda: None) -> Starlette:
-    recent = _Recent(pool.path)
+def application(pool: Pool, token: str | None, started: Callable[[], None]) -> Starlette:
+    recent = RecentPages()
 
     def route(path: str, name: str) -> Route:
         async def endpoint(request: Request) -> Response:
             given = tuple(pair for pair in request.query_params.multi_items() if pair[0] != "token")
-            question, state = Question(name, request.path_params.get("kind", ""), given), recent.state()
-            if not (reply := recent.replies.get((state, question))):
+            question, state = Question(name, request.path_params.get("kind", ""), given), state_of(pool.path)
+            if not (reply := recent.find(state, question)):
                 recent.keep(state, question, reply := await pool.ask(question, request.is_disconnected))
             return Response(reply.body, reply.status, dict(reply.headers), reply.media_type)
 
@@ -84,7 +60,7 @@ def application(pool: Pool, token: str | None, started: Callable[[], None] = lam
             await pool.stop()
 
     routes = [*(route(*both) for both in _ROUTES.items()), Mount("/static", StaticFiles(directory=FOLDER / "static"))]
-    middleware = [Middleware(BaseHTTPMiddleware, dispatch=Guard(token)), Middleware(GZipMiddleware, compresslevel=1)]
+    middleware = [Middleware(Guard, token), Middleware(GZipMiddleware, compresslevel=1)]
     return Starlette(routes=routes, middleware=middleware, lifespan=lifespan)
 
 

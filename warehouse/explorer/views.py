@@ -109,6 +109,8 @@ _SUITS: dict[str, Test] = {
 SHARED = ("variable", "source", "model", "start", "end", "domain", "where", "common", "station")
 """The choices that say which pairs are meant. They stay when the view changes, and so do the next two."""
 EVENTS = ("threshold", "categories")
+OF_SEVERAL = ("scorecard", "comparison")
+"""The views that take any number of variables and sources."""
 _SCORING = tuple(Scoring.declared())
 
 # fmt: off
@@ -118,7 +120,7 @@ _OWN = (
          lambda subject: True),
     View("comparison", "Comparison", "Each model against the baseline on their common cases. A difference whose "
          "interval holds 0 could be luck.", "Start", (*_SCORING, *Comparing.declared()), has_rivals),
-    View("station", "One station", "", "Start", SHARED,
+    View("station", "One station", "", "Start", (*SHARED, *EVENTS, "top"),
          lambda subject: _single_cases(subject) and not subject.pairs.inventory.grids_of(subject.source)),
     View("contents", "Contents", "One row for each model or source of a variable.", "Start", (),
          lambda subject: not subject.pairs.inventory.summary_only),
@@ -137,8 +139,9 @@ def granted(view: View, subject: Subject, given: Given) -> Given:
     """What a command would have to be told, where the user has not said."""
     filled: Given = {}
     if "baseline" in view.uses:
-        first = min(subject.models, key=lambda model: (model.name in subject.yardsticks, not model.has_value, model.id))
-        filled["baseline"] = first.name if len(subject.models) > 1 else "persistence"
+        others = [model for model in subject.models if [model.name] != given.get("model") and len(subject.models) > 1]
+        others.sort(key=lambda model: (model.name in subject.yardsticks, not model.has_value, model.id))
+        filled["baseline"] = others[0].name if others else "persistence"
     if view.name in ("scorecard", "score", "spread-skill"):
         filled["group_by"] = ["lead_day" if view.name == "scorecard" and len(subject.leads) > 30 else "lead"]
     if view.name == "coverage":

@@ -28,7 +28,7 @@ def coverage(chart: Chart) -> Figure:
         canvas.remarks.append(f"These are the {_MOST_ROWS} rows of {totals.height:,} that have the fewest pairs")
     for panel in canvas.panels:
         axes, rows = panel.axes, panel.rows
-        sums = rows.group_by("model", "variable", down, maintain_order=True).agg(
+        sums = rows.group_by(*dict.fromkeys(["model", "variable", down]), maintain_order=True).agg(
             pl.col("n").sum(), empty_periods=(pl.col("n") == 0).sum()
         )
         starts = dates.date2num(rows["period"].unique(maintain_order=True).to_list())

@@ -1,6 +1,7 @@
 """Which row of a chart's table each point of a figure stands for, so that a page can give it a title and a link."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,7 +10,9 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-_MOST = 6000
+from warehouse.notes import note
+
+_MOST = 12_000
 """Of one figure. More would make a page slow, and lie closer than a pointer can tell apart."""
 
 
@@ -46,10 +49,13 @@ def plot(axes: Axes, x: Any, y: Any, rows: pl.DataFrame, **style: Any) -> None:
 def of(figure: Figure) -> Iterator[Mark]:
     """Those that are visible. The figure must have been drawn, since that settles where its panels are."""
     everything = [(axes, one) for axes in figure.axes for one in _marked.get(axes, ())]
-    if sum(one.rows.height for _, one in everything) > _MOST:
-        return
+    fitting = sum(total <= _MOST for total in accumulate(one.rows.height for _, one in everything))
+    if fitting < len(everything):
+        note(
+            f"The figure has over {_MOST:,} points, so some show no value and lead nowhere. Choose less to reach them."
+        )
     scale, top = 72 / figure.dpi, 72 * figure.get_figheight()
-    for axes, one in everything:
+    for axes, one in everything[:fitting]:
         data = np.column_stack([axes.convert_xunits(one.x), axes.convert_yunits(one.y)]).astype(float)
         at, size = axes.transData.transform(data), None
         if one.cell:

@@ -27,7 +27,7 @@ addEventListener("keydown", (event) => {
   if (event.key === "Escape") closeMenus();
 });
 form?.addEventListener("change", ({ target }) => {
-  if (target.name === "variable" && byPointer) submit((name) => ["variable", "from", "to", "model"].includes(name));
+  if (target.matches("select[name=variable]") && byPointer) submit((name) => ["variable", "from", "to", "group_by"].includes(name));
   // A request has a threshold or categories, not both.
   const other = { threshold: "categories", categories: "threshold" }[target.name];
   if (other && target.value && form.elements[other]) form.elements[other].value = "";
