@@ -134,7 +134,6 @@ def test_loads_go_on_and_show_up(archive, db, tmp_path):
     with serving("--db", db) as server:
         assert server.get(COUNT).json()[0]["n"] == 480
         archive.load("pairs", one_more(0))
-        archive.close()
         assert server.get(COUNT).json()[0]["n"] == 481
         assert ">new<" in server.get("/view/station?variable=t2m").text
 
@@ -160,7 +159,6 @@ def test_loads_go_on_and_show_up(archive, db, tmp_path):
 
 
 def test_during_a_long_load_it_says_so(archive, db):
-    archive.close()
     with serving("--db", db, "--workers", 1) as server:
         with duckdb.connect(db):
             page, program = server.get("/"), server.get(COUNT)

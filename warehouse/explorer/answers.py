@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from warehouse.explorer import pages, parameters
 from warehouse.explorer.memory import Memory, state_of
 from warehouse.explorer.messages import LOADING, TEXT, Question, Reply, refusal
 from warehouse.explorer.parameters import Given
-from warehouse.query.pairs import Pairs
+from warehouse.query.pairs import OnlySummary, Pairs
 from warehouse.query.reading import readings_in
 from warehouse.request.reading import CompareOptions, Request, ScoreOptions
 from warehouse.store import contents, database
@@ -122,13 +122,13 @@ class _Recording:
 
 def _statements(pairs: Pairs, kind: str, given: Given) -> str:
     """For scores, what --explain prints. For any other table, the queries that it has just run."""
-    if kind == "scores":
-        return scoring.explain(pairs, Request.parse(**given))
-    diagram = registry.find(kind, request := Request.parse(**given))
+    request, route = Request.parse(**given), "score" if kind == "scores" else "table"
+    diagram = registry.find("score" if kind == "scores" else kind, request)
     if diagram.numbers is scoring.score:
-        return scoring.explain(pairs, diagram.prepare(pairs, request))
+        with suppress(OnlySummary):  # Some of the models may still have been answered.
+            return scoring.explain(pairs, request if kind == "scores" else diagram.prepare(pairs, request))
     recording = _Recording(pairs.engine)
-    _numbers(replace(pairs, engine=recording), "table", kind, given)
+    _numbers(replace(pairs, engine=recording), route, kind, given)
     names = ", ".join(f"{series.id} is {json.dumps(str(series))}" for series in pairs.inventory.of_side("forecast"))
-    heading = f"-- The statistics behind the table {diagram.name}. In series_id, {names}."
+    heading = f"-- The statistics behind the table {kind}. In series_id, {names}."
     return "\n\n".join([heading, *(f"{sql.pretty(query)};" for query in list(dict.fromkeys(recording.queries))[:20])])

@@ -1,32 +1,20 @@
-"""The side panel: what this warehouse holds, as far as it can work with what is chosen already."""
+"""The side panel: its controls, with what is on offer and what is chosen."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from warehouse import notes, sql
-from warehouse.errors import WarehouseError
+from warehouse.explorer.offers import MOST_STATIONS, Offer
 from warehouse.explorer.parameters import Given
 from warehouse.explorer.views import OF_SEVERAL, View
-from warehouse.model.domains import WMO
 from warehouse.model.kinds import Gives
-from warehouse.model.series import Storage, Stream
-from warehouse.query import domains, selection
-from warehouse.query.cases import Cases
-from warehouse.query.pairs import PER_CASE_TABLES, Pairs
+from warehouse.model.series import Stream
 from warehouse.report.subjects import Subject
 from warehouse.request.forms import FLAG, many
 from warehouse.request.reading import Request
-from warehouse.scores import catalogue
-from warehouse.scores.score import Family, Question, Score
-from warehouse.statistics import tables
-from warehouse.verify import planning
 from warehouse.verify.results import natural
 
-_MOST_STATIONS = 2000
 _ALL = "None ticked means all."
-_OF_TIMES = ("lead", "lead_day", "season", "month", "year", "hour", "issue_hour", "date")
 _FURTHER = {
     "per_category": "Each category by itself",
     "weighted": "Weighted by rarity",
@@ -58,14 +46,6 @@ class Field(NamedTuple):
     choices: Sequence[Choice] = ()
     hint: str = ""
     is_further: bool = False
-
-
-class Offer(NamedTuple):
-    """What takes queries or planning to find, and stays until the file changes."""
-
-    scores: Sequence[Score]
-    domains: Sequence[str]
-    stations: Sequence[str]
 
 
 def _plain(values: Iterable[str], none: str | None = None) -> list[Choice]:
@@ -138,7 +118,7 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
 
     field, inventory, models = partial(_chosen, given), subject.pairs.inventory, _models(view, subject, streams)
     if view.name == "station" or "station" in given:
-        few = len(offer.stations) <= _MOST_STATIONS
+        few = len(offer.stations) <= MOST_STATIONS
         none = None if view.name == "station" else "all"
         yield field("station", "Station", "select" if few else "text", _plain(offer.stations, none) if few else ())
     for name, label, end in zip(("start", "end"), ("From", "To"), subject.period, strict=True):
@@ -148,7 +128,7 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
         yield field(
             "domain", "Domain", "boxes" if len(given.get("domain", ())) > 1 else "select", _plain(offer.domains, none)
         )
-    groups, strata = given.get("group_by", []), _strata(subject)
+    groups, strata = given.get("group_by", []), offer.strata
     if view.name == "coverage":  # Its other axis is the date.
         strata = [name for name in strata if name not in ("season", "month", "year", "date", *inventory.date_columns)]
     for index in range(max(2, len(groups)) if view.name != "coverage" else 1):
@@ -162,9 +142,9 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
     if "threshold" in given or (Gives.EVENT in subject.source.gives and not subject.labelled and not subject.vectors):
         events = Field("threshold", "Threshold", "text", [",".join(given.get("threshold", ()))])
         yield events._replace(choices=_plain(subject.known_thresholds()), hint="Such as >=1, or >=p90")
-    if wanted("categories", schemes := _schemes(subject), 1):
-        yield field("categories", "Or categories", "select", _plain(schemes, "none"))
-    others = _references(subject)
+    if wanted("categories", offer.schemes, 1):
+        yield field("categories", "Or categories", "select", _plain(offer.schemes, "none"))
+    others = offer.references
     if wanted("reference", others, 1):
         yield field("reference", "Skill against", "select", _plain([*others, *models * (len(models) > 1)], "nothing"))
     if len(models) > 1 or others:
@@ -183,88 +163,3 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
         yield field("area_weights", "Weight by area", "flag")
     for text in given.get("where", [""]):
         yield Field("where", "Only where", "text", [text], hint="Such as lead <= 48", is_further=True)
-
-
-def _strata(subject: Subject) -> list[str]:
-    inventory = subject.pairs.inventory
-    of_times = [*_OF_TIMES, *inventory.date_columns]
-    if inventory.summary_only or not subject.has_cases:
-        return of_times
-    attributes = [name for name, type_ in inventory.station_columns.items() if type_ == "VARCHAR"]
-    of_places = [] if inventory.grids_of(subject.source) else ["station", *attributes]
-    return [*of_times, *of_places, *inventory.kept_columns, *inventory.strata]
-
-
-def _sets(subject: Subject) -> list[Cases]:
-    inventory = subject.pairs.inventory
-    return selection.alike(
-        inventory, (s for s in inventory.streams if s.source == subject.source and s.model in subject.models)
-    )
-
-
-def _schemes(subject: Subject) -> list[str]:
-    inventory = subject.pairs.inventory
-    if not subject.has_cases:
-        return [scheme.name for scheme in inventory.summed_schemes(subject.variable)]
-    names = [scheme.name for cases in _sets(subject) for scheme in tables.rolled_up(cases)]
-    return list(dict.fromkeys(names))
-
-
-def _references(subject: Subject) -> list[str]:
-    inventory = subject.pairs.inventory
-    if inventory.summary_only or not subject.has_cases:
-        return []
-    return ["persistence", *["climatology"] * (subject.variable.id in inventory.climatologies)]
-
-
-def offer(view: View, subject: Subject, options: Given) -> Offer:
-    """`options` are those that decide which scores can be had."""
-    inventory = subject.pairs.inventory
-    stations = []
-    if not inventory.summary_only and ("station" in options or view.name == "station"):
-        own = f"SELECT place_id FROM _store.observation WHERE series_id = {subject.source.id}"
-        listed = f"SELECT station FROM _store.place WHERE place_id IN ({own}) ORDER BY ALL LIMIT {_MOST_STATIONS + 1}"
-        stations = sorted((name for (name,) in subject.pairs.ask(listed)), key=natural)
-    request = Request.parse(**{name: value for name, value in options.items() if name != "station"})
-    return Offer(_scores(subject, request) if "scores" in view.uses else (), _domains(subject), stations)
-
-
-def _domains(subject: Subject) -> list[str]:
-    """The defined ones, those of sums, and those of the WMO's that hold some of the places but not all."""
-    inventory = subject.pairs.inventory
-    names = [name for held in subject.sums for name in held.domains]
-    if subject.has_cases:
-        names += inventory.domains
-    if subject.has_cases and not inventory.summary_only and subject.is_located():
-        inside = ", ".join(f"avg(CAST({domains.condition(inventory, own)} AS INTEGER))" for own in WMO.values())
-        places = "_store.place AS pl LEFT JOIN _store.station_detail AS st USING (place_id)"
-        (shares,) = subject.pairs.ask(f"SELECT {inside} FROM {places}")
-        names += [name for name, share in zip(WMO, shares, strict=True) if 0 < (share or 0) < 1]
-    return list(dict.fromkeys(names))
-
-
-def _scores(subject: Subject, request: Request) -> list[Score]:
-    """Those that the planner takes for some model. Scores that stand or fall together are tried once."""
-    selected = selection.select(subject.pairs.inventory, request)
-    by_category = bool(request.categories or request.per_category or (subject.labelled and not request.threshold))
-    is_summed = any(model.storage is Storage.SUMS for model in subject.models)
-    verdicts: dict[object, bool] = {}
-    found: dict[str, Score] = {}
-    for score in sorted(catalogue.SCORES, key=lambda score: list(Question).index(score.answers)):
-        if score.family == Family.FIELD or (score.family == Family.CATEGORY and not by_category):
-            continue
-        if "cost_loss" in catalogue.statistics([score]) and (len(request.cost_loss) != 1 or by_category):
-            continue
-        alike = score if is_summed or subject.pairs.inventory.summary_only else (score.family, planning.needs(score))
-        if alike not in verdicts:
-            verdicts[alike] = any(_can_give(subject.pairs, cases, request, score) for cases in selected)
-        found |= {score.name: found.get(score.name, score)} if verdicts[alike] else {}
-    return list(found.values())
-
-
-def _can_give(pairs: Pairs, cases: Cases, request: Request, score: Score) -> bool:
-    with suppress(WarehouseError), notes.collect():
-        plan = planning.planner(pairs, request, [score])(cases)
-        queries = (one.query(one.provide(plan.cases)) for one in plan.reductions if pairs.inventory.summary_only)
-        return not any(sql.tables_in(str(query)) & PER_CASE_TABLES for query in queries)
-    return False

@@ -7,7 +7,7 @@ from warehouse import notes
 from warehouse.diagrams.drawing.labels import period_text
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, unknown
-from warehouse.explorer import blocks, choices, links, parameters, views
+from warehouse.explorer import blocks, choices, links, offers, parameters, views
 from warehouse.explorer.memory import Memory
 from warehouse.explorer.messages import HTML, Question, Reply, refusal, rendered
 from warehouse.explorer.parameters import Given
@@ -73,11 +73,11 @@ def _subject(pairs: Pairs, about: Given, memory: Memory) -> Subject:
     return replace(memory.recall(("subject", about), find), pairs=pairs)
 
 
-def _offer(view: View, subject: Subject, about: Given, deciding: Given) -> choices.Offer:
+def _offer(view: View, subject: Subject, about: Given, deciding: Given) -> offers.Offer:
     try:
-        return choices.offer(view, subject, deciding)
+        return offers.offer(view, subject, deciding)
     except WarehouseError:  # The block says what is wrong with the choices.
-        return choices.offer(view, subject, about)
+        return offers.offer(view, subject, about)
 
 
 def _granted(view: View, subject: Subject, given: Given, memory: Memory) -> Given:

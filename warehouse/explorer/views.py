@@ -7,6 +7,7 @@ from warehouse.diagrams.readings import READINGS
 from warehouse.diagrams.registry import DIAGRAMS, GROUPS
 from warehouse.explorer.parameters import Given
 from warehouse.model.kinds import Gives, Needs
+from warehouse.model.series import Storage
 from warehouse.model.sums import MOMENTS, TABLES, Of
 from warehouse.report.subjects import Subject
 from warehouse.request.reading import Comparing, Scoring
@@ -78,8 +79,13 @@ def _levels(subject: Subject) -> bool:
     return sum(bool(v.meaning.level and v.meaning.level.value is not None) for v in own) > 1 and _errors(subject)
 
 
-def has_rivals(subject: Subject) -> bool:
-    return len(subject.models) > 1 or (_cases(subject) and any(model.has_value for model in subject.models))
+def has_past(subject: Subject) -> bool:
+    """Whether there may be earlier observations for persistence. Fields in place are not read for it."""
+    return _cases(subject) and subject.period[0] < subject.period[1] and subject.source.storage is Storage.ROWS
+
+
+def _rivals(subject: Subject) -> bool:
+    return len(subject.models) > 1 or (has_past(subject) and subject.models[0].has_value)
 
 
 def _ranks(subject: Subject) -> bool:
@@ -98,7 +104,7 @@ _SUITS: dict[str, Test] = {
     "taylor": lambda subject: _errors(subject) and not subject.variable.direction,
     "profile": _levels,
     "map": lambda subject: _cases(subject) and subject.is_located(),
-    "scorecard": has_rivals,
+    "scorecard": _rivals,
     "trend": lambda subject: (subject.period[1] - subject.period[0]).days > 90,
     "rank-histogram": _ranks,
     "pit": lambda subject: _ranks(subject) or (_cases(subject) and subject.meeting(Needs.QUANTILES)),
@@ -119,7 +125,7 @@ _OWN = (
     View("scores", "Scores", "Each row is one group of cases, and n is their number.", "Start", _SCORING,
          lambda subject: True),
     View("comparison", "Comparison", "Each model against the baseline on their common cases. A difference whose "
-         "interval holds 0 could be luck.", "Start", (*_SCORING, *Comparing.declared()), has_rivals),
+         "interval holds 0 could be luck.", "Start", (*_SCORING, *Comparing.declared()), _rivals),
     View("station", "One station", "", "Start", (*SHARED, *EVENTS, "top"),
          lambda subject: _single_cases(subject) and not subject.pairs.inventory.grids_of(subject.source)),
     View("contents", "Contents", "One row for each model or source of a variable.", "Start", (),

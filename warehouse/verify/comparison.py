@@ -14,7 +14,7 @@ from warehouse.inference.paired import Duel
 from warehouse.model.kinds import Unsuited, report_unsuited, where_suited
 from warehouse.query import baselines, selection
 from warehouse.query.cases import Cases
-from warehouse.query.pairs import Pairs
+from warehouse.query.pairs import OnlySummary, Pairs
 from warehouse.request.reading import Request
 from warehouse.scores.score import Score
 from warehouse.statistics.reduction import Reduction, named
@@ -78,7 +78,10 @@ def _contest(pairs: Pairs, request: Request, cases: Cases, everyone: Sequence[Ca
     for other in others if request.common else ():
         with notes.collect(), suppress(Unsuited):  # What the others lack is said in their own contests.
             taking_part += [suited(other)] if other is not base else []
-    ours, theirs, *_ = steps.narrowed(pairs, own, taking_part)
+    try:
+        ours, theirs, *_ = steps.narrowed(pairs, own, taking_part)
+    except OnlySummary as error:
+        raise Unsuited(f"{cases.model} cannot be set against {base.model.name}. {error}") from None
     contest = _Contest(ours.cases, ours.reductions, baseline=theirs, scores=scores)
     _check_rows(contest)
     return contest
