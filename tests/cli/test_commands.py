@@ -160,7 +160,7 @@ def test_demo_leaves_the_users_files_alone(tmp_path, monkeypatch, capsys):
 
 
 def test_demo_keeps_a_new_file_and_refuses_an_existing_one(cli, db):
-    cli.ok("demo")
+    assert cli.ok("demo").err.splitlines()[-1].endswith(f"warehouse serve --db {db}")
     assert "DJF" in {row["season"] for row in cli.json("score", "--group-by", "season")}
     before = db.read_bytes()
     assert "exists" in cli.error("demo")

@@ -25,7 +25,7 @@ def opened(browser, server, path="", **how):
     complaints, asked = [], []
     with browser.new_context(**how) as context:
         page = context.new_page()
-        page.set_default_timeout(300_000)
+        page.set_default_timeout(120_000)
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)
         page.on("dialog", lambda dialog: complaints.append(dialog.message) or dialog.dismiss())
@@ -85,7 +85,7 @@ def test_it_works_by_keyboard_and_shows_that_an_answer_is_coming(browser, server
         assert page.inner_text(":focus") == "Skip to the result"
         for _ in range(60):
             page.keyboard.press("Tab")
-            if page.get_attribute(":focus", "name") == "group_by":
+            if page.evaluate("document.activeElement.name") == "group_by":
                 break
         page.keyboard.type("season")
         page.get_by_role("button", name="Show").focus()

@@ -123,7 +123,7 @@ def _scores(subject: Subject, selected: Sequence[Cases], request: Request) -> li
     for score in sorted(catalogue.SCORES, key=lambda score: list(Question).index(score.answers)):
         if score.family == Family.FIELD or (score.family == Family.CATEGORY and not by_category):
             continue
-        if score.name == "lag_corr" and not has_past(subject):
+        if score.name in ("lag_corr", "seeps") and not has_past(subject):
             continue
         if "cost_loss" in catalogue.statistics([score]) and (len(request.cost_loss) != 1 or by_category):
             continue

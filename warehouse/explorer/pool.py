@@ -78,7 +78,7 @@ class Pool:
                 worker = await self._idle.get()
         except TimeoutError:
             raise Stopped(503, "Too many others are asking. Try again in a minute.") from None
-        if worker.returncode is not None:
+        if worker.returncode is not None or not _bytes_of(worker):
             await self._replace(worker)
             return await self._next_worker(has_left)
         if waiting.is_wanted(self.path) or await has_left():

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -169,7 +170,8 @@ class Canvas:
         rewrapped = self._title_panels([self._width(axes, aspect, box_aspect) for axes, aspect, box_aspect in shapes])
         for _ in range(3 if any(panel.axes.child_axes for panel in self.panels) else int(rewrapped)):
             engine.execute(self.figure)
-        self.figure.set_layout_engine("none")
+        with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            self.figure.set_layout_engine(None)  # With "none", saving would draw everything twice.
         for axes, aspect, box_aspect in shapes:
             axes.set(aspect=aspect, box_aspect=box_aspect)
 
