@@ -16,8 +16,9 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import parse_qsl
 
+import polars as pl
 import psutil
-from pytest import approx
+from polars.testing import assert_frame_equal
 
 from tests.benchmarks.archive import KINDS
 from tests.benchmarks.measure import measure
@@ -80,7 +81,7 @@ def resident(process: psutil.Process) -> int:
 
 
 def crowd(server, db: Path) -> None:
-    expected = {query: json.loads(score(db, query).stdout) for query in CROWD}
+    expected = {query: pl.DataFrame(json.loads(score(db, query).stdout)) for query in CROWD}
     peaks, is_done = [], threading.Event()
 
     def watch() -> None:
@@ -90,7 +91,7 @@ def crowd(server, db: Path) -> None:
     def client(number: int) -> None:
         for query in (CROWD[(number + turn) % len(CROWD)] for turn in range(3)):
             rows = server.get(f"/api/score?{query}").raise_for_status().json()
-            assert rows == [approx(row, rel=1e-9) for row in expected[query]], query
+            assert_frame_equal(pl.DataFrame(rows), expected[query], rel_tol=1e-9, abs_tol=1e-12)
         server.get(f"/view/score?{BY_LEAD}&where=lead>{number}").raise_for_status()
 
     start = time.perf_counter()

@@ -12,6 +12,7 @@ from tests.data.fields import dataset, values
 from tests.explorer.visiting import Visitor, text
 from warehouse.cli import main
 from warehouse.diagrams.registry import DIAGRAMS
+from warehouse.explorer import pages
 from warehouse.explorer.views import VIEWS
 
 
@@ -56,6 +57,16 @@ def test_the_first_page_has_the_findings_and_the_error_by_lead(visitor):
     assert f"fine is the best model by mae: {maes['fine']:.3g} °C, against {maes['coarse']:.3g}" in page.texts("li")[0]
     for row in saved(visitor, page).itertuples():
         assert row.me == pytest.approx(data.T2M[row.model].query(f"lead == {row.lead}").error.mean())
+
+
+def test_of_a_large_archive_the_findings_that_read_every_pair_are_a_click_away(weather, monkeypatch):
+    monkeypatch.setattr(pages, "_MOST_READ_UNASKED", 10)
+    visitor = Visitor(weather.path)
+    quick = shown(visitor, "/", variable="t2m")
+    whole = shown(visitor, quick.links("main")["More findings"])
+    (added,) = set(whole.texts("li")) - set(quick.texts("li"))
+    assert "beat the sample's mean" in added
+    assert "More findings" not in whole.links("main")
 
 
 def test_every_diagram_is_offered_somewhere(visitor, w):

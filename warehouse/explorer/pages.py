@@ -21,6 +21,7 @@ from warehouse.request.reading import Request
 from warehouse.store.inventory import read_inventory
 from warehouse.verify import opening
 
+_MOST_READ_UNASKED = 5_000_000
 _DECIDING = (*EVENTS, "model", "reference", "per_category", "cost_loss", "area_weights", "station")
 """The choices on which the others depend."""
 
@@ -30,7 +31,7 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
         return refusal("page", 404, str(unknown("view", question.kind, VIEWS)))
     pairs = opening.in_warehouse(db, memory.recall("inventory", lambda: read_inventory(db)))
     with notes.collect() as remarks:
-        given, streams = settled(view, parameters.read(question.parameters, ["station"]), pairs.inventory)
+        given, streams = settled(view, parameters.read(question.parameters, ["station", "findings"]), pairs.inventory)
     about = {"variable": streams[0].source.variable.name, "source": streams[0].source.name}
     subject = _subject(pairs, about, memory)
     drawn = replace(
@@ -42,7 +43,8 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
     if view.name == "station" and offer.stations:
         given.setdefault("station", offer.stations[0])
     filled = given | _granted(view, subject if "baseline" in view.uses else drawn, given, memory)
-    said, shown = _contents(pairs, view, drawn, filled, file_name, memory)
+    shown = _blocks(pairs, view, drawn, filled, file_name, memory)
+    has_findings = view.name == "overview" and not shown[0].error
     offered = (one for one in VIEWS.values() if one.suits(subject if "baseline" in one.uses else drawn) or one == view)
     html = rendered(
         "page.html",
@@ -56,7 +58,7 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
         ],
         fields=choices.fields(view, subject, streams, filled | {"scores": given.get("scores")}, offer),
         remarks=remarks,
-        findings=said,
+        findings=_findings(pairs, drawn, given, memory) if has_findings else None,
         blocks=shown,
         onward=[(VIEWS[name].title, _address(VIEWS[name], given)) for name in _onward(view, drawn)],
     )
@@ -89,32 +91,41 @@ def _granted(view: View, subject: Subject, given: Given, memory: Memory) -> Give
     }
 
 
-def _contents(
+def _blocks(
     pairs: Pairs, view: View, subject: Subject, given: Given, file_name: str, memory: Memory
-) -> tuple[list[str] | None, list[blocks.Block]]:
-    """The findings, if the view has them, and its blocks."""
-
-    def block(own: View) -> blocks.Block:
+) -> list[blocks.Block]:
+    def block(own: View, subject: Subject, given: Given) -> blocks.Block:
         filled = given if own == view else given | _granted(own, subject, given, memory)
         return blocks.block(pairs, own, filled, file_name, bool(VIEWS["hydrograph"].suits(subject)))
 
     if view.name == "station":
-        given = given | {"top": given.get("top", 10)}
-        return None, [block(VIEWS[name]) for name in ("timeseries", "outliers", "scores") if VIEWS[name].suits(subject)]
+        suited = (VIEWS[name] for name in ("timeseries", "outliers", "scores") if VIEWS[name].suits(subject))
+        return [block(own, subject, {"top": 5} | given) for own in suited]
     if view.name != "overview":
-        return None, [block(view)]
+        return [block(view, subject, given)]
     given = {name: value for name, value in given.items() if name in views.SHARED}
-    asked = given
     if 0 < len(subject.amounts) < len(subject.models):  # The others' scores would crowd out the errors.
         given = given | {"model": subject.amounts}
         subject = replace(subject, models=[model for model in subject.models if model.name in subject.amounts])
-    first = block(VIEWS["score" if len(subject.leads) > 1 else "scores"])
-    first.title = "Error by lead" if len(subject.leads) > 1 else first.title
-    if first.error:
-        return None, [first]
-    with notes.collect():
-        found = subjects.subjects(pairs, Request.parse(**blocks.options_of(VIEWS["scores"], asked)))
-        return [text for one in found if one.variable == subject.variable for text in findings.findings(one)], [first]
+    if len(subject.leads) < 2:
+        return [block(VIEWS["scores"], subject, given)]
+    return [replace(block(VIEWS["score"], subject, given), title="Error by lead")]
+
+
+def _findings(pairs: Pairs, subject: Subject, given: Given, memory: Memory) -> tuple[list[str], str | None]:
+    """Of a large archive the quick ones, with the address that has them all."""
+    options = blocks.options_of(VIEWS["overview"], given)
+    thorough = given.get("findings") == "all" or sum(subject.sizes.values()) <= _MOST_READ_UNASKED
+
+    def find() -> list[str]:
+        with notes.collect():
+            own = (
+                one for one in subjects.subjects(pairs, Request.parse(**options)) if one.variable == subject.variable
+            )
+            return [text for one in own for text in findings.findings(one, thorough)]
+
+    said = find() if "where" in options else memory.recall((options, thorough), find)  # A condition may use the clock.
+    return said, None if thorough else links.to_view("overview", given, findings="all")
 
 
 def _about(view: View, subject: Subject, given: Given) -> str:

@@ -21,8 +21,8 @@ from warehouse.explorer.messages import LOADING, Question, Reply, refusal
 _LOOK_SECONDS = 0.1
 _YIELD_SECONDS = 2.0
 """How long an answer may keep a load waiting. The load itself gives up after five."""
-_DUCKDBS_SHARE = 0.55
-"""Of the memory limit. Python and the drawing need the rest."""
+_PYTHONS_BYTES = 200_000_000
+"""What the server and each worker take beside DuckDB, which gets the rest of the memory limit."""
 _IDLE_BYTES, _LEAST_BYTES = 450_000_000, 600_000_000
 """A worker with all its libraries is never replaced below the first, nor stopped below the second."""
 
@@ -36,7 +36,8 @@ class Pool:
     def __init__(self, path: Path, memory_bytes: int, size: int, seconds: float) -> None:
         self.path, self.size, self.seconds = path, size, seconds
         self.most_bytes = max(memory_bytes, _LEAST_BYTES)
-        self._arguments = (str(path), f"{max(64, round(_DUCKDBS_SHARE * memory_bytes / size / 1e6))}MB")
+        each = max((memory_bytes - (size + 1) * _PYTHONS_BYTES) // size, _PYTHONS_BYTES)
+        self._arguments = (str(path), f"{each // 10**6}MB")
         self._idle: asyncio.Queue[Process] = asyncio.Queue()
         self._running: set[Process] = set()
         self._starting: set[asyncio.Task[None]] = set()

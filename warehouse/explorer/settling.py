@@ -17,7 +17,7 @@ def settled(view: View, given: Given, inventory: Inventory) -> tuple[Given, list
 
     A form that changes the variable still sends the old one's models and source. They are dropped, with a note.
     """
-    note_unused(view.name, [name for name in given if name not in (*view.uses, *SHARED, *EVENTS)])
+    note_unused(view.name, [name for name in given if name not in (*view.uses, *SHARED, *EVENTS, "findings")])
     sources = {source.name for source in inventory.of_side("observation")}
     for name in (name for name in given.get("source", ()) if name not in sources):
         raise unknown("source", name, sorted(sources))

@@ -24,9 +24,21 @@ _NOTABLE_UNPAIRED = 0.05
 _FEWEST_EVENTS = 30
 
 
-def findings(subject: Subject) -> list[str]:
+def findings(subject: Subject, thorough: bool = True) -> list[str]:
+    """Unless `thorough`, the two rules that read every case are left out."""
     found: list[str] = []
-    for rule in (_best, _skill, _biases, _frequency_biases, _probability_biases, _spreads, _missing_days, _samples):
+    rules = (
+        _best,
+        _skill,
+        _biases,
+        _frequency_biases,
+        _probability_biases,
+        _spreads,
+        _missing_days,
+        _samples,
+        _unpaired,
+    )
+    for rule in (rule for rule in rules if thorough or rule not in (_skill, _unpaired)):
         with suppress(WarehouseError):  # A rule that these cases cannot answer has nothing to say.
             found.extend(rule(subject))
     if not subject.has_cases:
@@ -220,6 +232,9 @@ def _samples(subject: Subject) -> Iterator[str]:
             f"The models have different numbers of cases ({sizes}). Only the ranking and the scorecards use their "
             "common ones."
         )
+
+
+def _unpaired(subject: Subject) -> Iterator[str]:
     if subject.asked.where or subject.asked.common or subject.options.keys() & {"domain", "start", "end"}:
         return
     models = [model for model in subject.models if model.storage is Storage.ROWS and model.side == "forecast"]
