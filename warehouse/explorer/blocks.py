@@ -91,5 +91,6 @@ def _fill(result: Block, table: pl.DataFrame, link: svg.Link) -> None:
         notes.note(f"These are the first {_MOST_ROWS} of {table.height:,} rows. The CSV has them all.")
     table = table.head(_MOST_ROWS)
     same = [name for name in ("variable", "source") if name in table.columns and table[name].n_unique() == 1]
+    same = [] if "side" in table.columns else same  # The contents have no heading that names the variable.
     result.headings, entries = as_text(table, same)
     result.rows = list(zip(entries, map(link, table.iter_rows(named=True)), strict=True))

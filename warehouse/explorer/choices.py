@@ -1,5 +1,6 @@
 """The side panel: its controls, with what is on offer and what is chosen."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -67,10 +68,21 @@ def fields(view: View, subject: Subject, streams: Sequence[Stream], given: Given
     return [_with_chosen(one) for one in found]
 
 
+def in_their_words(message: str, shown: Sequence[Field]) -> str:
+    """A command's message, with the names of the controls in the place of its options.
+
+    >>> in_their_words("--common helps; --seed does not.", [Field("common", "Common cases only", "flag", [])])
+    '“Common cases only” helps; --seed does not.'
+    """
+    declared = Request.declared()
+    labels = {declared[one.name].flags[0]: f"“{one.label}”" for one in reversed(shown) if one.name in declared}
+    return re.sub(r"(?<![\w-])--[a-z-]+", lambda flag: labels.get(flag[0], flag[0]), message)
+
+
 def _is_worth_offering(name: str, view: View, subject: Subject, given: Given) -> bool:
     if name == "per_category":
         return bool(given.get("categories") or subject.labelled)
-    if "ci" in view.uses:  # Views of scores take these only for a few of them.
+    if view.is_of_scores:  # Views of scores take these only for a few of them.
         return name in ("index", "running") or (name == "cost_loss" and "threshold" in given)
     return True
 
@@ -158,8 +170,8 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
     if "baseline" not in view.uses:
         yield field("ci", "Intervals", "select", levels)
     if wanted("common", models):
-        yield field("common", "Only the cases that all models have", "flag")
-    if any(grid.kind in ("latlon", "reduced") for grid in inventory.grids_of(subject.source)) and "ci" in view.uses:
+        yield field("common", "Common cases only", "flag", hint="Only the cases that all the models have")
+    if any(grid.kind in ("latlon", "reduced") for grid in inventory.grids_of(subject.source)) and view.is_of_scores:
         yield field("area_weights", "Weight by area", "flag")
     for text in given.get("where", [""]):
         yield Field("where", "Only where", "text", [text], hint="Such as lead <= 48", is_further=True)

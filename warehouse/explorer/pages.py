@@ -46,6 +46,9 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
     shown = _blocks(pairs, view, drawn, filled, file_name, memory)
     has_findings = view.name == "overview" and not shown[0].error
     offered = (one for one in VIEWS.values() if one.suits(subject if "baseline" in one.uses else drawn) or one == view)
+    fields = choices.fields(view, subject, streams, filled | {"scores": given.get("scores")}, offer)
+    for one in shown:
+        one.error, *one.notes = (choices.in_their_words(text, fields) for text in (one.error, *one.notes))
     html = rendered(
         "page.html",
         view=view,
@@ -56,7 +59,7 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
             (group, [(one, _address(one, given)) for one in own])
             for group, own in groupby(offered, lambda one: one.group)
         ],
-        fields=choices.fields(view, subject, streams, filled | {"scores": given.get("scores")}, offer),
+        fields=fields,
         remarks=remarks,
         findings=_findings(pairs, drawn, given, memory) if has_findings else None,
         blocks=shown,

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from warehouse.diagrams.readings import READINGS
-from warehouse.diagrams.registry import DIAGRAMS, GROUPS
+from warehouse.diagrams.registry import DIAGRAMS, GROUPS, Diagram
 from warehouse.explorer.parameters import Given
 from warehouse.model.kinds import Gives, Needs
-from warehouse.model.series import Storage
 from warehouse.model.sums import MOMENTS, TABLES, Of
 from warehouse.report.subjects import Subject
 from warehouse.request.reading import Comparing, Scoring
@@ -23,6 +22,10 @@ class View(NamedTuple):
     uses: tuple[str, ...]
     """The options that bear on it."""
     suits: Test
+
+    @property
+    def is_of_scores(self) -> bool:
+        return "resamples" in self.uses
 
     @property
     def path(self) -> str:
@@ -80,8 +83,8 @@ def _levels(subject: Subject) -> bool:
 
 
 def has_past(subject: Subject) -> bool:
-    """Whether there may be earlier observations for persistence. Fields in place are not read for it."""
-    return _cases(subject) and subject.period[0] < subject.period[1] and subject.source.storage is Storage.ROWS
+    """Whether there may be earlier observations for persistence."""
+    return _cases(subject) and subject.period[0] < subject.period[1]
 
 
 def _rivals(subject: Subject) -> bool:
@@ -132,8 +135,20 @@ _OWN = (
          lambda subject: not subject.pairs.inventory.summary_only),
 )
 # fmt: on
+_IDLE = {
+    **dict.fromkeys(("timeseries", "taylor"), (*EVENTS, "reference", "ci")),
+    "spread-skill": (*EVENTS, "reference"),
+    **dict.fromkeys(("weighted-skill", "performance"), ("reference",)),
+}
+"""Options that these diagrams accept, and that change nothing in them."""
+
+
+def _effective(diagram: Diagram) -> tuple[str, ...]:
+    return tuple(name for name in diagram.uses if name not in _IDLE.get(diagram.name, ()))
+
+
 VIEWS = {view.name: view for view in _OWN} | {
-    one.name: View(one.name, *READINGS[one.name], group, one.uses, _SUITS[one.name])
+    one.name: View(one.name, *READINGS[one.name], group, _effective(one), _SUITS[one.name])
     for group, own in GROUPS.items()
     for one in own
 }

@@ -17,6 +17,11 @@ _NONE = "#E69F00"
 _SHADES = colormaps["Blues"].with_extremes(bad=_NONE)
 
 
+def _step(periods: pl.Series) -> str:
+    days = periods.unique().sort().diff().dt.total_days().drop_nulls().to_list() or [1]
+    return {1: "day", 7: "week"}.get(days[0], "month" if days[0] < 365 else "year")
+
+
 def coverage(chart: Chart) -> Figure:
     table, down = chart.table, chart.strata[0] if chart.strata else "model"
     totals = table.group_by(down, maintain_order=True).agg(pl.col("n").sum())
@@ -24,6 +29,7 @@ def coverage(chart: Chart) -> Figure:
     table = table.join(emptiest, on=down, how="semi", nulls_equal=True, maintain_order="left")
     size = (7.4, 1.0 + 0.14 * max(emptiest.height, 5))
     canvas = Canvas(chart, "Coverage", ["model"], table=table, along=[down], size=size, columns=1)
+    canvas.remarks.append(f"Each column is a {_step(table['period'])}")
     if totals.height > _MOST_ROWS:
         canvas.remarks.append(f"These are the {_MOST_ROWS} rows of {totals.height:,} that have the fewest pairs")
     for panel in canvas.panels:

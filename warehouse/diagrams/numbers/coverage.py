@@ -34,7 +34,7 @@ def coverage(pairs: Pairs, request: Request) -> Answer:
     selected = selection.select(pairs.inventory, request)
     first, last, times = samples.period(pairs, selected)
     start, end = (request.start or first).date(), (request.end or last).date()
-    spacing = (last - first).days / max(times - 1, 1)
+    spacing = (last - first).days / (times - 1) if times > 3 else 0
     least = max((end - start).days / _MOST_PERIODS, 0.6 * spacing)
     step, every = next(((name, every) for name, (days, every) in _STEPS.items() if days >= least), ("year", "1y"))
     by = f"CAST(date_trunc('{step}', valid_time) AS DATE) AS period"
