@@ -100,6 +100,14 @@ def test_it_works_by_keyboard_and_shows_that_an_answer_is_coming(browser, server
         assert set(pd.read_csv(download.value.path()).season) == {"DJF", "MAM"}
 
 
+def test_a_new_variable_leaves_the_old_ones_choices_behind(browser, server):
+    with opened(browser, server, "view/scores?variable=rain&model=eps&scores=crps&group_by=lead") as page:
+        page.get_by_label("Variable").select_option("t2m")
+        page.get_by_label("Threshold").fill("'>=5'")
+        follow(page, page.get_by_role("button", name="Show"))
+        assert {"lead", "ets"} <= set(page.locator("th").all_inner_texts())
+
+
 def test_it_works_without_script(browser, server):
     with opened(browser, server, "view/scores?variable=t2m", java_script_enabled=False) as page:
         page.get_by_label("Group by").select_option("season")

@@ -64,8 +64,8 @@ def test_of_a_large_archive_the_findings_that_read_every_pair_are_a_click_away(w
     visitor = Visitor(weather.path)
     quick = shown(visitor, "/", variable="t2m")
     whole = shown(visitor, quick.links("main")["More findings"])
-    (added,) = set(whole.texts("li")) - set(quick.texts("li"))
-    assert "beat the sample's mean" in added
+    added = set(whole.texts("li")) - set(quick.texts("li"))
+    assert quick.texts("li") and added and all("the sample's mean" in finding for finding in added)
     assert "More findings" not in whole.links("main")
 
 
@@ -121,7 +121,7 @@ def test_every_view_that_is_offered_works(request, fixture, variable):
 def test_every_choice_that_is_offered_works(request, fixture, address):
     visitor = Visitor(request.getfixturevalue(fixture).path)
     page = shown(visitor, address)
-    for name in ("variable", "source", "domain", "group_by", "categories", "reference"):
+    for name in ("variable", "source", "lead", "domain", "group_by", "categories", "reference"):
         for value in page.offered(name):
             shown(visitor, page.sent(**{name: value}))
     scores = page.offered("scores")
@@ -200,8 +200,25 @@ def test_a_card_keeps_all_its_variables_and_sources_on_show(varied):
 
 
 def test_one_model_is_compared_with_another(visitor):
-    rows = shown(visitor, "/view/comparison?variable=t2m&model=coarse").rows
-    assert {(row["model"], row["baseline"]) for row in rows} == {("coarse", "fine")}
+    page = shown(visitor, "/view/comparison?variable=t2m&model=coarse&scores=mae")
+    assert "baseline fine" in page.texts("p[@class='about']")[0]
+    assert [(row["model"], row["verdict"], row["p_value"]) for row in page.rows] == [("coarse", "worse", "< 0.001")]
+
+
+def test_a_lead_a_season_and_a_station_can_be_picked(varied):
+    visitor = Visitor(varied.path)
+    page = shown(visitor, "/view/scores?variable=offset")
+    assert page.offered("lead") == ["0.25", "36"]
+    assert shown(visitor, page.sent(lead="0.25", season="DJF", station=every_kind.STATIONS[2])).rows[0]["n"] == "80"
+    assert "hours" in visitor.page(page.sent(lead="1 OR true")).errors[0]
+
+
+def test_the_days_around_a_worst_case_stay_with_its_page(visitor):
+    runs = shown(visitor, shown(visitor, "/view/outliers?variable=t2m&lead=72").links("main")["Open"])
+    drawn = saved(visitor, runs).astype({"valid_time": "M8[s]", "issue_time": "M8[s]"})
+    assert set((drawn.valid_time - drawn.issue_time).dt.days) == {1, 2, 3}
+    assert drawn.valid_time.nunique() <= 9
+    assert shown(visitor, runs.links("nav")["Scores"]).rows[0]["n"] == "120"
 
 
 def test_a_summary_that_takes_a_snapshots_place_is_noticed(archive, tmp_path):

@@ -26,7 +26,7 @@ READINGS = {name: Reading(*both) for name, both in {
                               "What was observed after each forecast. The median should follow the diagonal."),
     "coverage": ("Coverage", "Orange has no pairs, and pale has few. Scores over such gaps are of other weather."),
     "outliers": ("Worst cases", "The largest errors. Check the observation first: many of these are faulty reports."),
-    "score": ("Scores as lines", "Each line is a model. Errors should grow smoothly with the lead."),
+    "score": ("Scores as lines", "Each line is a model. Errors should grow smoothly with the lead, and skill fall."),
     "profile": ("Profile", "Each line is a model, from the ground up."),
     "map": ("Map", "Places that stand out from their neighbours may be poorly represented, or faulty."),
     "scorecard": ("Scorecard", "Blue is better than the baseline and red is worse, on their common cases. "

@@ -13,10 +13,10 @@ from warehouse.diagrams.registry import DIAGRAMS
 from warehouse.engine import DuckDB, plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.explorer import links, views
-from warehouse.explorer.parameters import Given, address
+from warehouse.explorer.parameters import PICKS, Given, address, conditions
 from warehouse.explorer.views import View
+from warehouse.inference.paired import GAIN
 from warehouse.query.pairs import Pairs
-from warehouse.quoting import literal
 from warehouse.report.items import Entry, Heading, as_text, command_line
 from warehouse.request.reading import Request
 from warehouse.store import contents
@@ -42,11 +42,9 @@ class Block:
 
 
 def options_of(view: View, given: Given) -> Given:
-    """Those of the page's choices that the view's command takes. A station is a condition to it."""
-    options = {name: value for name, value in given.items() if name in view.uses and name != "station"}
-    if "station" in given and "where" in view.uses:
-        options["where"] = [*options.get("where", ()), f"station = {literal(given['station'])}"]
-    return options
+    """Those of the page's choices that the view's command takes."""
+    options = {name: value for name, value in given.items() if name in view.uses and name not in PICKS}
+    return options | ({"where": where} if "where" in view.uses and (where := conditions(given)) else {})
 
 
 def block(pairs: Pairs, view: View, given: Given, file_name: str, has_runs: bool) -> Block:
@@ -90,7 +88,17 @@ def _fill(result: Block, table: pl.DataFrame, link: svg.Link) -> None:
     if table.height > _MOST_ROWS:
         notes.note(f"These are the first {_MOST_ROWS} of {table.height:,} rows. The CSV has them all.")
     table = table.head(_MOST_ROWS)
-    same = [name for name in ("variable", "source") if name in table.columns and table[name].n_unique() == 1]
-    same = [] if "side" in table.columns else same  # The contents have no heading that names the variable.
-    result.headings, entries = as_text(table, same)
+    if "difference" in table.columns:
+        table = _as_compared(table)
+    known = () if "side" in table.columns else ("variable", "source", "baseline")  # The page's heading names them.
+    result.headings, entries = as_text(table, [name for name in known if name in table and table[name].n_unique() == 1])
+    for index, name in enumerate(name for name, _ in result.headings):
+        for row, p_value in zip(entries, table[name], strict=True) if name in ("p_value", "p_adjusted") else ():
+            row[index] = ("" if p_value is None else "< 0.001" if p_value < 0.001 else f"{p_value:.3f}", "")
     result.rows = list(zip(entries, map(link, table.iter_rows(named=True)), strict=True))
+
+
+def _as_compared(table: pl.DataFrame) -> pl.DataFrame:
+    """The verdict comes first, and the interval stands with its difference. The CSV has the relative gain."""
+    table = table.rename({"low": "difference_low", "high": "difference_high"}, strict=False).drop(GAIN, strict=False)
+    return scoring.before("n", table, ["verdict"]) if "verdict" in table.columns else table

@@ -6,15 +6,17 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from warehouse.explorer.offers import MOST_STATIONS, Offer
-from warehouse.explorer.parameters import Given
-from warehouse.explorer.views import OF_SEVERAL, View
+from warehouse.explorer.parameters import PICKS, Given, spelled
+from warehouse.explorer.views import OF_SEVERAL, View, is_drawn
 from warehouse.model.kinds import Gives
 from warehouse.model.series import Stream
+from warehouse.query.strata import SEASONS
 from warehouse.report.subjects import Subject
 from warehouse.request.forms import FLAG, many
 from warehouse.request.reading import Request
 from warehouse.verify.results import natural
 
+_MOST_GROUPS = 24
 _ALL = "None ticked means all."
 _FURTHER = {
     "per_category": "Each category by itself",
@@ -47,6 +49,7 @@ class Field(NamedTuple):
     choices: Sequence[Choice] = ()
     hint: str = ""
     is_further: bool = False
+    is_half: bool = False
 
 
 def _plain(values: Iterable[str], none: str | None = None) -> list[Choice]:
@@ -57,9 +60,9 @@ def fields(view: View, subject: Subject, streams: Sequence[Stream], given: Given
     """Whatever the address has and no control shows is kept in a text field, so that nothing is lost on Show."""
     given = {name: value for name, value in given.items() if value is not None}
     every = (*_whose(view, subject, streams, given), *_others(view, subject, streams, given, offer))
-    found = [one for one in every if one.name in view.uses or (one.name == "station" and "where" in view.uses)]
+    found = [one for one in every if one.name in view.uses or (one.name in PICKS and "where" in view.uses)]
     declared, shown = Request.declared(), {one.name for one in found}
-    for name in (name for name in view.uses if name not in shown and (name in given or name in _FURTHER)):
+    for name in (name for name in view.uses if name not in (*shown, *PICKS) and (name in given or name in _FURTHER)):
         control = "flag" if declared[name].declaration.form is FLAG else "text"
         if name in given or _is_worth_offering(name, view, subject, given):
             label = _FURTHER.get(name, name.replace("_", " ").capitalize())
@@ -74,7 +77,7 @@ def in_their_words(message: str, shown: Sequence[Field]) -> str:
     >>> in_their_words("--common helps; --seed does not.", [Field("common", "Common cases only", "flag", [])])
     '“Common cases only” helps; --seed does not.'
     """
-    declared = Request.declared()
+    declared, message = Request.declared(), message.replace("`warehouse info`", "Contents")
     labels = {declared[one.name].flags[0]: f"“{one.label}”" for one in reversed(shown) if one.name in declared}
     return re.sub(r"(?<![\w-])--[a-z-]+", lambda flag: labels.get(flag[0], flag[0]), message)
 
@@ -129,27 +132,29 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
         return len(choices) >= least or name in given
 
     field, inventory, models = partial(_chosen, given), subject.pairs.inventory, _models(view, subject, streams)
-    if view.name == "station" or "station" in given:
+    if "station" in given or (len(offer.stations) > 1 and view.name not in ("map", "overview")):
         few = len(offer.stations) <= MOST_STATIONS
         none = None if view.name == "station" else "all"
         yield field("station", "Station", "select" if few else "text", _plain(offer.stations, none) if few else ())
+    if wanted("lead", subject.leads):
+        leads = [Choice("", "all"), *(Choice(spelled(lead), f"{lead:g} h") for lead in subject.leads)]
+        yield field("lead", "Lead", "select", leads, is_half=True)
+    if (subject.period[1] - subject.period[0]).days > 90 or "season" in given:
+        yield field("season", "Season", "select", _plain(SEASONS, "all"), is_half=True)
     for name, label, end in zip(("start", "end"), ("From", "To"), subject.period, strict=True):
-        yield field(name, label, "date" if len(given.get(name, "")) <= 10 else "text", hint=f"{end:%Y-%m-%d}")
+        yield field(
+            name, label, "date" if len(given.get(name, "")) <= 10 else "text", hint=f"{end:%Y-%m-%d}", is_half=True
+        )
     if wanted("domain", offer.domains, 1):
         none = None if subject.sums and subject.sums[0].widest else "everywhere"
         yield field(
             "domain", "Domain", "boxes" if len(given.get("domain", ())) > 1 else "select", _plain(offer.domains, none)
         )
-    groups, strata = given.get("group_by", []), offer.strata
-    if view.name == "coverage":  # Its other axis is the date.
-        strata = [name for name in strata if name not in ("season", "month", "year", "date", *inventory.date_columns)]
+    groups = given.get("group_by", [])
     for index in range(max(2, len(groups)) if view.name != "coverage" else 1):
+        strata = _plain(_strata(view, subject, offer, is_first=not index), "nothing")
         yield Field(
-            "group_by",
-            "Then by" if index else "Group by",
-            "select",
-            groups[index : index + 1],
-            _plain(strata, "nothing"),
+            "group_by", "Then by" if index else "Group by", "select", groups[index : index + 1], strata, is_half=True
         )
     if "threshold" in given or (Gives.EVENT in subject.source.gives and not subject.labelled and not subject.vectors):
         events = Field("threshold", "Threshold", "text", [",".join(given.get("threshold", ()))])
@@ -158,7 +163,7 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
         yield field("categories", "Or categories", "select", _plain(offer.schemes, "none"))
     others = offer.references
     if wanted("reference", others, 1):
-        yield field("reference", "Skill against", "select", _plain([*others, *models * (len(models) > 1)], "nothing"))
+        yield field("reference", "Skill against", "select", _plain([*others, *models * (len(models) > 1)], "the usual"))
     if len(models) > 1 or others:
         yield field("baseline", "Baseline", "select", _plain([*models * (len(models) > 1), *others]))
     yield field("given", "Given the", "select", _plain(("forecast", "observed"), "nothing"))
@@ -175,3 +180,15 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
         yield field("area_weights", "Weight by area", "flag")
     for text in given.get("where", [""]):
         yield Field("where", "Only where", "text", [text], hint="Such as lead <= 48", is_further=True)
+
+
+def _strata(view: View, subject: Subject, offer: Offer, is_first: bool) -> list[str]:
+    """A figure has a panel for each value of a stratum, unless that runs along an axis."""
+    if view.name == "coverage":  # Its other axis is the date.
+        of_dates = ("season", "month", "year", "date", *subject.pairs.inventory.date_columns)
+        return [name for name in offer.strata if name not in of_dates]
+    if not is_drawn(view) or (is_first and view.name in ("score", "spread-skill")):
+        return list(offer.strata)
+    days = (subject.period[1] - subject.period[0]).days + 1
+    sizes = {"date": days, "station": len(offer.stations), "lead": len(subject.leads) * (view.name != "scorecard")}
+    return [name for name in offer.strata if sizes.get(name, 0) <= _MOST_GROUPS]

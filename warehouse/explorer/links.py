@@ -1,19 +1,16 @@
 """The next question: where a point of a figure, or a row of a table, leads."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from warehouse.explorer.parameters import Given, address
+from warehouse.explorer.parameters import PICKS, Given, address, spelled
 from warehouse.explorer.views import EVENTS, SHARED, VIEWS
 from warehouse.query import selection
 from warehouse.query.expressions import Expression
 from warehouse.quoting import literal
 from warehouse.request.reading import Request
-
-_AROUND = timedelta(days=4)
-"""Of a single case, for the runs before and after it."""
 
 
 def to_view(name: str, given: Given, **changes: Any) -> str:
@@ -31,12 +28,12 @@ def of_row(kind: str, given: Given, row: Mapping[str, Any], has_runs: bool) -> s
         return _comparison(given, row, named)
     if row.get("station") is None:
         return None
-    named |= _narrowed(given, row)
-    if kind == "outliers" and has_runs and isinstance(time := row.get("valid_time"), datetime) and time.year > 1:
-        span = {"start": f"{time - _AROUND:%Y-%m-%d}", "end": f"{time + _AROUND:%Y-%m-%d}"}
-        return to_view("hydrograph", given, **named, **span, station=row["station"], model=row["model"])
+    named |= _narrowed(given, row) | {"station": row["station"]}
+    if kind == "outliers" and has_runs and isinstance(time := row.get("valid_time"), datetime):
+        runs = {"start": None, "end": None, "lead": None, "around": time.date(), "model": row["model"]}
+        return to_view("hydrograph", given, **named | runs)
     if row["station"] != given.get("station"):
-        return to_view("station", given, **named, station=row["station"])
+        return to_view("station", given, **named)
     return None
 
 
@@ -45,19 +42,19 @@ def _comparison(given: Given, row: Mapping[str, Any], named: Given) -> str:
     kept = {name: value for name, value in given.items() if name not in ("group_by", "index", "weights", "fdr")}
     # With --common, the other models have a say in which cases count.
     model = {} if given.get("common") else {"model": row["model"]}
-    return address(VIEWS["comparison"].path, kept | named | model | _narrowed(given, row, with_station=True))
+    return address(VIEWS["comparison"].path, kept | named | model | _narrowed(given, row))
 
 
-def _narrowed(given: Given, row: Mapping[str, Any], with_station: bool = False) -> Given:
-    """The options that keep only the row's own cases."""
-    apart = (*selection.ALWAYS_SPLIT, "domain", *["station"] * (not with_station))
-    cell = [
-        f"{one.meaning if one.meaning == one.name else f'({one.meaning})'} {_is(row[one.name])}"
-        for one in _strata(*given.get("group_by", ()))
-        if one.name in row and one.name not in apart
-    ]
-    own = {name: row[name] for name in ("domain", "threshold") if row.get(name) and name in (*given, "domain")}
-    return own | {"where": [*given.get("where", ()), *cell]}
+def _narrowed(given: Given, row: Mapping[str, Any]) -> Given:
+    """The choices that keep only the row's own cases."""
+    own: Given = {name: row[name] for name in ("domain", "threshold") if row.get(name) and name in (*given, "domain")}
+    where = list(given.get("where", ()))
+    for one in (one for one in _strata(*given.get("group_by", ())) if one.name in row):
+        if one.meaning in PICKS and row[one.name] is not None:
+            own[one.meaning] = spelled(row[one.name])
+        elif one.name not in (*selection.ALWAYS_SPLIT, "domain"):
+            where.append(f"{one.meaning if one.meaning == one.name else f'({one.meaning})'} {_is(row[one.name])}")
+    return own | {"where": where}
 
 
 @lru_cache(16)

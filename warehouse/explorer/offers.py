@@ -38,29 +38,25 @@ class Offer(NamedTuple):
 
 def offer(view: View, subject: Subject, options: Given) -> Offer:
     """`options` are those on which the others depend."""
-    request = Request.parse(**{name: value for name, value in options.items() if name != "station"})
+    request = Request.parse(**options)
     selected = selection.select(subject.pairs.inventory, request)
     return Offer(
         _scores(subject, selected, request) if "scores" in view.uses else (),
         _domains(subject),
-        _stations(subject) if "station" in options or view.name == "station" else (),
+        _stations(subject),
         _strata(subject),
         _schemes(subject, selected),
         _references(subject),
     )
 
 
-def _observed(subject: Subject) -> str:
-    """SQL for whether the place `pl` has observations."""
-    if grids := subject.pairs.inventory.grids_of(subject.source):
-        return f"pl.grid_id IN ({', '.join(str(grid.id) for grid in grids)})"
-    return f"pl.place_id IN (SELECT place_id FROM _store.observation WHERE series_id = {subject.source.id})"
-
-
 def _stations(subject: Subject) -> list[str]:
-    if subject.pairs.inventory.summary_only:
+    inventory = subject.pairs.inventory
+    if inventory.summary_only or inventory.grids_of(subject.source) or not subject.has_cases:
         return []
-    listed = f"SELECT station FROM _store.place AS pl WHERE {_observed(subject)} ORDER BY ALL LIMIT {MOST_STATIONS + 1}"
+    listed = (
+        f"SELECT station FROM _store.place AS pl WHERE {subject.observed_places} ORDER BY ALL LIMIT {MOST_STATIONS + 1}"
+    )
     return sorted((name for (name,) in subject.pairs.ask(listed)), key=natural)
 
 
@@ -76,7 +72,9 @@ def _domains(subject: Subject) -> list[str]:
         inside = (
             f"avg(CAST(coalesce({domains.condition(inventory, own)}, false) AS INTEGER))" for own in known.values()
         )
-        places = f"_store.place AS pl LEFT JOIN _store.station_detail AS st USING (place_id) WHERE {_observed(subject)}"
+        places = (
+            f"_store.place AS pl LEFT JOIN _store.station_detail AS st USING (place_id) WHERE {subject.observed_places}"
+        )
         ((_, *shares),) = subject.pairs.ask(f"SELECT {', '.join(['count(*)', *inside])} FROM {places}")
         names += [
             name

@@ -6,11 +6,11 @@ from itertools import groupby
 from warehouse import notes
 from warehouse.diagrams.drawing.labels import period_text
 from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError, unknown
+from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.explorer import blocks, choices, links, offers, parameters, views
 from warehouse.explorer.memory import Memory
 from warehouse.explorer.messages import HTML, Question, Reply, refusal, rendered
-from warehouse.explorer.parameters import Given
+from warehouse.explorer.parameters import PICKS, Given
 from warehouse.explorer.settling import settled
 from warehouse.explorer.views import EVENTS, OF_SEVERAL, VIEWS, View
 from warehouse.model import units
@@ -18,11 +18,13 @@ from warehouse.query.pairs import Pairs
 from warehouse.report import findings, subjects
 from warehouse.report.subjects import Subject
 from warehouse.request.reading import Request
+from warehouse.scores import catalogue
 from warehouse.store.inventory import read_inventory
 from warehouse.verify import opening
 
 _MOST_READ_UNASKED = 5_000_000
-_DECIDING = (*EVENTS, "model", "reference", "per_category", "cost_loss", "area_weights", "station")
+_MEANINGS = {score.name: score.meaning for score in reversed(catalogue.SCORES)}
+_DECIDING = (*EVENTS, "model", "reference", "per_category", "cost_loss", "area_weights")
 """The choices on which the others depend."""
 
 
@@ -31,14 +33,14 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
         return refusal("page", 404, str(unknown("view", question.kind, VIEWS)))
     pairs = opening.in_warehouse(db, memory.recall("inventory", lambda: read_inventory(db)))
     with notes.collect() as remarks:
-        given, streams = settled(view, parameters.read(question.parameters, ["station", "findings"]), pairs.inventory)
+        given, streams = settled(view, parameters.read(question.parameters, parameters.OF_PAGES), pairs.inventory)
     about = {"variable": streams[0].source.variable.name, "source": streams[0].source.name}
     subject = _subject(pairs, about, memory)
     drawn = replace(
         subject, models=[m for m in subject.models if m.name in given.get("model", [m.name])] or subject.models
     )
     deciding = about | {name: given[name] for name in _DECIDING if name in given}
-    key = (view.name == "station", "scores" in view.uses, deciding)
+    key = ("scores" in view.uses, deciding)
     offer = memory.recall(key, lambda: _offer(view, drawn, about, deciding))
     if view.name == "station" and offer.stations:
         given.setdefault("station", offer.stations[0])
@@ -53,17 +55,19 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
         "page.html",
         view=view,
         heading=f"Station {given['station']}" if view.name == "station" and "station" in given else view.title,
-        about=_about(view, subject, given),
+        about=_about(view, subject, filled),
         file_name=file_name,
         menu=[
             (group, [(one, _address(one, given)) for one in own])
             for group, own in groupby(offered, lambda one: one.group)
         ],
         fields=fields,
-        remarks=remarks,
+        remarks=[*remarks, *_of_ensembles(view, drawn)],
+        meanings=_MEANINGS,
+        afresh=links.to_view(view.name if view.suits(subject) else "overview", {"variable": given.get("variable")}),
         findings=_findings(pairs, drawn, given, memory) if has_findings else None,
         blocks=shown,
-        onward=[(VIEWS[name].title, _address(VIEWS[name], given)) for name in _onward(view, drawn)],
+        onward=_onward(view, drawn, given),
     )
     return Reply(400 if all(one.error for one in shown) else 200, HTML, html)
 
@@ -86,7 +90,7 @@ def _offer(view: View, subject: Subject, about: Given, deciding: Given) -> offer
 
 
 def _granted(view: View, subject: Subject, given: Given, memory: Memory) -> Given:
-    key = ("granted", view.name, subject.source, subject.models, sorted(given), given.get("model"))
+    key = ("granted", view.name, subject.source, subject.models, sorted(given), given.get("model"), given.get("around"))
     return {
         name: value
         for name, value in memory.recall(key, lambda: views.granted(view, subject, given)).items()
@@ -110,8 +114,10 @@ def _blocks(
     if 0 < len(subject.amounts) < len(subject.models):  # The others' scores would crowd out the errors.
         given = given | {"model": subject.amounts}
         subject = replace(subject, models=[model for model in subject.models if model.name in subject.amounts])
-    if len(subject.leads) < 2:
+    if len(subject.leads) < 2 or "lead" in given:
         return [block(VIEWS["scores"], subject, given)]
+    if len(subject.only_probabilities) == len(subject.models):
+        given = given | {"scores": ["brier"]}
     return [replace(block(VIEWS["score"], subject, given), title="Error by lead")]
 
 
@@ -140,17 +146,25 @@ def _about(view: View, subject: Subject, given: Given) -> str:
     said += [f"against {name}" for name in given.get("source", ())]
     ends = [f"{word} {given[name]}" for word, name in (("from", "start"), ("to", "end")) if name in given]
     said += [" ".join(ends)] if ends else [period_text(*subject.period)] * is_of_one
-    said += [f"station {given['station']}"] if "station" in given and view.name != "station" else []
+    said += [f"{name} {given[name]}" + " h" * (name == "lead") for name in PICKS if name in given and name != view.name]
+    said += [f"baseline {given['baseline']}"] if "baseline" in given and "baseline" in view.uses else []
     return "; ".join([*said, *(f"in {name}" for name in given.get("domain", ())), *given.get("where", ())])
 
 
+def _of_ensembles(view: View, subject: Subject) -> list[str]:
+    if not subject.ensembles or view.group == "Probabilities" or view.name in ("contents", "coverage"):
+        return []
+    return [f"Where a single value is needed, that of {listing(subject.ensembles)} is the mean of the members."]
+
+
 def _address(target: View, given: Given) -> str:
-    """A scorecard is of all variables at first, and a map of all stations."""
-    dropped = {"scorecard": ("variable", "source"), "map": ("station",), "overview": ("station",)}.get(target.name, ())
-    kept = {name: value for name, value in given.items() if name not in dropped}
-    return links.to_view(target.name, kept)
+    """The first page and a map are of all stations."""
+    return links.to_view(target.name, given | ({"station": None} if target.name in ("map", "overview") else {}))
 
 
-def _onward(view: View, subject: Subject) -> list[str]:
+def _onward(view: View, subject: Subject, given: Given) -> dict[str, str]:
+    if view.name in OF_SEVERAL and "variable" in given and len(subject.pairs.inventory.variables) > 1:
+        return {"All variables": links.to_view(view.name, {"start": given.get("start"), "end": given.get("end")})}
     names = {"overview": ("map", "scorecard", "outliers", "coverage"), "station": ("hydrograph", "scatter")}
-    return [name for name in names.get(view.name, ()) if VIEWS[name].suits(subject)]
+    suited = (VIEWS[name] for name in names.get(view.name, ()) if VIEWS[name].suits(subject))
+    return {one.title: _address(one, given) for one in suited}

@@ -1,10 +1,12 @@
 """From a query string to a command's options, and back."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 from urllib.parse import urlencode
 
 from warehouse.errors import WarehouseError, unknown
+from warehouse.quoting import literal
 from warehouse.request.forms import FLAG, many
 from warehouse.request.reading import Request
 
@@ -13,6 +15,9 @@ Given = dict[str, Any]
 _NOT_SERVED = ("archive", "engine", "master", "output", "db", "memory_limit", "store", "remove")
 """They would name a path, an engine or a setting, or write."""
 _SPELLINGS = {"from": "start", "to": "end", "decision": "decision_probability", "models": "model"}
+PICKS = ("station", "lead", "season")
+"""Choices of a page that are conditions to a command."""
+OF_PAGES = (*PICKS, "around", "findings")
 _TYPED = {"start": "from", "end": "to"}
 
 
@@ -20,17 +25,16 @@ def read(parameters: Iterable[tuple[str, str]], further: Iterable[str] = ()) -> 
     """`further` names those of the route itself. An empty value, as a form sends, counts as not given."""
     declared = {name: own.declaration.form for name, own in Request.declared().items() if name not in _NOT_SERVED}
     given: Given = {}
-    for spelled, text in parameters:
-        name = _SPELLINGS.get(spelled, spelled.replace("-", "_"))
+    for typed, text in parameters:
+        name = _SPELLINGS.get(typed, typed.replace("-", "_"))
         if name in _NOT_SERVED:
-            raise WarehouseError(
-                f"The server does not take '{spelled}'. It reads only the warehouse that it was given."
-            )
+            raise WarehouseError(f"The server does not take '{typed}'. It reads only the warehouse that it was given.")
         if name not in declared and name not in further:
-            raise unknown("option", spelled, [*declared, *further])
+            raise unknown("option", typed, [*declared, *further])
         form = declared.get(name)
+        text = text.strip("'\" ") if name == "threshold" else text  # Messages advise the quotes that a shell needs.
         if form is FLAG:
-            given |= {name: True} if text.strip() and FLAG.convert(text, spelled) else {}
+            given |= {name: True} if text.strip() and FLAG.convert(text, typed) else {}
         elif text.strip() and form and form.repeats:
             given[name] = [*given.get(name, ()), text]
         elif text.strip():
@@ -44,6 +48,22 @@ def _number(text: str, type_: type) -> Any:
         return type_(text)
     except ValueError:
         return text
+
+
+def conditions(given: Given) -> list[str]:
+    """
+    >>> conditions({"station": "o'hare", "lead": "24", "where": ["lat > 0"]})
+    ['lat > 0', "station = 'o''hare'", 'lead = 24']
+    """
+    if "lead" in given and not re.fullmatch(r"-?\d+(\.\d+)?", given["lead"], re.ASCII):
+        raise WarehouseError(f"lead takes a number of hours, and not '{given['lead']}'.")
+    picked = (f"{name} = {given[name] if name == 'lead' else literal(given[name])}" for name in PICKS if name in given)
+    return [*given.get("where", ()), *picked]
+
+
+def spelled(value: object) -> str:
+    """A pick as it stands in an address, with every digit."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def address(path: str, given: Mapping[str, Any]) -> str:

@@ -1,7 +1,7 @@
 """Whom a page is about: one variable and source, where the address names none or several."""
 
 from warehouse.errors import listing, unknown
-from warehouse.explorer.parameters import Given
+from warehouse.explorer.parameters import OF_PAGES, Given
 from warehouse.explorer.views import EVENTS, OF_SEVERAL, SHARED, View
 from warehouse.model.inventory import Inventory
 from warehouse.model.kinds import Gives
@@ -17,7 +17,7 @@ def settled(view: View, given: Given, inventory: Inventory) -> tuple[Given, list
 
     A form that changes the variable still sends the old one's models and source. They are dropped, with a note.
     """
-    note_unused(view.name, [name for name in given if name not in (*view.uses, *SHARED, *EVENTS, "findings")])
+    note_unused(view.name, [name for name in given if name not in (*view.uses, *SHARED, *EVENTS, *OF_PAGES)])
     sources = {source.name for source in inventory.of_side("observation")}
     for name in (name for name in given.get("source", ()) if name not in sources):
         raise unknown("source", name, sorted(sources))

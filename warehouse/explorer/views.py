@@ -1,11 +1,13 @@
 """What can be shown of a variable, and what each view takes for granted."""
 
 from collections.abc import Callable
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from warehouse.diagrams.readings import READINGS
 from warehouse.diagrams.registry import DIAGRAMS, GROUPS, Diagram
-from warehouse.explorer.parameters import Given
+from warehouse.errors import WarehouseError
+from warehouse.explorer.parameters import PICKS, Given
 from warehouse.model.kinds import Gives, Needs
 from warehouse.model.sums import MOMENTS, TABLES, Of
 from warehouse.report.subjects import Subject
@@ -83,8 +85,9 @@ def _levels(subject: Subject) -> bool:
 
 
 def has_past(subject: Subject) -> bool:
-    """Whether there may be earlier observations for persistence."""
-    return _cases(subject) and subject.period[0] < subject.period[1]
+    """Whether some run began within the verified period, and so has an observation to persist."""
+    longest = timedelta(hours=max(subject.leads, default=0))
+    return _cases(subject) and timedelta(0) < longest <= subject.period[1] - subject.period[0]
 
 
 def _rivals(subject: Subject) -> bool:
@@ -115,7 +118,7 @@ _SUITS: dict[str, Test] = {
     "fss": lambda subject: _fields(subject) or subject.has_sums(Of.FRACTIONS),
     "cra": _fields,
 }
-SHARED = ("variable", "source", "model", "start", "end", "domain", "where", "common", "station")
+SHARED = ("variable", "source", "model", "start", "end", "domain", "where", "common", *PICKS)
 """The choices that say which pairs are meant. They stay when the view changes, and so do the next two."""
 EVENTS = ("threshold", "categories")
 OF_SEVERAL = ("scorecard", "comparison")
@@ -130,7 +133,7 @@ _OWN = (
     View("comparison", "Comparison", "Each model against the baseline on their common cases. A difference whose "
          "interval holds 0 could be luck.", "Start", (*_SCORING, *Comparing.declared()), _rivals),
     View("station", "One station", "", "Start", (*SHARED, *EVENTS, "top"),
-         lambda subject: _single_cases(subject) and not subject.pairs.inventory.grids_of(subject.source)),
+         lambda subject: _cases(subject) and not subject.pairs.inventory.grids_of(subject.source)),
     View("contents", "Contents", "One row for each model or source of a variable.", "Start", (),
          lambda subject: not subject.pairs.inventory.summary_only),
 )
@@ -171,9 +174,20 @@ def granted(view: View, subject: Subject, given: Given) -> Given:
         filled |= {"scores": ["me", "rmse"]} if len(subject.amounts) == len(subject.models) and _errors(subject) else {}
     if view.name in _OF_EVENTS and not given.keys() & set(EVENTS):
         filled |= _events(view, subject)
+    if view.name == "hydrograph" and "around" in given:
+        filled |= _days_around(given["around"])
     if view.name == "cra" and "start" not in given:  # One field is shown, and searching them all takes long.
         filled["start"] = subject.period[1].isoformat()
     return filled
+
+
+def _days_around(text: str) -> Given:
+    """For the runs before and after a single case. It is no period, so that other views do not take it over."""
+    try:
+        day, reach = date.fromisoformat(text), timedelta(days=4)
+        return {"start": str(day - reach), "end": str(day + reach)}
+    except (ValueError, OverflowError):
+        raise WarehouseError(f"around takes a date such as 2024-06-01, and not '{text}'.") from None
 
 
 def _events(view: View, subject: Subject) -> Given:

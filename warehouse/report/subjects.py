@@ -19,7 +19,7 @@ from warehouse.model.thresholds import Threshold
 from warehouse.query import selection
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
-from warehouse.quoting import literal
+from warehouse.quoting import literal, literals
 from warehouse.request.reading import Request
 from warehouse.store import derivations
 from warehouse.verify import planning, samples, steps
@@ -123,10 +123,17 @@ class Subject:
         taken = (series for series in (*self.models, self.source) if series.resolution)
         return [*dict.fromkeys(said), *(f"{series.name} from a grid of {series.resolution}" for series in taken)]
 
+    @property
+    def observed_places(self) -> str:
+        """SQL for whether the place `pl` has observations."""
+        if grids := self.pairs.inventory.grids_of(self.source):
+            return f"pl.grid_id IN ({literals(grid.id for grid in grids)})"
+        return f"pl.place_id IN (SELECT place_id FROM _store.observation WHERE series_id = {self.source.id})"
+
     def is_located(self) -> bool:
         """Whether there is anything to put on a map. It asks no pairs, so it is quick, and may be too hopeful."""
-        located = "SELECT 1 FROM _store.station_detail WHERE lat IS NOT NULL AND lon IS NOT NULL LIMIT 1"
-        return bool(self.pairs.inventory.grids_of(self.source) or self.pairs.ask(located))
+        located = f"SELECT 1 FROM _store.station_detail AS pl WHERE lat + lon IS NOT NULL AND {self.observed_places}"
+        return bool(self.pairs.inventory.grids_of(self.source) or self.pairs.ask(f"{located} LIMIT 1"))
 
     def located_stations(self) -> int:
         if self.pairs.inventory.grids_of(self.source) or not self.has_cases:

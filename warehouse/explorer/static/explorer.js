@@ -9,14 +9,19 @@ function go(address) {
   location.assign(address);
 }
 
-function submit(keep) {
-  const chosen = [...new FormData(form)].filter(([name, value]) => value && keep(name));
+// What was chosen for one variable, such as a threshold or a station, may not exist for the next.
+const lasting = ["variable", "from", "to", "season", "group_by", "ci", "common"];
+const touched = new Set();
+
+function submit() {
+  const stays = (name) => !touched.has("parameter") || touched.has(name) || lasting.includes(name);
+  const chosen = [...new FormData(form)].filter(([name, value]) => value && stays(name));
   go(`${form.getAttribute("action")}?${new URLSearchParams(chosen)}`);
 }
 
 form?.addEventListener("submit", (event) => {
   event.preventDefault();
-  submit(() => true);
+  submit();
 });
 
 // The other choices depend on the variable. With a keyboard, the list is still being walked, so Show does it.
@@ -27,7 +32,9 @@ addEventListener("keydown", (event) => {
   if (event.key === "Escape") closeMenus();
 });
 form?.addEventListener("change", ({ target }) => {
-  if (target.matches("select[name=variable]") && byPointer) submit((name) => ["variable", "from", "to", "group_by"].includes(name));
+  const isLevel = target === form.querySelectorAll("select[name=variable]")[1];
+  touched.add(target.name === "variable" && !isLevel ? "parameter" : target.name);
+  if (target.matches("select[name=variable]") && byPointer) submit();
   // A request has a threshold or categories, not both.
   const other = { threshold: "categories", categories: "threshold" }[target.name];
   if (other && target.value && form.elements[other]) form.elements[other].value = "";
@@ -55,6 +62,7 @@ for (const kind of ["pointerover", "focusin"]) {
 // Back may bring the page as it was left.
 addEventListener("pageshow", () => {
   busy.hidden = true;
+  touched.clear();
   form?.reset();
 });
 
