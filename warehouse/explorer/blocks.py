@@ -69,7 +69,7 @@ def block(pairs: Pairs, view: View, given: Given, file_name: str, has_runs: bool
                     figure = plotting.plot(pairs, DIAGRAMS[view.name], request)
                     result.figure = Markup(svg.inline(figure, view.title, link))
                 else:
-                    _fill(result, _table(pairs, view, request), link)
+                    _fill(result, view, _table(pairs, view, request), link)
         except WarehouseError as error:
             result.error = str(error)
     return result
@@ -84,21 +84,22 @@ def _table(pairs: Pairs, view: View, request: Request) -> pl.DataFrame:
     return numbers(pairs, request).table
 
 
-def _fill(result: Block, table: pl.DataFrame, link: svg.Link) -> None:
+def _fill(result: Block, view: View, table: pl.DataFrame, link: svg.Link) -> None:
     if table.height > _MOST_ROWS:
         notes.note(f"These are the first {_MOST_ROWS} of {table.height:,} rows. The CSV has them all.")
     table = table.head(_MOST_ROWS)
-    if "difference" in table.columns:
-        table = _as_compared(table)
-    known = () if "side" in table.columns else ("variable", "source", "baseline")  # The page's heading names them.
-    result.headings, entries = as_text(table, [name for name in known if name in table and table[name].n_unique() == 1])
-    for index, name in enumerate(name for name, _ in result.headings):
-        for row, p_value in zip(entries, table[name], strict=True) if name in ("p_value", "p_adjusted") else ():
-            row[index] = ("" if p_value is None else "< 0.001" if p_value < 0.001 else f"{p_value:.3f}", "")
+    in_heading = {"contents": (), "comparison": ("baseline",)}.get(view.name, ("variable", "source"))
+    hidden = [name for name in in_heading if name in table.columns and table[name].n_unique() == 1]
+    result.headings, entries = as_text(_as_compared(table) if view.name == "comparison" else table, hidden)
     result.rows = list(zip(entries, map(link, table.iter_rows(named=True)), strict=True))
 
 
 def _as_compared(table: pl.DataFrame) -> pl.DataFrame:
     """The verdict comes first, and the interval stands with its difference. The CSV has the relative gain."""
-    table = table.rename({"low": "difference_low", "high": "difference_high"}, strict=False).drop(GAIN, strict=False)
-    return scoring.before("n", table, ["verdict"]) if "verdict" in table.columns else table
+    p_values = (
+        pl.Series(name, [None if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}" for p in table[name]], pl.String)
+        for name in ("p_value", "p_adjusted")
+        if name in table.columns
+    )
+    table = table.with_columns(p_values).rename({"low": "difference_low", "high": "difference_high"}).drop(GAIN)
+    return scoring.before("n", table, ["verdict"])
