@@ -113,14 +113,18 @@ def test_a_token_is_needed_for_everything_and_leaves_the_address(archive_file):
         assert server.get(moved.headers["Location"]).is_success
 
 
-def test_a_request_past_a_limit_is_stopped_and_the_others_go_on(archive_file):
+def test_a_request_past_the_time_limit_is_stopped_and_the_others_go_on(archive_file):
     with serving("--db", archive_file, "--time-limit", 10) as server, ThreadPoolExecutor() as clients:
         slow = clients.submit(server.get, "/api/score", params=ENDLESS)
         assert server.get(COUNT).json()[0]["n"] == 480
         assert (slow.result().status_code, "limit of 10 s" in slow.result().text) == (400, True)
-        large = server.get("/api/score", params={"where": "length(repeat(station, 500000000)) > lead"})
-        assert (large.status_code, "memory" in large.text) == (400, True)
         assert server.get(COUNT + "&group_by=lead").is_success
+
+
+def test_a_request_past_the_memory_limit_is_stopped(server):
+    large = server.get("/api/score", params={"where": "length(repeat(station, 500000000)) > lead"})
+    assert (large.status_code, "memory" in large.text) == (400, True)
+    assert server.get(COUNT).is_success
 
 
 def test_a_request_that_nobody_waits_for_is_dropped(archive_file):
