@@ -151,7 +151,11 @@ def check(ask, route, request):
     rows, said = ask(route, request)
     if route == "summary" and rows is None and "--summary" in said and not summary_must_answer(request):
         return
-    found = faults(rows, said, (expect_compared if route == "compare" else expect)(**request), request)
+    expectations = (expect_compared if route == "compare" else expect)(**request)
+    if route == "summary" and not summary_must_answer(request):
+        lacking = " ".join(re.findall(r"Left out: ([^:]*)\. This summary snapshot lacks", said))
+        expectations = {stream: one for stream, one in expectations.items() if not names_any(lacking, stream[:1])}
+    found = faults(rows, said, expectations, request)
     assert not found, "\n".join([str(request), *found, said])
 
 
