@@ -12,10 +12,14 @@ import click
 
 from warehouse.errors import WarehouseError, unknown
 
-COMMANDS = (
-    *("demo", "load", "define", "derive", "update", "score", "compare", "table", "plot", "report", "serve"),
-    *("spatial", "scores", "sql", "info", "loads", "undo", "drop", "check", "compact", "publish", "export"),
-)
+_BY_TASK = {
+    "Start here": ("demo", "load", "info"),
+    "Verify": ("score", "compare", "table", "plot", "report", "serve", "spatial", "sql", "scores"),
+    "Prepare": ("define", "derive"),
+    "Keep it current and share it": ("update", "publish", "export"),
+    "Look after it": ("loads", "undo", "drop", "check", "compact"),
+}
+COMMANDS = tuple(name for names in _BY_TASK.values() for name in names)
 """Each is the command of that name in the module of that name."""
 
 
@@ -30,6 +34,13 @@ class _Commands(click.Group):
             ctx.fail(str(unknown("command", cmd_name, COMMANDS)))
         command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        room = formatter.width - width - 6
+        for title, names in _BY_TASK.items():
+            with formatter.section(title):
+                formatter.write_dl([(n.ljust(width), self.get_command(ctx, n).get_short_help_str(room)) for n in names])
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

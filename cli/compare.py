@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from warehouse.cli.options import flags, given, with_output, with_warehouse
+from warehouse.cli.sections import ReadingCommand
 from warehouse.request.reading import (
     CompareOptions,
 )
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from warehouse.cli.printing import Output
 
 
-@click.command()
+@click.command(cls=ReadingCommand)
 @click.argument("models", nargs=-1)
 @flags(CompareOptions)
 @with_output

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from warehouse.cli.options import flags, given, with_warehouse
+from warehouse.cli.sections import LoadingCommand
 from warehouse.cli.waiting import progress_bar
 from warehouse.errors import counted
 from warehouse.request.loading import LoadOptions
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from warehouse.store.outcome import LoadReport
 
 
-@click.command()
+@click.command(cls=LoadingCommand)
 @click.argument("kind")
 @click.argument("files", nargs=-1, required=True)
 @flags(LoadOptions)

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from warehouse.cli.options import flags, given, with_warehouse
+from warehouse.cli.sections import ReadingCommand
 from warehouse.request.reading import (
     PlotOptions,
 )
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
 
-class _ListingKinds(click.Command):
+class _ListingKinds(ReadingCommand):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         from warehouse.diagrams.registry import GROUPS  # Only for this help, since it brings in Polars.
 

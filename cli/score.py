@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from warehouse.cli.options import flags, given, with_output, with_warehouse
+from warehouse.cli.sections import ReadingCommand
 from warehouse.request.reading import (
     ScoreOptions,
 )
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from warehouse.cli.printing import Output
 
 
-@click.command()
+@click.command(cls=ReadingCommand)
 @flags(ScoreOptions)
 @click.option("--explain", is_flag=True, help="Print the SQL instead of running it.")
 @with_output

@@ -198,6 +198,10 @@ CREATE MACRO formula.merged_kept(first_kept, second_kept) AS
         ELSE CAST(json_merge_patch(first_kept, second_kept) AS VARCHAR)
     END;
 
+-- A value as it is stored, where what is missing is NULL.
+CREATE MACRO formula.without_nan(value) AS
+    CASE WHEN NOT isnan(value) THEN value END;
+
 -- An arriving value is NULL when the load does not mention it, and NaN when the load gives it as missing.
 CREATE MACRO formula.revised(arriving, stored) AS
     CASE WHEN arriving IS NULL THEN stored WHEN NOT isnan(arriving) THEN arriving END;

@@ -95,6 +95,15 @@ def test_help_examples(command, folder, demo_file, capsys):
         run(line, capsys)
 
 
+@pytest.mark.parametrize("command", list(commands(app)), ids=lambda command: command.name)
+def test_a_help_page_has_every_option_and_a_long_one_has_them_by_task(command):
+    text = command.get_help(click.Context(command))
+    flags = [own.opts[0] for own in command.params if isinstance(own, click.Option)]
+    assert [flag for flag in flags if not re.search(rf"^  (\S+, )?{flag}\b", text, re.M)] == []
+    if len(flags) > 20:
+        assert text.partition("\nOther:\n")[2].partition("\n\n")[0].count("--") == 1  # Only --help.
+
+
 def test_the_score_reference_is_current():
     texts = [page.read_text(encoding="utf-8") for page in score_reference.PAGES]
     assert texts == [*map(score_reference.current, texts)], "run: python -m tests.score_reference"

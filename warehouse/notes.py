@@ -1,7 +1,7 @@
 """Remarks that go with a result. They are log records, so a program can silence or collect them."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -45,11 +45,6 @@ def note_about(subject: object, before: str, after: str, for_now: bool = False) 
     note((_ForNow if for_now else _About)((before, after), (str(subject),)))
 
 
-def lasting(messages: Iterable[str]) -> list[str]:
-    """Without those that only say what has not been loaded yet, which is so every night."""
-    return [message for message in messages if not isinstance(message, _ForNow)]
-
-
 @contextmanager
 def collect() -> Iterator[list[str]]:
     """Hold notes back in a list, each one once."""
@@ -70,4 +65,14 @@ def each_once() -> Iterator[list[str]]:
             yield held
     finally:
         for message in held:
+            note(message)
+
+
+@contextmanager
+def only_lasting() -> Iterator[None]:
+    """Pass notes on if the block succeeds, but for those on what has not been loaded yet, which is so every night."""
+    with collect() as held:
+        yield
+    for message in held:
+        if not isinstance(message, _ForNow):
             note(message)

@@ -6,8 +6,8 @@ WITH cleaned AS (
         place_id,
         valid_time,
         lead_seconds,
-        CASE WHEN NOT isnan(value) THEN value END AS value,
-        list_transform(parts, lambda x: CASE WHEN NOT isnan(x) THEN x END) AS parts
+        formula.without_nan(value) AS value,
+        list_transform(parts, lambda x: formula.without_nan(x)) AS parts
     FROM arriving
 ),
 

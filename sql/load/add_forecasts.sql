@@ -7,8 +7,8 @@ WITH cleaned AS (
         place_id,
         valid_time,
         lead_seconds,
-        CASE WHEN NOT isnan(value) THEN value END AS value,
-        CASE WHEN $with_parts THEN list_transform(parts, lambda x: CASE WHEN NOT isnan(x) THEN x END) END AS parts,
+        formula.without_nan(value) AS value,
+        CASE WHEN $with_parts THEN list_transform(parts, lambda x: formula.without_nan(x)) END AS parts,
         kept
     FROM arriving
 ),

@@ -1,7 +1,7 @@
 -- One row per key, with the value that --on-duplicate chooses. A missing value never displaces a real one.
 -- Input `repeated`: as encode.sql gives them.
 WITH numbered AS (
-    SELECT *, CASE WHEN NOT isnan(value) THEN value END AS number
+    SELECT *, formula.without_nan(value) AS number
     FROM repeated
 )
 

@@ -1,6 +1,6 @@
 -- A first pass over a load's records: one row per series, station and distinct text. Input `records`.
 WITH numbered AS (
-    SELECT *, CASE WHEN NOT isnan(value) THEN value END AS number
+    SELECT *, formula.without_nan(value) AS number
     FROM records
 )
 

@@ -25,7 +25,7 @@ def stack(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
         return [table]
     keys: dict[str | None, Column] = {}
     for column in table.columns:
-        keys.setdefault(vocabulary.standard_field_of(column.name) or vocabulary.loose_field_of(column.name), column)
+        keys.setdefault(vocabulary.field_of(column.name), column)
     keys |= {name: own for name, texts in options.map.items() if (own := reshaping.named(table, *texts))}
     if keys.keys() & {"value", "forecast", "observed", "valid_time"}:
         return [table]
@@ -33,7 +33,7 @@ def stack(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     if not (found := found or (_by_hour(table, keys) if kind == "observations" else None)):
         return [table]
     times, used = found
-    asked = {name.strip() for texts in options.map.values() for text in texts for name in text.split(",")}
+    asked = set(options.mapped_names())
     if options.members or asked.intersection(column.name for column in times):
         return [table]
     first, *_, last = times

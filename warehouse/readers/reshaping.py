@@ -125,7 +125,7 @@ def constants(**texts: object) -> dict[str, str]:
 def only_chosen(tables: Sequence[Table], workspace: Workspace, options: LoadRequest) -> list[Table]:
     """Of a file that names its variables, keep those that --map value or --variable picks, as for a NetCDF file."""
     own = [table for table in tables if table.rows and "variable" in table.fields and "variable" not in options.map]
-    texts = [name.strip() for key in _VALUE_FIELDS for text in options.map.get(key, ()) for name in text.split(",")]
+    texts = options.mapped_names(_VALUE_FIELDS)
     texts = [text for text in texts if not any((c := named(table, text)) and not c.is_added for table in own)]
     if not own or not (texts or options.variable):
         return list(tables)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import timedelta, timezone, tzinfo
 from numbers import Real
@@ -216,6 +216,11 @@ class LoadRequest(Options):
         return [
             self.declared()[name].flags[0] for name in ("to_stations", "to_grid", "in_place") if getattr(self, name)
         ]
+
+    def mapped_names(self, fields: Iterable[str] | None = None) -> list[str]:
+        """The columns that --map names for these fields, or for any."""
+        texts = (text for key in fields or self.map for text in self.map.get(key, ()))
+        return [name.strip() for text in texts for name in text.split(",")]
 
     def as_given(self) -> dict[str, Any]:
         """The options that differ from their defaults, as the texts, numbers and lists that `parse` takes."""

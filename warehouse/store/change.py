@@ -12,7 +12,7 @@ from warehouse import progress, sql
 from warehouse.engine import DuckDB
 from warehouse.quoting import literals
 from warehouse.store import definitions, pairing
-from warehouse.store.database import transaction
+from warehouse.store.database import LATEST_LOAD, transaction
 from warehouse.store.in_place import scope
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS
@@ -101,7 +101,7 @@ class _Discard(Exception):
 def changing(db: DuckDB, report: LoadReport, options: Mapping[str, object], followers: Followers) -> Iterator[Change]:
     """Commits if the block changed anything and is no dry run. Otherwise the file stays as it was."""
     with suppress(_Discard), transaction(db):
-        change = Change(db, db.value("SELECT coalesce(max(load_id), 0) + 1 FROM _store.load"), report, followers)
+        change = Change(db, db.value(f"SELECT {LATEST_LOAD} + 1"), report, followers)
         yield change
         change.settle()
         if report.dry_run or not change.matters:

@@ -32,7 +32,7 @@ def compact(db: DuckDB, path: Path, memory_limit: str | None) -> int:
             os.chown(draft, before.st_uid, before.st_gid)
         with database.opened(draft, memory_limit) as new:
             with database.transaction(new, revises=False):
-                database.set_fact(new, "compacted", new.value("SELECT coalesce(max(load_id), 0) FROM _store.load"))
+                database.set_fact(new, "compacted", new.value(f"SELECT {database.LATEST_LOAD}"))
                 database.set_fact(new, "views", "")  # A copy lacks the comments on their columns.
                 upkeep.refresh_views(new)
             new.run("CHECKPOINT warehouse")

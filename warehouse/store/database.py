@@ -24,6 +24,7 @@ from warehouse.store.inventory import published_as
 
 DEFAULT_NAME = "warehouse.duckdb"
 LOCK_WAIT_SECONDS = 5.0
+LATEST_LOAD = "(SELECT coalesce(max(load_id), 0) FROM _store.load)"
 STORAGE = "STORAGE_VERSION 'v1.4.0'"
 """DuckDB 2 writes by default what no 1.x client opens, and BI drivers lag behind."""
 

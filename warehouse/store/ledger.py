@@ -8,8 +8,7 @@ import polars as pl
 
 from warehouse.engine import DuckDB
 from warehouse.quoting import literal, literals
-
-_LATEST_LOAD = "(SELECT coalesce(max(load_id), 0) FROM _store.load)"
+from warehouse.store.database import LATEST_LOAD
 
 
 class LoadedFile(NamedTuple):
@@ -36,7 +35,7 @@ def enter(db: DuckDB, loaded: Collection[LoadedFile], feeds: Collection[str]) ->
         same = f"new.name = old.name AND (new.feed = old.feed OR old.feed NOT IN ({literals(feeds)}))"
         db.run(f"DELETE FROM _store.loaded_file AS old WHERE EXISTS (FROM {new} AS new WHERE {same})")
     with db.reading(_frame(loaded)) as new:
-        db.run(f"INSERT INTO _store.loaded_file BY NAME SELECT *, {_LATEST_LOAD} AS load_id FROM {new}")
+        db.run(f"INSERT INTO _store.loaded_file BY NAME SELECT *, {LATEST_LOAD} AS load_id FROM {new}")
 
 
 def sign(db: DuckDB, touched: Collection[LoadedFile]) -> None:
@@ -61,5 +60,5 @@ def remember(db: DuckDB, values: Mapping[str, object], until_undone: bool = Fals
     """With `until_undone`, undoing the latest load forgets them."""
     db.run(f"DELETE FROM _store.memo WHERE key IN ({literals(values)})")
     for key, value in values.items():
-        load_id = _LATEST_LOAD if until_undone else 0
+        load_id = LATEST_LOAD if until_undone else 0
         db.run(f"INSERT INTO _store.memo SELECT {literal(key)}, {literal(json.dumps(value))}, {load_id}")

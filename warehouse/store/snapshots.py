@@ -78,7 +78,7 @@ def _mark(db: DuckDB, summary: bool) -> None:
             db.run(f"DELETE FROM _store.{table}_replaced")
         db.run(";".join(f"DELETE FROM _store.{table}" for table in schema.OF_UPDATES))
         kind = "summary" if summary or published_as(db) == "summary" else "snapshot"
-        db.run(f"DELETE FROM _store.meta WHERE key = 'published' OR (key IN ('views', 'macros') AND {summary})")
-        db.insert("_store.meta", ("published", kind))
+        db.run(f"DELETE FROM _store.meta WHERE key IN ('views', 'macros') AND {summary}")
+        database.set_fact(db, "published", kind)
         upkeep.refresh_views(db)
     db.run("CHECKPOINT warehouse")

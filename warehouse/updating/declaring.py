@@ -133,8 +133,6 @@ def _store(run: Run, asked: DeriveOptions) -> None:
     if not run.is_dry:
         from warehouse.derive import asking  # Slow to import.
 
-        with notes.collect() as said, run.file.writing() as db:
+        with notes.only_lasting(), run.file.writing() as db:
             asking.derive(db, run.file.path, asked, run.file.followers, may_wait=True)
             run.look(db)
-        for text in notes.lasting(said):
-            notes.note(text)

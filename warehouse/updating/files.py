@@ -11,6 +11,7 @@ from pathlib import Path
 
 from warehouse.errors import WarehouseError
 from warehouse.readers.formats import expand
+from warehouse.readers.formats.lines import UTF8, marked_encoding
 from warehouse.store.ledger import LoadedFile
 
 _IN_TRANSIT = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~")
@@ -83,7 +84,7 @@ def examined(feed: str, name: str, path: Path, in_place: bool) -> LoadedFile:
 
 def _holds_lines(head: bytes) -> bool:
     """Whether it is a text, and not JSON or XML, which show by themselves where they end."""
-    text = head.decode("utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    text = head.decode(marked_encoding(head) or UTF8, errors="replace")
     return bool(text) and not re.search(r"[\0-\x08]|\A\s*[<\[{]|\A\x1f", text)
 
 

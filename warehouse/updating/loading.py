@@ -19,6 +19,7 @@ from warehouse.updating.run import Run
 
 _BATCH_FILES, _BATCH_BYTES = 250, 10**9
 _WITH_KEYS = ("forecasts", "observations", "pairs")
+_BATCHED = (*_WITH_KEYS, "sums")
 """The other kinds are loaded a file at a time."""
 Load = Entry[LoadOptions]
 
@@ -37,7 +38,7 @@ def _arrived(run: Run, entry: Load) -> Arrived:
 
 
 def _batches(entry: Load, listed: Sequence[LoadedFile]) -> Iterator[list[LoadedFile]]:
-    most, batch, size = _BATCH_FILES if entry.asked.kind in (*_WITH_KEYS, "sums") else 1, list[LoadedFile](), 0
+    most, batch, size = _BATCH_FILES if entry.asked.kind in _BATCHED else 1, list[LoadedFile](), 0
     for file in listed:
         batch.append(file)
         size += files.size_of(file)
@@ -49,7 +50,7 @@ def _batches(entry: Load, listed: Sequence[LoadedFile]) -> Iterator[list[LoadedF
 def _load(run: Run, entry: Load, batch: list[LoadedFile]) -> None:
     """A batch that fails is halved, until the files at fault stand alone."""
     try:
-        with notes.collect() as said, run.file.writing() as db:
+        with notes.only_lasting(), run.file.writing() as db:
             report = _stored(run, db, entry, batch)
             _keep_order(run, db, entry, batch, report)
             _enter(run, db, entry, batch, report)
@@ -63,8 +64,6 @@ def _load(run: Run, entry: Load, batch: list[LoadedFile]) -> None:
             advice = f"\nIn {run.recipe.path.name}, its options go into {entry.key}." * ("--" in str(error))
             run.report.fail(batch[0].name, error, advice)
         return
-    for text in notes.lasting(said):  # Those of an attempt that failed are dropped.
-        notes.note(text)
     _arrived(run, entry).files += [file.name for file in batch]
     _arrived(run, entry).loads.append(report)
 

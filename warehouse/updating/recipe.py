@@ -14,6 +14,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from warehouse.engine import plain_errors
 from warehouse.errors import WarehouseError, unknown
 from warehouse.model.recipes import digest_of
+from warehouse.readers.formats.lines import UTF8, marked_encoding
 from warehouse.request.changing import DeriveOptions
 from warehouse.request.defining import DEFINITIONS, PublishOptions
 from warehouse.request.forms import NAME, NAMES
@@ -71,7 +72,7 @@ def read_text(path: Path) -> str:
     with plain_errors():
         content = path.read_bytes()
     try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = content.decode(marked_encoding(content) or UTF8)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise WarehouseError(f"{path} is not in UTF-8 (line {line}). Save it in that encoding.") from None

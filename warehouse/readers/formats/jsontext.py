@@ -25,7 +25,7 @@ _NESTED = r'^\s*\[|":\s*[\[{]'
 
 def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> Iterator[Table]:
     db, objects = workspace.db, stored_objects(path, workspace, options)
-    asked = [name.strip() for names in options.map.values() for text in names for name in text.split(",")]
+    asked = options.mapped_names()
     whole = _parsed(db.value(f"FROM {objects}"), path) if db.value(f"SELECT count(*) FROM {objects}") == 1 else None
     rows = _unwrapped(whole)
     if rows is not None and _is_plain(rows, asked) and not _has_metadata(whole):

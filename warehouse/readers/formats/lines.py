@@ -68,12 +68,15 @@ def check_gzip(path: Path) -> None:
         pass
 
 
+def marked_encoding(start: bytes) -> str | None:
+    return next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), None)
+
+
 def encoding_of(path: Path, given: str | None) -> str:
     """Choose the encoding to try first: a byte-order mark's, the given one, UTF-16 if it looks so, or UTF-8."""
     start = head(path)
-    for mark, name in _BYTE_ORDER_MARKS:
-        if start.startswith(mark):
-            return name
+    if marked := marked_encoding(start):
+        return marked
     if given:
         try:
             "".encode(given)

@@ -43,7 +43,7 @@ def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     if any(len(reshaping.distinct(table, column.text, workspace)) > 1 for column in stations):
         own |= {*_PLACES}
     for name, value in stated.values():
-        field = vocabulary.standard_field_of(name) or vocabulary.loose_field_of(name)
+        field = vocabulary.field_of(name)
         if field in _PLACES and not own & {field} and (number := _coordinate(field, name, value)) is not None:
             own.add(field)
             table.roles[reshaping.add(table, field, literal(str(number)), field)] = "from the metadata"

@@ -11,7 +11,7 @@ def joined(table: Table, columns: Sequence[Column], workspace: Workspace) -> str
     first = columns[0]
     if len(columns) == 1:
         return first.sql if first.is_text else first.text
-    named = [vocabulary.standard_field_of(c.name) or vocabulary.loose_field_of(c.name) for c in columns]
+    named = [vocabulary.field_of(c.name) for c in columns]
     sample = workspace.sample(table, first.text, 50)
     if 2 * sum(len(text) > 4 and not text.isalpha() for text in sample) > len(sample):
         # A spreadsheet's date has a time of its own, 00:00, which the hour column replaces.

@@ -204,6 +204,10 @@ def loose_field_of(header: str) -> str | None:
     return found if found in (*_LOOSE_NAMES, "lead", "member", "model", "forecast", "observed") else None
 
 
+def field_of(header: str) -> str | None:
+    return standard_field_of(header) or loose_field_of(header)
+
+
 def rank(header: str, field: str) -> tuple[float, int]:
     """Of the headers that stand for a field, the lowest is the best. Any id is a better key than a name."""
     aliases, name = ALIASES[field], key(header)
@@ -220,8 +224,9 @@ def _words(header: str) -> list[str]:
 
 
 def sounds_like_time(header: str) -> bool:
-    field = standard_field_of(header) or loose_field_of(header)
-    return field in (*TIMES, *PIECES) or names_a_clock(header) or bool(_TIME_WORDS.intersection(_words(header)))
+    return (
+        field_of(header) in (*TIMES, *PIECES) or names_a_clock(header) or bool(_TIME_WORDS.intersection(_words(header)))
+    )
 
 
 def names_an_id(header: str) -> bool:
