@@ -69,6 +69,8 @@ class Inventory:
     """By the ids of the model and the source."""
     rolled_up: set[tuple[int, int]] = field(default_factory=set)
     """The ids of the models and sources whose rollups can be used. An archive has none."""
+    by_station: set[tuple[int, int]] = field(default_factory=set)
+    """Those of them that have rollups by station too."""
     summary_only: bool = False
     """Whether it is a snapshot that has the rollups, but not the cases."""
 

@@ -2,7 +2,8 @@
 
 There are three routes, and a final merge makes them give the same numbers:
 
-- read a rollup, when strata and filters depend on times alone; query/sums.py does the same by domain;
+- read a rollup, when strata and filters depend on times alone, or on stations, months and leads; query/sums.py does
+  the same by domain;
 - reduce the pairs by a few stored keys and derive the strata afterwards, once per key instead of once per pair;
 - reduce the pairs by the strata themselves.
 """
@@ -18,6 +19,11 @@ from warehouse.quoting import quote
 
 PLACE_KEYS = ("series_id", "source_id", "place_id", "patch", "valid_month")
 """A patch is the cells of a field that have one area, and lie in the same domains."""
+STATION_ROLLUPS = {
+    "station_lead_rollup": {"series_id", "source_id", "place_id", "valid_month", "lead_seconds"},
+    "station_rollup": {"series_id", "source_id", "place_id", "valid_month"},
+}
+"""With their keys. Each is made from the one before, and is smaller."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,17 @@ def rollup_serves(cases: Cases, implied: Collection[str] = ()) -> bool:
     if cases.scan or cases.weight or cases.storage is not Storage.ROWS:
         return False
     return depends_on_times(cases, [*cases.groups.values(), *cases.without(implied).filters])
+
+
+def moment_rollup(cases: Cases, implied: Collection[str] = ()) -> str | None:
+    """The smallest rollup of moments that holds these cases in whole rows, if any does."""
+    if rollup_serves(cases, implied):
+        return "moment_rollup"
+    streams = {(model.id, cases.source.id) for model in cases.models}
+    if cases.scan or cases.weight or not streams <= cases.inventory.by_station:
+        return None
+    read = cases.stored_columns([*cases.groups.values(), *cases.without(implied).filters])
+    return next((table for table, keys in reversed(STATION_ROLLUPS.items()) if read <= keys), None)
 
 
 def from_rollup(

@@ -128,8 +128,8 @@ def _is_of(one: Moment) -> Gives:
 def reduced(cases: Cases, moments: Sequence[Moment]) -> Query:
     """One row per group: its keys, n, total, and each statistic with its own total if it has one."""
     kept = in_rollup(kept_for(cases.model))
-    if routes.rollup_serves(cases, [HAS_FORECAST]) and all(one in kept for one in moments):
-        partials = routes.from_rollup(cases, "moment_rollup", stored_columns(moments), "p.n > 0", [HAS_FORECAST])
+    if all(one in kept for one in moments) and (table := routes.moment_rollup(cases, [HAS_FORECAST])):
+        partials = routes.from_rollup(cases, table, stored_columns(moments), "p.n > 0", [HAS_FORECAST])
     else:
         totals = {one.total: f"count({one.counts})" for one in moments if one.counts}
         partials = routes.from_pairs(cases, means={one.name: one.aggregate for one in moments}, sums=totals)

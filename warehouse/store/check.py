@@ -1,6 +1,5 @@
 """`warehouse check`: compute again everything that is derived, and compare it with what is stored."""
 
-from collections import Counter
 from collections.abc import Callable
 
 import duckdb
@@ -76,19 +75,20 @@ def _pairs(db: DuckDB, inventory: Inventory) -> int:
     return wrong or int(expected_rows != db.value("SELECT count(*) FROM _store.pair"))
 
 
-def _rollups(db: DuckDB, inventory: Inventory) -> Counter[str]:
-    wrong: Counter[str] = Counter()
-    everything = list(rollups.all_cases(inventory))
-    for table in progress.over(list(rollups.TABLES), "Checking rollups", 0.7, 1):
-        part, comparison = table.replace("_", " "), _comparison(db.columns(f"_store.{table}"))
-        known = " OR ".join(f"({rollups.own_rows(cases)})" for cases in everything) or "false"
-        wrong[part] += db.value(f"SELECT count(*) FROM _store.{table} WHERE NOT ({known})")
-        for cases in everything:
-            selects = [f"FROM _store.{table} LIMIT 0", *rollups.TABLES[table](cases).selects(cases)]
-            expected = "(" + " UNION ALL BY NAME ".join(f"({select})" for select in selects) + ")"
-            stored = f"(FROM _store.{table} WHERE {rollups.own_rows(cases)})"
-            wrong[part] += db.value(sql.statement("upkeep/differences", stored=stored, expected=expected, **comparison))
-    return wrong
+def _rollups(db: DuckDB, inventory: Inventory) -> dict[str, int]:
+    everything, by_station = list(rollups.all_cases(inventory)), rollups.may_be_by_station(db)
+    known = " OR ".join(f"({rollups.own_rows(cases)})" for cases in everything) or "false"
+    wrong = {table: db.value(f"SELECT count(*) FROM _store.{table} WHERE NOT ({known})") for table in rollups.TABLES}
+    comparisons = {table: _comparison(db.columns(f"_store.{table}")) for table in rollups.TABLES}
+    for cases in progress.over(everything, "Checking rollups", 0.7, 1):
+        for table, recipe in rollups.recipes(db, cases, by_station):
+            # The statements run one by one, as when they fill the table: together they might not fit in memory.
+            db.run(f"CREATE OR REPLACE TEMP TABLE expected AS FROM _store.{table} LIMIT 0")
+            for select in recipe.selects(cases):
+                db.run(f"INSERT INTO temp.expected BY NAME {select}")
+            rows = {"stored": f"(FROM _store.{table} WHERE {rollups.own_rows(cases)})", "expected": "temp.expected"}
+            wrong[table] += db.value(sql.statement("upkeep/differences", **rows, **comparisons[table]))
+    return {table.replace("_", " "): count for table, count in wrong.items()}
 
 
 def _comparison(types: dict[str, str]) -> dict[str, sql.Filling]:

@@ -25,7 +25,9 @@ from warehouse.store.inventory import published_as
 DEFAULT_NAME = "warehouse.duckdb"
 LOCK_WAIT_SECONDS = 5.0
 LATEST_LOAD = "(SELECT coalesce(max(load_id), 0) FROM _store.load)"
-STORAGE = "STORAGE_VERSION 'v1.4.0'"
+WRITING = "READ_WRITE, ROW_GROUP_SIZE 245760"
+"""Twice DuckDB's. With fewer rows, a column of numbers takes a whole block and fills little more than half of it."""
+STORAGE = f"{WRITING}, STORAGE_VERSION 'v1.4.0'"
 """DuckDB 2 writes by default what no 1.x client opens, and BI drivers lag behind."""
 
 
@@ -72,7 +74,7 @@ def writing(path: Path, memory_limit: str | None, create: bool = False, keep: bo
                 f"{path} is a published snapshot, which is read-only. Change the warehouse, and publish again."
             )
         db.run("USE memory; DETACH warehouse")
-        _attach(db, path, "READ_WRITE")
+        _attach(db, path, WRITING)
         _remove_leftovers(path)
         older = is_older(db)
         if older:
@@ -132,7 +134,7 @@ def drafting(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def opened(draft: Path, memory_limit: str | None, options: str = "READ_WRITE") -> Iterator[DuckDB]:
+def opened(draft: Path, memory_limit: str | None, options: str = WRITING) -> Iterator[DuckDB]:
     with closing(DuckDB(memory_limit, draft)) as db:
         _attach(db, draft, options)
         yield db
@@ -212,7 +214,7 @@ def _attach(db: DuckDB, path: Path, options: str) -> None:
                     raise
                 if time.monotonic() > deadline:
                     raise _in_use(path, str(error)) from None
-            if options == "READ_WRITE":
+            if options == WRITING:
                 knocks += 1
                 waiting.knock(path)
             time.sleep(0.2)

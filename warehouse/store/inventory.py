@@ -20,6 +20,7 @@ def read_inventory(db: DuckDB) -> Inventory:
     paired |= {(m, o) for (m, o), held in inventory.sums.items() if m != o and any(held.sizes.values())}
     inventory.streams = [Stream(series[m], series[o]) for m, o in sorted(paired) if m in series and o in series]
     inventory.rolled_up = set(db.rows("SELECT DISTINCT series_id, source_id FROM _store.rollup_state"))
+    inventory.by_station = set(db.rows("SELECT DISTINCT series_id, source_id FROM _store.station_rollup"))
     _read_definitions(db, inventory)
     inventory.station_columns, inventory.date_columns = (
         dict(list(db.columns(f"_store.{table}").items())[1:]) for table in ("station_detail", "date_detail")

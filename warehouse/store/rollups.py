@@ -1,9 +1,13 @@
-"""The rollups: statistics per model, source, valid time and lead, which answer most requests without a scan."""
+"""The rollups: statistics per model, source, valid time and lead, which answer most requests without a scan.
+
+Large streams also have them per station and month: see station_rollups.py.
+"""
 
 import hashlib
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from warehouse import sql
@@ -14,16 +18,19 @@ from warehouse.model.series import Series
 from warehouse.model.thresholds import Event, representatives
 from warehouse.query import domains, selection, strata
 from warehouse.query.cases import HAS_FORECAST, TIME_KEYS, Cases
+from warehouse.query.routes import STATION_ROLLUPS
 from warehouse.quoting import literal, literals
 from warehouse.request.reading import Request
 from warehouse.statistics import counts, moments, probabilities, tables, terms
-from warehouse.store import summands
-from warehouse.store.windows import Touched, merged
+from warehouse.statistics.reduction import Moment
+from warehouse.store import database, station_rollups, summands
+from warehouse.store.windows import Touched, Window, merged, touched_by
 
 LEGENDS = ("legend", "origin", "scheme_label")
 """Small tables through which the views name and judge the rollups' rows."""
 _CARRIED_OVER = "carried over"
 """The digest of a rollup that a migration has vouched for."""
+_PAIRS_A_STATEMENT = 30_000_000
 
 
 class Recipe(NamedTuple):
@@ -32,9 +39,12 @@ class Recipe(NamedTuple):
     depends_on: object
     """Everything that decides its rows, apart from the pairs. When this changes, the rollup is built again."""
     selects: Callable[[Cases], list[str]]
+    by_month: bool = False
+    """Whether its rows are of whole months. Its selects then cut the work into parts themselves."""
 
 
-def _moments(cases: Cases) -> Recipe:
+def _statistics(cases: Cases) -> tuple[Sequence[Moment], dict[str, str], sql.Each]:
+    """The moments that are kept, the columns of the cases that they read, and their aggregates."""
     met = any(need.is_met(cases.model, cases.source) for need in (Needs.ERRORS, Needs.VECTORS))
     kept = moments.in_rollup(moments.kept_for(cases.model)) if met else ()
     needed = moments.terms_of(kept)
@@ -46,9 +56,22 @@ def _moments(cases: Cases) -> Recipe:
     }
     each = {one.name: {"aggregate": one.aggregate} for one in kept}
     each |= {one.stored_count: {"aggregate": f"count({one.counts})"} for one in kept if one.counts}
+    return kept, columns, each
+
+
+def _moments(cases: Cases) -> Recipe:
+    _, columns, each = _statistics(cases)
     return Recipe(
         (columns, each),
         lambda own: [sql.statement("rollups/moment_rollup", cases=own.rows(**columns), each_statistic=each)],
+    )
+
+
+def _by_station(db: DuckDB, cases: Cases) -> tuple[Recipe, Recipe]:
+    kept, columns, each = _statistics(cases)
+    return (
+        Recipe((columns, each), lambda own: station_rollups.by_lead(db, own, columns, each), by_month=True),
+        Recipe((columns, each), lambda own: station_rollups.of_all_leads(db, own, kept), by_month=True),
     )
 
 
@@ -103,15 +126,28 @@ def _by_domain(cases: Cases) -> Recipe:
 
 
 _NOTHING = Recipe(None, lambda own: [])
-TABLES: dict[str, Callable[[Cases], Recipe]] = {
+_BY_TIME: dict[str, Callable[[Cases], Recipe]] = {
     "moment_rollup": _moments,
     "threshold_rollup": _thresholds,
     "category_rollup": _categories,
     "probability_rollup": _probabilities,
     "sums_rollup": _by_domain,
 }
-OF_ALL_PLACES = tuple(table for table in TABLES if table != "sums_rollup")
+TABLES = (*_BY_TIME, *STATION_ROLLUPS)
+OF_ALL_PLACES = tuple(table for table in _BY_TIME if table != "sums_rollup")
 """Those that the sums of all places have a shape for, in sql/views/sums."""
+
+
+def recipes(db: DuckDB, cases: Cases, by_station: bool) -> Iterator[tuple[str, Recipe]]:
+    """Each table with its recipe. A later one reads the earlier, so fill each before asking for the next."""
+    yield from ((table, recipe_for(cases)) for table, recipe_for in _BY_TIME.items())
+    wanted = by_station and station_rollups.are_worth_having(db, cases)
+    yield from zip(STATION_ROLLUPS, _by_station(db, cases) if wanted else (_NOTHING, _NOTHING), strict=True)
+
+
+def may_be_by_station(db: DuckDB) -> bool:
+    """Not a small warehouse, which is spared a query for each variable; nor an older file that is only being read."""
+    return db.value("SELECT count(*) FROM _store.pair") >= station_rollups.FEWEST_PAIRS and not database.is_older(db)
 
 
 def all_cases(inventory: Inventory) -> Iterator[Cases]:
@@ -136,20 +172,21 @@ def refresh(db: DuckDB, inventory: Inventory, touched: Sequence[Touched]) -> Non
     # DuckDB may change its hash between releases, and checksums from two of them must not be compared.
     salt = db.value("SELECT hash(12345::INTEGER)")
     wanted: dict[tuple[int, int, str], str] = {}
+    by_station, all_times = may_be_by_station(db), cache(lambda: _all_times(db))
     for cases in all_cases(inventory):
         source = cases.source.id
         changes = [change for change in touched if change.series & {source, *(model.id for model in cases.models)}]
         changed = [m for m in cases.models if any(change.series & {source, m.id} for change in changes)]
-        for table, recipe_for in TABLES.items():
-            recipe = recipe_for(cases)
+        windows = [window for change in changes for window in change.windows]
+        for table, recipe in recipes(db, cases, by_station):
             digest = hashlib.sha256(repr((salt, recipe.depends_on)).encode()).hexdigest()[:16]
             wanted |= {(model.id, source, table): digest for model in cases.models}
-            stale = [m for m in cases.models if state.get((m.id, source, table)) not in (digest, _CARRIED_OVER)]
-            _fill(db, table, recipe, cases, stale, "true")
-            for window in (
-                merged(window for change in changes for window in change.windows) if recipe.depends_on else ()
-            ):
-                _fill(db, table, recipe, cases, [m for m in changed if m not in stale], window.holds("p.valid_time"))
+            if stale := [m for m in cases.models if state.get((m.id, source, table)) not in (digest, _CARRIED_OVER)]:
+                own = replace(cases, models=tuple(stale))
+                _fill(db, table, recipe, own, "true", ["true"] if recipe.by_month else all_times())
+            if recipe.depends_on and (current := tuple(model for model in changed if model not in stale)):
+                for span in _months(windows) if recipe.by_month else _times(windows):
+                    _fill(db, table, recipe, replace(cases, models=current), span, [span])
     for model_id, source_id, table in state.keys() - wanted.keys():
         db.run(f"DELETE FROM _store.{table} WHERE series_id = {model_id} AND source_id = {source_id}")
     if wanted != state:
@@ -157,12 +194,26 @@ def refresh(db: DuckDB, inventory: Inventory, touched: Sequence[Touched]) -> Non
         db.insert("_store.rollup_state", *((*key, digest) for key, digest in wanted.items()))
 
 
-def _fill(db: DuckDB, table: str, recipe: Recipe, cases: Cases, models: Sequence[Series], span: str) -> None:
-    if models:
-        cases = replace(cases, models=tuple(models))
-        db.run(f"DELETE FROM _store.{table} AS p WHERE {own_rows(cases)} AND {span}")
-        for select in recipe.selects(cases.where(span)):
-            db.run(f"INSERT INTO _store.{table} BY NAME {select}")
+def _fill(db: DuckDB, table: str, recipe: Recipe, cases: Cases, span: str, parts: Sequence[str]) -> None:
+    """Replace the rows of a span of time, in parts that make it up."""
+    db.run(f"DELETE FROM _store.{table} AS p WHERE {own_rows(cases)} AND {span}")
+    for select in (select for part in parts for select in recipe.selects(cases.where(part))):
+        db.run(f"INSERT INTO _store.{table} BY NAME {select}")
+
+
+def _times(windows: Sequence[Window]) -> list[str]:
+    return [window.holds("p.valid_time") for window in merged(windows)]
+
+
+def _months(windows: Sequence[Window]) -> list[str]:
+    months = {month for window in windows for month in window.months}
+    return [f"p.valid_month IN ({literals(sorted(months))})"] if months else []
+
+
+def _all_times(db: DuckDB) -> list[str]:
+    if db.value("SELECT count(*) FROM _store.pair") <= _PAIRS_A_STATEMENT:
+        return ["true"]
+    return _times(touched_by(db, "_store.pair", _PAIRS_A_STATEMENT).windows)
 
 
 def refresh_legends(db: DuckDB, inventory: Inventory) -> None:

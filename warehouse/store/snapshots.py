@@ -7,6 +7,7 @@ from pathlib import Path
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.query.pairs import PER_CASE_TABLES
+from warehouse.query.routes import STATION_ROLLUPS
 from warehouse.quoting import literal
 from warehouse.request.options import FilePath
 from warehouse.store import database, schema, upkeep
@@ -67,7 +68,7 @@ def _copy_file(source: Path, draft: Path) -> None:
 def _copy_summary(db: DuckDB, draft: Path) -> None:
     db.run(f"ATTACH {literal(str(draft))} AS draft ({database.STORAGE}); CREATE SCHEMA draft._store")
     for name in (*schema.tables(), *upkeep.DETAILS):
-        rows = "LIMIT 0" if name in PER_CASE_TABLES or name.endswith("_replaced") else ""
+        rows = "LIMIT 0" if name in (*PER_CASE_TABLES, *STATION_ROLLUPS) or name.endswith("_replaced") else ""
         db.run(f"CREATE TABLE draft._store.{name} AS FROM _store.{name} {rows}")
     db.run("DETACH draft")
 

@@ -20,6 +20,11 @@ class Window(NamedTuple):
     def holds(self, column: str = "valid_time") -> str:
         return f"{column} BETWEEN {literal(self.first)} AND {literal(self.last)}"
 
+    @property
+    def months(self) -> range:
+        """Those that it touches, numbered as `valid_month` is."""
+        return range(12 * self.first.year + self.first.month - 1, 12 * self.last.year + self.last.month)
+
     def widened(self, by: timedelta) -> "Window":
         with suppress(OverflowError):
             return Window(self.first - by, self.last + by)
