@@ -61,6 +61,11 @@ def _plain(value: object) -> object:
     return value if value is None or isinstance(value, (str, int, float)) else str(value)
 
 
+def _plain_values(column: pl.Series) -> list[object]:
+    is_plain = column.dtype == pl.String or (column.dtype.is_float() and column.is_finite().all())
+    return column.to_list() if is_plain or column.dtype.is_integer() else list(map(_plain, column.to_list()))
+
+
 def _entry(value: object) -> object:
     value = _plain(value)
     if isinstance(value, (bool, list, dict)):
@@ -78,7 +83,8 @@ def as_csv(frame: pl.DataFrame) -> str:
 
 
 def as_json(frame: pl.DataFrame) -> str:
-    rows = (json.dumps(_plain(row), ensure_ascii=False) for row in frame.iter_rows(named=True))
+    encode, names = json.JSONEncoder(ensure_ascii=False).encode, frame.columns
+    rows = (encode(dict(zip(names, row, strict=True))) for row in zip(*map(_plain_values, frame), strict=True))
     return "[\n" + ",\n".join(rows) + "\n]\n" if frame.height else "[]\n"
 
 

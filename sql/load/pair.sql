@@ -1,15 +1,16 @@
--- The pairs of some models with one source, in a span of valid times: rows of _store.pair.
+-- The pairs of some streams in a span of valid times: rows of _store.pair.
 -- Inputs `forecasts` and `observations`: one is what a load has just written, the other what was stored already.
+-- $variable_of gives the variable of a series_id, so that a model meets the sources of its own.
 WITH f AS (
-    SELECT *
+    SELECT *, $variable_of AS variable_id
     FROM forecasts
     WHERE series_id IN ($models) AND valid_time BETWEEN $first AND $last
 ),
 
 o AS (
-    SELECT *, formula.valid_month(valid_time) AS valid_month
+    SELECT *, $variable_of AS variable_id, formula.valid_month(valid_time) AS valid_month
     FROM observations
-    WHERE series_id = $source AND valid_time BETWEEN $first AND $last
+    WHERE series_id IN ($sources) AND valid_time BETWEEN $first AND $last
 )
 
 SELECT
@@ -24,4 +25,4 @@ SELECT
     CASE WHEN $of_vectors THEN list_concat(f.parts, o.parts) ELSE f.parts END AS parts,
     formula.merged_kept(o.kept, f.kept) AS kept
 FROM f
-JOIN o ON o.place_id = f.place_id AND o.valid_time = f.valid_time;
+JOIN o ON o.variable_id = f.variable_id AND o.place_id = f.place_id AND o.valid_time = f.valid_time;

@@ -1,7 +1,7 @@
 """Notes on a load that went through but may not be what the user meant."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 from warehouse.engine import DuckDB
 from warehouse.errors import counted, listing
@@ -22,6 +22,9 @@ from warehouse.store.inventory import read_inventory
 from warehouse.store.windows import Window
 
 _OTHER = {"forecast": "observation", "observation": "forecast"}
+_WITH_RANGES = "SELECT variable_id FROM _store.series WHERE series_id IN (SELECT series_id FROM _store.time_range)"
+_MOST_CODES = 3
+"""More different values than this are no codes for missing ones."""
 _USUAL_CODES = {
     *(99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999),
     *(888, 6999, 7999, 8888, 32767, 32768, 65535, 1e20, 1e30),
@@ -49,11 +52,18 @@ def note_outlying_codes(db: DuckDB, arrival: Arrival, feeds: Sequence[Feed]) -> 
 
 def note_impossible_values(feeds: Sequence[Feed]) -> None:
     """Point out values such as negative rain, which are mostly codes for missing ones."""
+    broken: dict[str, dict[str, float]] = {}
     for feed in (feed for feed in feeds if feed.holds is Holds.NUMBER and feed.numbers and len(feed.units) == 1):
         if known := ranges.broken_by(feed.variable, next(iter(feed.units)), feed.low, feed.high):
-            value = number_text(feed.low if feed.low < known.low else feed.high)
+            broken.setdefault(known.quantity, {})[str(feed)] = feed.low if feed.low < known.low else feed.high
+    for quantity, values in broken.items():
+        if len(set(values.values())) > _MOST_CODES:
+            worst = number_text(max(values.values(), key=abs))
+            note(f"{listing(values, 3)} have values that {quantity} cannot be, such as {worst}. Check --units.")
+            continue
+        for name, value in zip(values, map(number_text, values.values()), strict=True):
             advice = f"It was taken as a real value. If it means missing, load again with --missing={value}."
-            note_about(feed, "", f" has {value}, which {known.quantity} cannot be. {advice}")
+            note_about(name, "", f" has {value}, which {quantity} cannot be. {advice}")
 
 
 def note_lone_members(feeds: Sequence[Feed]) -> None:
@@ -93,12 +103,13 @@ def note_near_twins(change: Change) -> None:
 
 def note_pairing(change: Change, targets: Sequence[Target]) -> None:
     """When little or nothing paired, say whether the variable, the stations or the times are to blame."""
-    inventory = read_inventory(change.db)
+    inventory, twins = read_inventory(change.db), cache(partial(_similar_ids, change))
+    ranged = {own for (own,) in change.db.rows(_WITH_RANGES)} if not change.report.paired else set()
     for variable in dict.fromkeys(inventory.series[target.series.id].variable for target in targets):
         own = [target for target in targets if target.series.variable.id == variable.id]
         side = own[0].series.side
         others = inventory.of_variable(variable, _OTHER[side])
-        if _awaits_ranges(change, variable):
+        if variable.id in ranged and _awaits_ranges(change, variable):
             continue
         if not others:
             _note_no_partner(inventory, variable, side)
@@ -113,9 +124,9 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
             ids = {side: [target.series.id for target in own], _OTHER[side]: [series.id for series in others]}
             rows = {name: f"_store.{name} WHERE series_id IN ({literals(ids[name])})" for name in ids}
             span = Window(min(t.feed.first for t in own), max(t.feed.last for t in own))
-            if not _note_similar_ids(change, rows) and (
-                2 * change.report.paired < change.report.added + change.report.replaced or len(own) < len(targets)
-            ):
+            paired = sum(change.paired[source.id] for source in inventory.of_variable(variable, "observation"))
+            new = min(sum(target.feed.rows for target in own), change.report.added + change.report.replaced)
+            if not _note_similar_ids(change, twins(), rows) and 2 * paired < new:
                 _note_mismatch(change, variable.name, side, rows, span)
 
 
@@ -146,8 +157,6 @@ def _note_unpaired_fields(
 def _awaits_ranges(change: Change, variable: Variable) -> bool:
     """Whether there are only time ranges on one side, as another note has said."""
     own = f"series_id IN (SELECT series_id FROM _store.series WHERE variable_id = {variable.id})"
-    if change.report.paired or not change.db.value(f"SELECT true FROM _store.time_range WHERE {own} LIMIT 1"):
-        return False
     return not all(change.db.value(f"SELECT true FROM _store.{side} WHERE {own} LIMIT 1") for side in _OTHER)
 
 
@@ -171,13 +180,17 @@ def _note_no_partner(inventory: Inventory, own: Variable, side: str) -> None:
         )
 
 
-def _note_similar_ids(change: Change, rows: dict[str, str]) -> bool:
-    """Ids such as 023000 and 23000 are different stations, but one on each side is seldom meant."""
+def _similar_ids(change: Change) -> list[tuple[list[int], list[str]]]:
+    """Ids such as 023000 and 23000, of which this load brought one: their places, and themselves."""
     alike = r"regexp_replace(lower(station), '^0+|\.0+$|[\s_-]', '', 'g')"
-    twins = change.db.rows(
+    return change.db.rows(
         f"SELECT list(place_id), list(station) FROM _store.place WHERE grid_id IS NULL GROUP BY {alike} "
         f"HAVING count(*) > 1 AND max(load_id) = {change.load_id} ORDER BY min(station) LIMIT 1000"
     )
+
+
+def _note_similar_ids(change: Change, twins: Sequence[tuple[list[int], list[str]]], rows: dict[str, str]) -> bool:
+    """They are different stations, but one on each side is seldom meant."""
     if not twins:
         return False
     candidates = literals(place for places, _ in twins for place in places)

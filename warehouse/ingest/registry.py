@@ -1,7 +1,8 @@
 """Giving a load's variables, series, labels and stations their ids, and checking that they mean what is stored."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import count, groupby
 
 from warehouse import sql
 from warehouse.engine import DuckDB
@@ -15,6 +16,7 @@ from warehouse.model.inventory import Inventory
 from warehouse.model.series import Holds, Series, Storage, Variable
 from warehouse.model.thresholds import label_key
 from warehouse.notes import note_about
+from warehouse.quoting import literals
 from warehouse.readers.arrival import Arrival
 from warehouse.request.loading import LoadRequest
 from warehouse.store.change import Change
@@ -59,19 +61,39 @@ def register(
             periods[name].is_given,
         )
         variables[name] = register_variable(change, stated, with_meaning=True)
-    inventory = read_inventory(db)
+    for some in _in_turns(feeds):
+        _register_feeds(change, some, variables, arrival)
+    register_stations(change, "SELECT station FROM survey WHERE NOT bad AND NOT is_cell AND station IS NOT NULL")
+    return targets_of(feeds, read_inventory(db))
+
+
+def _in_turns(feeds: Sequence[Feed]) -> Iterator[Sequence[Feed]]:
+    """Plain amounts of different series go together. Any other feed may depend on what an earlier one has stored."""
+    are_apart = len({(feed.side, feed.name or feed.owner, feed.variable) for feed in feeds}) == len(feeds)
+    for together, some in groupby(feeds, key=lambda feed: are_apart and feed.holds is Holds.NUMBER):
+        listed = list(some)
+        yield from [listed] if together else ([feed] for feed in listed)
+
+
+def _register_feeds(change: Change, feeds: Sequence[Feed], variables: Mapping[str, Variable], arrival: Arrival) -> None:
+    db, inventory = change.db, read_inventory(change.db)
+    unused, changed = count(max(inventory.series, default=0) + 1), []
     for feed in feeds:
-        series = _register_series(change, feed, variables[feed.variable], inventory, arrival)
+        stored = feed.stored(inventory)
+        series = _series(db, feed, stored, stored.id if stored else next(unused), variables[feed.variable], arrival)
+        changed += [series] if series != stored else []
         if inventory.grids:
             grids.register_series_grids(change, series.id, feed.condition)
         slots.register_slots(change, feed, series, inventory)
-        inventory = (
-            read_inventory(db)
-            if feed.holds is not Holds.NUMBER or len(feeds) > len({(f.side, f.owner, f.variable) for f in feeds})
-            else inventory
-        )
-    register_stations(change, "SELECT station FROM survey WHERE NOT bad AND NOT is_cell AND station IS NOT NULL")
-    return targets_of(feeds, read_inventory(db))
+    if changed:
+        retire(db, "series", f"series_id IN ({literals(series.id for series in changed)})", change.load_id)
+        db.insert("_store.series", *((*_row(series), change.load_id) for series in changed))
+
+
+def _row(series: Series) -> tuple[object, ...]:
+    event = str(series.event) if series.event else None
+    named, holding = (series.id, series.variable.id, series.side, series.name), (series.holds, event, series.product)
+    return (*named, *holding, series.states_period, series.storage, series.resolution)
 
 
 def targets_of(feeds: Sequence[Feed], inventory: Inventory) -> list[Target]:
@@ -137,8 +159,8 @@ def conversion_to(variable: Variable, stated: str | None, what: str) -> units.Co
     return conversion
 
 
-def _register_series(change: Change, feed: Feed, variable: Variable, inventory: Inventory, arrival: Arrival) -> Series:
-    db, stored = change.db, feed.stored(inventory)
+def _series(db: DuckDB, feed: Feed, stored: Series | None, number: int, variable: Variable, arrival: Arrival) -> Series:
+    """The series as it is once it has this feed."""
     option = "--model" if feed.side == "forecast" else "--source"
     events = {
         slots.event_in_stored_units(part.removeprefix("about:"), feed, variable)
@@ -160,9 +182,8 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
             f"{stored} holds {stored.kinds[0]}, and this load has {replace(stored, holds=feed.holds).kinds[0]}. "
             f"Load them under another {option}."
         )
-    series_id = stored.id if stored else db.value("SELECT coalesce(max(series_id), 0) + 1 FROM _store.series")
-    series = Series(
-        series_id,
+    return Series(
+        number,
         variable,
         feed.side,
         feed.name or feed.owner,
@@ -174,13 +195,6 @@ def _register_series(change: Change, feed: Feed, variable: Variable, inventory: 
         _storage(stored, arrival.storage, option),
         _resolution(db, stored, feed, arrival),
     )
-    if series != stored:
-        retire(db, "series", f"series_id = {series_id}", change.load_id)
-        event = str(series.event) if series.event else None
-        named, holding = (series_id, variable.id, feed.side, series.name), (series.holds, event, series.product)
-        loaded = (series.states_period, series.storage, series.resolution, change.load_id)
-        db.insert("_store.series", (*named, *holding, *loaded))
-    return series
 
 
 def _resolution(db: DuckDB, stored: Series | None, feed: Feed, arrival: Arrival) -> str | None:

@@ -18,6 +18,7 @@ from warehouse.request.forms import many
 from warehouse.request.reading import Request
 
 BUILT_IN = ("persistence", "climatology", "sample")
+_IS_JOINED = "r.place_id IS NOT NULL"
 
 
 def model_named(cases: Cases, name: str) -> Series | None:
@@ -47,6 +48,15 @@ def check_exists(cases: Cases, name: str) -> None:
 def is_forecast(cases: Cases, name: str) -> bool:
     """Whether the reference has a forecast of its own for each case, as a model and persistence do."""
     return bool(model_named(cases, name)) or name == "persistence"
+
+
+def has_forecast(series: Series) -> tuple[str, str]:
+    """The filters by which `with_value` keeps the cases that a model or the persisted source has."""
+    return _IS_JOINED, f"{_joined_value(series)} IS NOT NULL"
+
+
+def _joined_value(series: Series) -> str:
+    return f"r.parts[{series.median}]" if series.median else "r.value"
 
 
 def with_value(cases: Cases, name: str, need: Need) -> tuple[Cases, Forecast]:
@@ -147,8 +157,8 @@ def _with_forecast(cases: Cases, name: str, need: Need) -> tuple[Cases, Forecast
     else:
         series, when = cases.source, sql.formula("persistence_time", "p.valid_time", "p.lead_seconds")
     on = f"r.series_id = {series.id} AND r.place_id = p.place_id AND r.valid_time = {when}"
-    reference = Forecast(series, f"r.parts[{series.median}]" if series.median else "r.value", "r.parts")
-    cases = cases.joined("r", f"_store.{series.side}", on).covered_by("r.place_id IS NOT NULL")
+    reference = Forecast(series, _joined_value(series), "r.parts")
+    cases = cases.joined("r", f"_store.{series.side}", on).covered_by(_IS_JOINED)
     return replace(cases, reference=reference), reference
 
 

@@ -17,7 +17,7 @@ from warehouse.query.routes import Query
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.score import Score
-from warehouse.statistics import moments, summed_moments, terms
+from warehouse.statistics import moments, reference_moments, summed_moments, terms
 from warehouse.statistics.reduction import Moment, Reduction, evaluating, named
 
 
@@ -69,6 +69,8 @@ def _reduction(pairs: Pairs, cases: Cases, request: Request, scores: Sequence[Sc
             return moments.merged(summed, cases.keys, wanted)
         if cases.storage is Storage.SUMS:
             raise cases.needs_pairs(purpose)
+        if rolled_up := reference_moments.partials(pairs, cases, wanted, reference):
+            return moments.merged(rolled_up, cases.keys, wanted)
         return moments.reduced(cases, wanted)
 
     def finish(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

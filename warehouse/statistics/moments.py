@@ -131,9 +131,14 @@ def reduced(cases: Cases, moments: Sequence[Moment]) -> Query:
     if all(one in kept for one in moments) and (table := routes.moment_rollup(cases, [HAS_FORECAST])):
         partials = routes.from_rollup(cases, table, stored_columns(moments), "p.n > 0", [HAS_FORECAST])
     else:
-        totals = {one.total: f"count({one.counts})" for one in moments if one.counts}
-        partials = routes.from_pairs(cases, means={one.name: one.aggregate for one in moments}, sums=totals)
+        partials = from_pairs(cases, moments)
     return merged(partials, cases.keys, moments)
+
+
+def from_pairs(cases: Cases, moments: Sequence[Moment]) -> Query:
+    """What `merged` reads, by a scan."""
+    totals = {one.total: f"count({one.counts})" for one in moments if one.counts}
+    return routes.from_pairs(cases, means={one.name: one.aggregate for one in moments}, sums=totals)
 
 
 def stored_columns(moments: Sequence[Moment]) -> dict[str, str]:

@@ -12,15 +12,10 @@ from warehouse.query import common, references, sums
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.routes import Query
-from warehouse.statistics import moments, terms
-from warehouse.statistics.reduction import DAY, Moment
+from warehouse.statistics import moments, reference_moments, terms
+from warehouse.statistics.reduction import Moment
 
 _R = f"{sums.KEYED}reference"
-_OF_REFERENCE = {
-    "reference_abs_error": "mean_abs_error",
-    "reference_squared_error": "mean_squared_error",
-    "reference_mean_crps": "mean_crps",
-}
 
 
 @cache
@@ -68,7 +63,7 @@ def _columns(cases: Cases, family: Of, wanted: Sequence[Moment], reference: str)
     if (own := _statistics(cases, cases.model, family)) is None:
         return None
     given = {name: f"p.{column}" for name, column in own.items()}
-    if any(one.name in _OF_REFERENCE for one in wanted):
+    if any(one.name in reference_moments.OF_MODEL for one in wanted):
         given |= _of_reference(cases, family, reference, own)
     for one in (one for one in wanted if one.name in own):
         stored_centres = moments.of_every_case(one.name).centres
@@ -101,22 +96,13 @@ def _of_reference(cases: Cases, family: Of, name: str, own: Collection[str]) -> 
     if model := references.model_named(cases, name):
         its_family = _reference_family(cases, model, family)
         theirs = (model.storage is cases.storage and _statistics(cases, model, its_family)) or {}
-        return {ours: f"{_R}.{theirs[column]}" for ours, column in _OF_REFERENCE.items() if column in theirs}
+        return {
+            ours: f"{_R}.{theirs[column]}" for ours, column in reference_moments.OF_MODEL.items() if column in theirs
+        }
     if name == "climatology" and "var_observed_anomaly" in own:
         return {"reference_squared_error": "p.var_observed_anomaly + power(p.mean_observed_anomaly, 2)"}
     if name == "sample" and "var_observed" in own:
-        groups = ", ".join(["p.series_id", *(text for key, text in cases.groups.items() if key != DAY)])
-        low, high, summed, total = (
-            f"{aggregate} OVER (PARTITION BY {groups})"
-            for aggregate in (
-                "min(p.mean_observed)",
-                "max(p.mean_observed)",
-                "sum(p.total * p.mean_observed)",
-                "sum(p.total)",
-            )
-        )
-        apart = f"CASE WHEN {low} = {high} THEN 0 ELSE p.mean_observed - {summed} / {total} END"
-        return {"reference_squared_error": f"p.var_observed + power({apart}, 2)"}
+        return reference_moments.of_sample(cases, "p.total")
     return {}
 
 

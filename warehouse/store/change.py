@@ -1,6 +1,7 @@
 """One numbered, undoable change to the warehouse: a transaction, and its line in the list of loads."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -41,7 +42,9 @@ class Change:
     meanings: bool = False
     """Whether something changed that no count shows, such as a variable's units or what is derived from it."""
     touched: list[Touched] = field(default_factory=list)
-    """Filled by `settle`."""
+    """Filled by `settle`, like the next."""
+    paired: Counter[int] = field(default_factory=Counter)
+    """The new pairs, by the id of their source."""
 
     @property
     def matters(self) -> bool:
@@ -65,9 +68,10 @@ class Change:
             self.touched.append(pairing.unpair(db, side, gone))
         older = f"(SELECT * FROM _store.forecast WHERE load_id < {self.load_id})"
         for side, others in (("forecast", "_store.observation"), ("observation", older)):
-            touched, count = pairing.pair(db, inventory, side, self.fresh(side), others)
+            touched, counts = pairing.pair(db, inventory, side, self.fresh(side), others)
             self.touched.append(touched)
-            self.report.paired += count
+            self.paired += counts
+        self.report.paired += self.paired.total()
 
     def prune(self, candidates: Collection[int]) -> None:
         """Those of these series that have no values left go too, so that their names are free for something else."""

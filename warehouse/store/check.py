@@ -64,8 +64,9 @@ def _pairs(db: DuckDB, inventory: Inventory) -> int:
     wrong, expected_rows = 0, 0
     for window in progress.over(_everything(db).windows, "Checking pairs", 0.1, 0.7):
         for source in inventory.of_side("observation"):
-            models = inventory.of_variable(source.variable, "forecast")
-            expected = pairing.joined("_store.forecast", "_store.observation", models, source, window)
+            if not (streams := pairing.streams_of(inventory, source)):
+                continue
+            expected = pairing.joined("_store.forecast", "_store.observation", streams, window)
             stored = f"FROM _store.pair WHERE source_id = {source.id} AND {window.holds()}"
             ours, theirs = (
                 db.rows(sql.statement("upkeep/checksum", checked=f"({rows})")) for rows in (expected, stored)
