@@ -103,7 +103,8 @@ def with_rank(cases: Cases, name: str, value: str, purpose: str) -> Cases:
     cases, grain = _with_distribution(cases, purpose)
     points = cases.select({"climate": climate(grain), "x": value})
     ranks = sql.relation("statistics/climate_ranks", points=points, distribution=_distribution_name(cases))
-    return cases.joined(name, ranks, f"{name}.climate = {climate(grain)} AND {name}.x = {value}")
+    # Every case has a row. Of two inner joins, DuckDB would first join the ranks to each other, by climate alone.
+    return cases.joined(name, ranks, f"{name}.climate = {climate(grain)} AND {name}.x = {value}", "LEFT JOIN")
 
 
 def with_crps(cases: Cases) -> tuple[Cases, str]:

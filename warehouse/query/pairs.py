@@ -16,6 +16,7 @@ from warehouse.query.routes import Query
 
 PER_CASE_TABLES = frozenset(("forecast", "observation", "time_range", "pair", "field", "normal_field"))
 """What a summary snapshot leaves empty."""
+_KEPT_RESULTS, _KEPT_ROWS = 8, 10_000
 
 
 class OnlySummary(WarehouseError):
@@ -31,16 +32,24 @@ class Pairs:
     reading: Callable[[Mapping[str, Reading]], AbstractContextManager[object]] = nullcontext
     """Makes the cells of fields in place into tables of these names, for the length of a block."""
     _answers: dict[str, list[tuple[Any, ...]]] = field(default_factory=dict)
+    _latest: dict[str, pl.DataFrame] = field(default_factory=dict)
+    """The last few results. A report's tables and figures often show the same statistics one after the other."""
 
     def fetch(self, query: Query, daily: bool = False) -> pl.DataFrame:
         """A query's statistics, unless they are so many that they are all but the pairs."""
         most = limits.DAILY_ROWS if daily else limits.RESULT_ROWS
-        frame = self.frame(f"{query} LIMIT {most + 1}")
+        if (text := f"{query} LIMIT {most + 1}") in self._latest:
+            return self._latest[text].clone()
+        frame = self.frame(text)
         if frame.height > most:
             what = "days of statistics to resample" if daily else "groups"
             raise WarehouseError(
                 f"The request makes more than the limit of {most:,} {what}. Group by less, or narrow it with --where."
             )
+        if frame.height <= _KEPT_ROWS:
+            self._latest[text] = frame.clone()
+        if len(self._latest) > _KEPT_RESULTS:
+            del self._latest[next(iter(self._latest))]
         return frame
 
     def ask(self, query: Query | str) -> list[tuple[Any, ...]]:

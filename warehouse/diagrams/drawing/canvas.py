@@ -187,8 +187,15 @@ class Canvas:
             room = max(12, int(13.5 * widths[index])) if widths else None
             text = "\n".join(plain(line, room, 3) for line in panel.title.split("\n"))
             wrapped |= text.count("\n") > panel.title.count("\n")
-            panel.axes.set_title(text, fontsize=NORMAL, loc="left", pad=panel.title_pad)
+            panel.axes.set_title(text, fontsize=NORMAL, loc="left", pad=panel.title_pad, y=_title_height(panel.axes))
         return wrapped
+
+
+def _title_height(axes: Axes) -> float | None:
+    """None has matplotlib search for one, which is slow. Only a multiplier such as 1e6 can be in a title's way."""
+    formatter = axes.yaxis.get_major_formatter()
+    formatter.set_locs(list(axes.yaxis.get_majorticklocs()))
+    return None if formatter.get_offset() else 1.0
 
 
 def _style(axes: Axes) -> None:

@@ -23,6 +23,12 @@ class Lines(NamedTuple):
     boxes: Any
     """West, south, east and north of each."""
 
+    def within(self, west: float, south: float, east: float, north: float, smallest: float) -> Any:
+        """For each, whether it reaches into a box, and is large enough to see."""
+        low, high = self.boxes[:, :2], self.boxes[:, 2:]
+        overlaps = (low < (east, north)).all(axis=1) & (high > (west, south)).all(axis=1)
+        return overlaps & ((high - low).max(axis=1) >= smallest)
+
 
 def draw(axes: Axes, over_field: bool) -> None:
     """Over a field they get a pale rim, so that they show on dark colours too."""
@@ -31,12 +37,12 @@ def draw(axes: Axes, over_field: bool) -> None:
     span = max(east - west, north - south)
     detail = next(letter for least, letter in _DETAIL if span >= least)
     for name, width, smallest in (("gshhs", 0.5, span / 250), ("countries", 0.3, 0)):
-        points, boxes = _read(name, detail)
-        shows = (boxes[:, 1] < north) & (boxes[:, 3] > south) & ((boxes[:, 2:] - boxes[:, :2]).max(axis=1) >= smallest)
+        outlines = _read(name, detail)
         lines = [
-            points[index] + (turn, 0)
+            part + np.array([turn, 0])
             for turn in (-360, 0, 360)
-            for index in np.flatnonzero(shows & (boxes[:, 0] + turn < east) & (boxes[:, 2] + turn > west))
+            for index in np.flatnonzero(outlines.within(west - turn, south, east - turn, north, smallest))
+            for part in _without_seams(outlines.points[index])
         ]
         rim = [withStroke(linewidth=width + 0.6, foreground="white", alpha=0.6)] * over_field
         drawn = LineCollection(
@@ -50,12 +56,13 @@ def _read(name: str, detail: str) -> Lines:
     """An index has a row per line: its level first, and in the sixth and seventh place its bytes in the data."""
     folder = files(_PACKAGE)
     everything = np.frombuffer((folder / f"{name}_{detail}.dat").read_bytes(), "<f4").reshape(-1, 2)
-    points = []
-    for row in (folder / f"{name}meta_{detail}.dat").read_text("ascii").splitlines():
-        level, _, _, _, _, start, length, *_ = row.split()
-        if int(level) != _ISLAND_IN_A_LAKE:
-            points += _without_seams(everything[int(start) // 8 : (int(start) + int(length)) // 8])
-    return Lines(points, np.array([(*line.min(axis=0), *line.max(axis=0)) for line in points]))
+    rows = [row.split() for row in (folder / f"{name}meta_{detail}.dat").read_text("ascii").splitlines()]
+    spans = (
+        np.array([(int(row[5]), int(row[5]) + int(row[6])) for row in rows if int(row[0]) != _ISLAND_IN_A_LAKE]) // 8
+    )
+    padded = np.vstack([everything, everything[-1:]])  # reduceat takes no index past the end.
+    boxes = np.hstack([extreme.reduceat(padded, spans.ravel())[::2] for extreme in (np.minimum, np.maximum)])
+    return Lines([everything[start:end] for start, end in spans], boxes)
 
 
 def _without_seams(line: Any) -> list[Any]:
