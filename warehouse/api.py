@@ -14,7 +14,7 @@ import polars as pl
 
 from warehouse import notes
 from warehouse.access import Access
-from warehouse.engine import memory_bytes, plain_errors
+from warehouse.engine import DuckDB, memory_bytes, plain_errors
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
 from warehouse.model.domains import WMO, Domain, Shape
@@ -124,11 +124,7 @@ class Warehouse:
         from warehouse.store import history
 
         what = DropOptions.parse(model=model, source=source, variable=variable, station=station, start=start, end=end)
-        if confirm:
-            with self._file.reading() as db:
-                description = history.describe(history.count(db, what))
-            if not confirm(description):
-                raise WarehouseError("Nothing was dropped.")
+        self._confirm(confirm, lambda db: history.describe(history.count(db, what)), "Nothing was dropped.")
         with self._file.writing() as db:
             return history.drop(db, what, self._file.followers)
 
@@ -136,13 +132,17 @@ class Warehouse:
         """Give up the undo history, and return the bytes that this frees. `confirm` is told what would go."""
         from warehouse.store import compacting
 
-        if confirm:
-            with self._file.reading() as db:
-                description = compacting.describe(db)
-            if not confirm(description):
-                raise WarehouseError("Nothing was changed.")
+        self._confirm(confirm, compacting.describe, "Nothing was changed.")
         with self._file.writing() as db:
             return compacting.compact(db, self.path.resolve(), self.memory_limit)
+
+    def _confirm(self, confirm: Callable[[str], bool] | None, describe: Callable[[DuckDB], str], refusal: str) -> None:
+        """The file is not held while the user thinks."""
+        if confirm:
+            with self._file.reading() as db:
+                description = describe(db)
+            if not confirm(description):
+                raise WarehouseError(refusal)
 
     def check(self, repair: bool = False) -> pl.DataFrame:
         """Recompute all that follows from the loaded rows, and count the differences. `repair` rebuilds it first."""

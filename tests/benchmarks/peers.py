@@ -1,6 +1,6 @@
 """The scale benchmark's jobs, done without the warehouse. Each run is one process that prints its rows as JSON.
 
-    python -m tests.benchmarks.peers scores|polars|duckdb FOLDER moments|thresholds|categories [STRATUM...]
+    python -m tests.benchmarks.peers scores|polars|duckdb FOLDER moments|skill|thresholds|categories [STRATUM...]
     python -m tests.benchmarks.peers cube FOLDER
 
 Polars and DuckDB start from the Parquet files. They work out the season and the observed category before the join,
@@ -69,7 +69,7 @@ def with_duckdb(folder: Path, job: str, strata: Sequence[str]) -> Iterator[Row]:
     connection.execute("SET enable_progress_bar = false; SET preserve_insertion_order = false")
     observations, forecasts = (literal(folder / f"{kind}.parquet") for kind in KINDS)
     value = "value"
-    if job != "moments":
+    if job in EDGES:
         steps = (f"WHEN NOT value {sign} {edge}::DOUBLE THEN {i}" for i, (sign, edge) in enumerate(EDGES[job]))
         value = f"CAST(CASE {' '.join(steps)} ELSE {len(EDGES[job])} END AS UTINYINT)"
     keys = ["model", *strata]
@@ -77,7 +77,17 @@ def with_duckdb(folder: Path, job: str, strata: Sequence[str]) -> Iterator[Row]:
         (SELECT model, variable, station, lead, issue_time + to_hours(lead) AS valid_time, {value} AS f
             FROM {forecasts})
         JOIN (SELECT variable, station, valid_time, CAST(month(valid_time) % 12 // 3 AS UTINYINT) AS season,
+            year(valid_time) AS year, 'r' || right(station, 1) AS region,
             {value} AS o FROM {observations}) USING (variable, station, valid_time)"""
+    if job == "skill":
+        of = f"(SELECT station, issue_time, lead, value FROM {forecasts} WHERE model = '{{}}')".format
+        rows = connection.execute(f"""
+            SELECT lead, count(*), 1 - avg(abs(a.value - o.value)) / avg(abs(b.value - o.value)),
+                1 - avg((a.value - o.value) ^ 2) / avg((b.value - o.value) ^ 2)
+            FROM {of(MODELS[1])} AS a JOIN {of(MODELS[0])} AS b USING (station, issue_time, lead)
+            JOIN {observations} AS o ON o.station = a.station AND o.valid_time = issue_time + to_hours(lead)
+            GROUP BY lead""").fetchall()
+        return (dict(zip(["lead", "n", "mae_ss", "mse_ss"], row, strict=True)) for row in rows)
     if job == "moments":
         scores = "count(*), avg(f - o), avg(abs(f - o)), sqrt(avg((f - o) * (f - o))), corr(f, o)"
         rows = connection.execute(f"SELECT {', '.join(keys)}, {scores} FROM {pairs} GROUP BY ALL").fetchall()
@@ -96,7 +106,8 @@ def with_polars(folder: Path, job: str, strata: Sequence[str]) -> Iterator[Row]:
     value = pl.col("value")
     if job != "moments":
         value = pl.sum_horizontal(OPERATORS[sign](value, edge).cast(pl.UInt8) for sign, edge in EDGES[job])
-    observations = observations.with_columns(o=value, season=pl.col("valid_time").dt.month() % 12 // 3)
+    time, region = pl.col("valid_time").dt, "r" + pl.col("station").str.tail(1)
+    observations = observations.with_columns(o=value, season=time.month() % 12 // 3, year=time.year(), region=region)
     forecasts = forecasts.with_columns(f=value, valid_time=pl.col("issue_time") + pl.duration(hours="lead"))
     pairs = forecasts.join(observations, on=["variable", "station", "valid_time"])
     keys = ["model", *strata]
@@ -204,9 +215,11 @@ def with_scores(folder: Path, job: str, strata: Sequence[str]) -> Iterator[Row]:
 PEERS = {"scores": with_scores, "polars": with_polars, "duckdb": with_duckdb}
 
 
-def can_do(peer: str, job: str) -> bool:
-    """`scores` has no weighted skill score for K categories."""
-    return (peer, job) != ("scores", "categories")
+def can_do(peer: str, job: str, strata: Sequence[str]) -> bool:
+    """`scores` has no weighted skill for K categories, and its cube no regions. Skill is written in SQL alone."""
+    if job == "skill":
+        return peer == "duckdb"
+    return peer != "scores" or (job != "categories" and "region" not in strata)
 
 
 def main(peer: str, folder: str, job: str = "moments", *strata: str) -> None:

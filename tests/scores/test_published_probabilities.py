@@ -23,6 +23,7 @@ TAMPERE = {
 
 def test_tampere(cli, real_data):
     path, scheme = real_data / "tampere/POP_3cat_2003.txt", ["--categories", ">0.2,>4.4"]
+    assert "--map probability=A,B and --categories" in cli.error("load", "pairs", path)
     for lead in (24, 48):
         columns = ",".join(f"p{lead}_cat{category}" for category in range(3))
         options = ["--map", f"probability={columns}", "--lead", lead, "--model", "fmi", "--missing", "999"]

@@ -4,7 +4,8 @@
 registers, merges, derives and pairs. Leaving `changing` brings the rollups and views up to date, and commits.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -53,13 +54,7 @@ _DESCRIPTIONS = {
     "climatology": (read_normals, climatologies.write_normals),
 }
 """The kinds that hold no forecasts or observations, each with its reader and its writer."""
-
-
-class Turns(NamedTuple):
-    """For a load in which each file revises those before it, as if they came one by one."""
-
-    sieve: Callable[[DuckDB, Arrival], None] = lambda db, arrival: None
-    """Sees the records once they have their variables' names, and may replace them."""
+_KEY = ("side", "owner", "variable", "station", "cell", "valid_time", "lead_seconds")
 
 
 class Prepared(NamedTuple):
@@ -74,8 +69,10 @@ def load(
     followers: Followers,
     sources: Sequence[Any],
     options: LoadOptions,
-    turns: Turns | None = None,
+    in_turn: bool = False,
+    only: str | None = None,
 ) -> LoadReport:
+    """With `in_turn`, each file revises those before it, as if they came one by one. `only` is from `keys_of`."""
     kind = options.kind
     for name in options.map.keys() - ALIASES.keys():
         raise unknown("field", name, ALIASES, "--map")
@@ -84,13 +81,32 @@ def load(
         raise WarehouseError("--orography needs --to-stations. For a table with model_elevation, give --lapse-rate.")
     if options.scale and kind in ("sums", "stations", "labels"):
         raise WarehouseError(f"--scale does not apply to {kind}.")
-    attempt = partial(_load, db, path, followers, kind, sources, turns)
+    attempt = partial(_load, db, path, followers, kind, sources, in_turn, only)
     try:
         return attempt(options)
     except Doubt as doubt:
-        if turns and len(sources) > 1:  # They are tried apart next.
+        if in_turn and len(sources) > 1:  # They are tried apart next.
             raise
         raise advice.with_command(doubt, attempt, path, sources, options) from None
+
+
+def keys_of(db: DuckDB, path: Path, sources: Sequence[Any], options: LoadOptions) -> str:
+    """A temporary table of the keys that these files have. Nothing is stored."""
+    with _workspace(db, path) as workspace, unpacked(sources, options.kind, workspace, options, True) as (files, own):
+        arrival = _read(options.kind, files, workspace, own)
+        meanings.sort(workspace, arrival, survey.Surveyed(db, arrival).feeds, read_inventory(db), own)
+        db.run(f"CREATE OR REPLACE TEMP TABLE file_keys AS SELECT DISTINCT {', '.join(_KEY)} FROM {arrival.relation}")
+    return "file_keys"
+
+
+@contextmanager
+def _workspace(db: DuckDB, path: Path) -> Iterator[Workspace]:
+    with closing(Workspace(db, work_path(path))) as workspace:
+        inventory = read_inventory(db)
+        workspace.schemes, workspace.grids = inventory.schemes, grids.known_grids(db)
+        workspace.stations = cache(lambda: grids.located_stations(db))
+        workspace.grid_named = partial(grids.grid_named, db, inventory, workspace.grids)
+        yield workspace
 
 
 def _load(
@@ -99,26 +115,19 @@ def _load(
     followers: Followers,
     kind: str,
     sources: Sequence[Any],
-    turns: Turns | None,
+    in_turn: bool,
+    only: str | None,
     options: LoadRequest,
 ) -> LoadReport:
-    workspace = Workspace(db, work_path(path))
-    try:
-        inventory = read_inventory(db)
-        workspace.schemes, workspace.grids = inventory.schemes, grids.known_grids(db)
-        workspace.stations = cache(lambda: grids.located_stations(db))
-        workspace.grid_named = partial(grids.grid_named, db, inventory, workspace.grids)
-        with unpacked(sources, kind, workspace, options, bool(turns)) as (files, own):
-            if kind == "climatology" and (own.needing_grids or any(map(_may_hold_fields, files))):
-                from warehouse.ingest import gridded_normals  # NumPy is slow to import, as below.
+    with _workspace(db, path) as workspace, unpacked(sources, kind, workspace, options, in_turn) as (files, own):
+        if kind == "climatology" and (own.needing_grids or any(map(_may_hold_fields, files))):
+            from warehouse.ingest import gridded_normals  # NumPy is slow to import, as below.
 
-                if own.scale or own.rows:
-                    raise WarehouseError("--scale and --rows do not apply to a gridded climatology.")
-                return gridded_normals.load(workspace, followers, files, own)
-            arrival = _read(kind, files, workspace, own)
-            return _store(workspace, path, followers, kind, arrival, own, options.changed(), turns or Turns())
-    finally:
-        workspace.close()
+            if own.scale or own.rows:
+                raise WarehouseError("--scale and --rows do not apply to a gridded climatology.")
+            return gridded_normals.load(workspace, followers, files, own)
+        arrival = _read(kind, files, workspace, own)
+        return _store(workspace, path, followers, kind, arrival, own, options.changed(), only)
 
 
 def _may_hold_fields(source: Any) -> bool:
@@ -149,14 +158,14 @@ def _store(
     arrival: Arrival,
     options: LoadRequest,
     given: Mapping[str, object],
-    turns: Turns,
+    only: str | None,
 ) -> LoadReport:
     """Check what has arrived, then store it. `given` goes into the list of loads."""
     db, rejects = workspace.db, Rejects(arrival, workspace, options)
     progress.report("Checking", 0.4)
     if kind in _DESCRIPTIONS:
         rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
-    prepared = None if kind in _DESCRIPTIONS else _prepared(workspace, arrival, rejects, options, turns)
+    prepared = None if kind in _DESCRIPTIONS else _prepared(workspace, arrival, rejects, options, only)
     report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.summaries)
     with changing(db, report, given, followers) as change:
         if prepared is None:
@@ -168,7 +177,9 @@ def _store(
     return report
 
 
-def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options: LoadRequest, turns: Turns) -> Prepared:
+def _prepared(
+    workspace: Workspace, arrival: Arrival, rejects: Rejects, options: LoadRequest, only: str | None
+) -> Prepared:
     """Each stage may replace the records, which are then surveyed again."""
     db, inventory = workspace.db, read_inventory(workspace.db)
     if arrival.storage is Storage.SUMS:
@@ -177,7 +188,9 @@ def _prepared(workspace: Workspace, arrival: Arrival, rejects: Rejects, options:
     sorted_ = meanings.sort(workspace, arrival, surveyed.feeds, inventory, options)
     if options.corrects_height:
         heights.correct(workspace, arrival, surveyed.feeds, sorted_.variables, options)
-    turns.sieve(db, arrival)
+    if only:
+        same = " AND ".join(f"k.{name} IS NOT DISTINCT FROM r.{name}" for name in _KEY)
+        arrival.relation = f"(SELECT r.* FROM {arrival.relation} AS r SEMI JOIN {only} AS k ON {same})"
     while True:
         records, feeds, flawed = arrival.relation, surveyed.feeds, surveyed.is_flawed
         survey.identify(db, arrival, feeds, sorted_.products, inventory, options)

@@ -61,13 +61,13 @@ def register(
             periods[name].is_given,
         )
         variables[name] = register_variable(change, stated, with_meaning=True)
-    for some in _in_turns(feeds):
+    for some in _in_batches(feeds):
         _register_feeds(change, some, variables, arrival)
     register_stations(change, "SELECT station FROM survey WHERE NOT bad AND NOT is_cell AND station IS NOT NULL")
     return targets_of(feeds, read_inventory(db))
 
 
-def _in_turns(feeds: Sequence[Feed]) -> Iterator[Sequence[Feed]]:
+def _in_batches(feeds: Sequence[Feed]) -> Iterator[Sequence[Feed]]:
     """Plain amounts of different series go together. Any other feed may depend on what an earlier one has stored."""
     are_apart = len({(feed.side, feed.name or feed.owner, feed.variable) for feed in feeds}) == len(feeds)
     for together, some in groupby(feeds, key=lambda feed: are_apart and feed.holds is Holds.NUMBER):

@@ -11,13 +11,23 @@ from warehouse.quoting import literal, literals
 from warehouse.store.database import LATEST_LOAD
 
 
+class Signature(NamedTuple):
+    """What the file system says of a file. Times are in nanoseconds since 1970."""
+
+    size: int
+    modified: int
+    changed: int
+    """The last change to the entry itself, which shows an edit that kept the size and the file's own time."""
+
+
 class LoadedFile(NamedTuple):
     """A row of _store.loaded_file."""
 
     feed: str
     name: str
-    signature: str
+    signature: Signature
     digest: str
+    setting: str
     written: int
     ends_line: bool | None
     series_ids: list[int]
@@ -26,7 +36,7 @@ class LoadedFile(NamedTuple):
 def files(db: DuckDB) -> dict[tuple[str, str], LoadedFile]:
     """By feed and name."""
     rows = db.rows(f"SELECT {', '.join(LoadedFile._fields)} FROM _store.loaded_file")
-    return {(row[0], row[1]): LoadedFile(*row) for row in rows}
+    return {(feed, name): LoadedFile(feed, name, Signature(**signed), *rest) for feed, name, signed, *rest in rows}
 
 
 def enter(db: DuckDB, loaded: Collection[LoadedFile], feeds: Collection[str]) -> None:
@@ -49,7 +59,9 @@ def sign(db: DuckDB, touched: Collection[LoadedFile]) -> None:
 
 def _frame(loaded: Collection[LoadedFile]) -> pl.DataFrame:
     types = {"ends_line": pl.Boolean(), "series_ids": pl.List(pl.Int32)}
-    return pl.DataFrame([one._asdict() for one in loaded], schema_overrides=types)
+    return pl.DataFrame(
+        [one._asdict() | {"signature": one.signature._asdict()} for one in loaded], schema_overrides=types
+    )
 
 
 def memos(db: DuckDB) -> dict[str, Any]:

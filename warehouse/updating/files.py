@@ -12,14 +12,14 @@ from pathlib import Path
 from warehouse.errors import WarehouseError
 from warehouse.readers.formats import expand
 from warehouse.readers.formats.lines import UTF8, marked_encoding
-from warehouse.store.ledger import LoadedFile
+from warehouse.store.ledger import LoadedFile, Signature
 
 _IN_TRANSIT = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~")
 _EMPTY_SECONDS = 86400
 """After this, an empty file is taken to have nothing to tell."""
 
 
-def matching(folder: Path, pattern: str) -> Iterator[tuple[str, str]]:
+def matching(folder: Path, pattern: str) -> Iterator[tuple[str, Signature]]:
     """The name from `folder` and the signature of each file. Nothing is read, since this runs over all, every night."""
     pattern = os.path.expanduser(pattern)
     for name in [pattern] if (folder / pattern).exists() else glob.iglob(pattern, root_dir=folder, recursive=True):
@@ -40,23 +40,18 @@ def _statuses(path: Path) -> list[os.stat_result]:
     return [part.stat() for part in sorted(path.rglob("*")) if part.is_file()] if path.is_dir() else [path.stat()]
 
 
-def _signed(statuses: list[os.stat_result]) -> str:
-    """The time of the last change to the entry itself shows an edit that kept the size and the file's own time."""
+def _signed(statuses: list[os.stat_result]) -> Signature:
     size = sum(status.st_size for status in statuses)
-    return f"{size} {max(own.st_mtime_ns for own in statuses)} {max(own.st_ctime_ns for own in statuses)}"
+    return Signature(size, max(own.st_mtime_ns for own in statuses), max(own.st_ctime_ns for own in statuses))
 
 
-def signature(path: Path) -> str:
+def signature(path: Path) -> Signature:
     return _signed(_statuses(path))
 
 
 def mark_of(path: Path) -> str:
     """Shows whether an output is still the one that this warehouse wrote."""
     return f"{path.stat().st_size} {path.stat().st_mtime_ns}" if path.exists() else "absent"
-
-
-def size_of(file: LoadedFile) -> int:
-    return int(file.signature.split()[0])
 
 
 def order(file: LoadedFile) -> tuple[int, str]:
@@ -67,19 +62,19 @@ def is_as_found(file: LoadedFile, folder: Path) -> bool:
     return (folder / file.name).exists() and signature(folder / file.name) == file.signature
 
 
-def examined(feed: str, name: str, path: Path, in_place: bool) -> LoadedFile:
+def examined(feed: str, name: str, path: Path, setting: str, in_place: bool) -> LoadedFile:
     """The index of fields in place knows a file by its size and time, so for those any change of the two counts."""
     signed = signature(path)
-    written = min(int(signed.split()[1]), time.time_ns())  # A file from the future would outrank its corrections.
+    written = min(signed.modified, time.time_ns())  # A file from the future would outrank its corrections.
     if in_place or not path.is_file():
-        return LoadedFile(feed, name, signed, signed, written, None, [])
+        return LoadedFile(feed, name, signed, str(tuple(signed)), setting, written, None, [])
     with path.open("rb") as file:
         is_lines = _holds_lines(file.read(4096))
         file.seek(0)
         digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
         file.seek(max(0, file.tell() - 2))
         ends_line = file.read().rstrip(b"\0").endswith((b"\n", b"\r")) if is_lines else None
-    return LoadedFile(feed, name, signed, digest, written, ends_line, [])
+    return LoadedFile(feed, name, signed, digest, setting, written, ends_line, [])
 
 
 def _holds_lines(head: bytes) -> bool:
@@ -90,8 +85,7 @@ def _holds_lines(head: bytes) -> bool:
 
 def refuse_if_cut_off(file: LoadedFile, others: list[LoadedFile]) -> None:
     """A text that is cut off within its last number reads well, and is wrong. `others` are the feed's files so far."""
-    size, _, changed = map(int, file.signature.split())
-    if not size and time.time() - changed / 1e9 < _EMPTY_SECONDS:
+    if not file.signature.size and time.time() - file.signature.changed / 1e9 < _EMPTY_SECONDS:
         raise WarehouseError("It is empty, and may still be being written.")
     if file.ends_line is False:
         endings = [other.ends_line for other in others if other is not file and other.ends_line is not None]

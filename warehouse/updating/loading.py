@@ -1,9 +1,9 @@
 """The [[load]] tables: loading the files that are new or changed, in the order in which they were written."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
+from pathlib import Path
 
 from warehouse import notes
 from warehouse.engine import DuckDB
@@ -12,7 +12,7 @@ from warehouse.request.loading import LoadOptions
 from warehouse.store import database, ledger
 from warehouse.store.ledger import LoadedFile
 from warehouse.store.outcome import LoadReport
-from warehouse.updating import files, late, news
+from warehouse.updating import files, news
 from warehouse.updating.outcome import Arrived
 from warehouse.updating.recipe import Entry
 from warehouse.updating.run import Run
@@ -41,7 +41,7 @@ def _batches(entry: Load, listed: Sequence[LoadedFile]) -> Iterator[list[LoadedF
     most, batch, size = _BATCH_FILES if entry.asked.kind in _BATCHED else 1, list[LoadedFile](), 0
     for file in listed:
         batch.append(file)
-        size += files.size_of(file)
+        size += file.signature.size
         if len(batch) == most or size > _BATCH_BYTES or file is listed[-1]:
             yield batch
             batch, size = [], 0
@@ -68,15 +68,20 @@ def _load(run: Run, entry: Load, batch: list[LoadedFile]) -> None:
     _arrived(run, entry).loads.append(report)
 
 
-def _stored(run: Run, db: DuckDB, entry: Load, batch: Sequence[LoadedFile], *sieve: late.Sieve) -> LoadReport:
-    from warehouse.ingest import loading  # Slow to import, and most runs of a frequent update load nothing.
-
+def _as_found(run: Run, entry: Load, batch: Sequence[LoadedFile]) -> tuple[list[Path], LoadOptions]:
     if not all(files.is_as_found(file, run.folder) for file in batch):
         raise WarehouseError("It is still being written.")
     paths = [run.folder / file.name for file in batch]
+    return paths, replace(entry.asked, files=paths)
+
+
+def _stored(run: Run, db: DuckDB, entry: Load, batch: Sequence[LoadedFile], only: str | None = None) -> LoadReport:
+    from warehouse.ingest import loading  # Slow to import, and most runs of a frequent update load nothing.
+
     try:
-        asked = replace(entry.asked, files=paths)
-        return loading.load(db, run.file.path, run.file.followers, paths, asked, loading.Turns(*sieve))
+        return loading.load(
+            db, run.file.path, run.file.followers, *_as_found(run, entry, batch), in_turn=True, only=only
+        )
     except NoRows:
         if not any(file.feed == entry.digest and file.series_ids for file in run.files.values()):
             raise  # The options have never given anything.
@@ -84,7 +89,12 @@ def _stored(run: Run, db: DuckDB, entry: Load, batch: Sequence[LoadedFile], *sie
 
 
 def _keep_order(run: Run, db: DuckDB, entry: Load, batch: list[LoadedFile], report: LoadReport) -> None:
-    """Where files that came sooner were written later, their values count."""
+    """Where files that came sooner were written later, their values count.
+
+    Those are read once more, for the keys of this batch alone: their other values may have been corrected since.
+    """
+    from warehouse.ingest import loading
+
     entries, own = {one.digest: one for one in run.recipe.load}, {(file.feed, file.name) for file in batch}
     # A run that was killed after this load finds that it changes nothing.
     met_stored = report.replaced or report.removed or report.unchanged or not report.load_id
@@ -102,11 +112,10 @@ def _keep_order(run: Run, db: DuckDB, entry: Load, batch: list[LoadedFile], repo
     since, restored = min(map(files.order, readable)), 0
     in_order = sorted([*readable, *(file for file in batch if files.order(file) > since)], key=files.order)
     with notes.collect():
-        with suppress(late.KeysTaken):
-            _stored(run, db, entry, batch, late.take_keys)
+        keys = loading.keys_of(db, run.file.path, *_as_found(run, entry, batch))
         for feed, listed in groupby(in_order, key=lambda file: file.feed):
             for some in _batches(entries[feed], list(listed)):
-                restored += _stored(run, db, entries[feed], some, late.only_those_keys).changed
+                restored += _stored(run, db, entries[feed], some, keys).changed
     if restored:
         notes.note(f"{batch[0].name} came late. Where files that were written after it differ, their values stay.")
 

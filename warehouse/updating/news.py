@@ -11,7 +11,7 @@ from warehouse.model.recipes import digest_of
 from warehouse.request.forms import many
 from warehouse.request.loading import LoadOptions
 from warehouse.store import ledger
-from warehouse.store.ledger import LoadedFile
+from warehouse.store.ledger import LoadedFile, Signature
 from warehouse.updating import files
 from warehouse.updating.recipe import Entry
 from warehouse.updating.run import Run
@@ -21,12 +21,11 @@ def to_load(run: Run, entry: Entry[LoadOptions]) -> list[LoadedFile]:
     """In the order in which they were written. A file that was only copied or touched is not among them."""
     feed, setting, news, touched = entry.digest, _setting(run, entry.asked), [], []
     for name, signature in _found(run, entry).items():
-        if (known := run.files.get((feed, name))) and known.signature == signature and known.digest.endswith(setting):
+        if (known := run.files.get((feed, name))) and (known.signature, known.setting) == (signature, setting):
             continue
         with run.attempting(name):
-            file = files.examined(feed, name, run.folder / name, entry.asked.in_place)
-            file = file._replace(digest=file.digest + setting)
-            if known and known.digest == file.digest:
+            file = files.examined(feed, name, run.folder / name, setting, entry.asked.in_place)
+            if known and (known.digest, known.setting) == (file.digest, setting):
                 touched.append(known._replace(signature=file.signature))
             else:
                 news.append(file)
@@ -45,12 +44,12 @@ def to_load(run: Run, entry: Entry[LoadOptions]) -> list[LoadedFile]:
 def _setting(run: Run, asked: LoadOptions) -> str:
     """What a file gives can depend on more than its content: on where it lies, or on where the stations do."""
     if asked.in_place:
-        return f" {digest_of(str(run.folder.resolve()))}"
-    return f" {run.positions}" if asked.to_stations else ""
+        return str(digest_of(str(run.folder.resolve())))
+    return run.positions if asked.to_stations else ""
 
 
-def _found(run: Run, entry: Entry[LoadOptions]) -> dict[str, str]:
-    found: dict[str, str] = {}
+def _found(run: Run, entry: Entry[LoadOptions]) -> dict[str, Signature]:
+    found: dict[str, Signature] = {}
     for pattern in map(str, many(entry.given["files"])):
         with run.attempting(pattern):
             with notes.collect() as passed_over:

@@ -189,9 +189,12 @@ def _only_one_left(columns: Columns, name: str, kind: str, options: LoadRequest)
     likely = [] if takes_one and len(likely) > 1 else likely
     field = "member" if name != "observed" and kind != "observations" and _are_members(measures) else name
     several = f", or several with --map {name}=A,B" * (len(measures) > 1 and name != "observed")
+    shares = [column for column in measures if contents.mostly(column, r"0?[.,]\d+|[01]([.,]0*)?")]
+    chances = " If these are probabilities of categories, give --map probability=A,B and --categories."
+    chances *= len(shares) > 1 and name != "observed" and kind != "observations"
     raise columns.doubt(
         f"{table.name} has no '{name}' column among {listing(c.name for c in table.columns if not c.is_added)}. "
-        f"Name it with --map {name}=COLUMN{several}.",
+        f"Name it with --map {name}=COLUMN{several}.{chances}",
         **{field: measures if field == "member" else likely[:_MOST_SUGGESTED]},
         station=columns.likely_station() if likely and not options.station else (),
     )
