@@ -7,7 +7,7 @@ from warehouse.derive import climatology
 from warehouse.derive.following import Following
 from warehouse.engine import DuckDB, work_path
 from warehouse.errors import WarehouseError, counted, listing
-from warehouse.ingest import diagnosis
+from warehouse.ingest import diagnosis, unpaired
 from warehouse.notes import note
 from warehouse.readers.table import Workspace
 from warehouse.request.changing import DERIVATIONS, DeriveOptions
@@ -44,7 +44,7 @@ def derive(db: DuckDB, path: Path, asked: DeriveOptions, followers: Followers, m
         if report.changed:
             change.settle()
             diagnosis.note_near_twins(change)
-            diagnosis.note_pairing(change, targets)
+            unpaired.note_pairing(change, targets)
     return report
 
 

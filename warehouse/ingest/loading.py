@@ -28,6 +28,7 @@ from warehouse.ingest import (
     sums,
     survey,
     time_ranges,
+    unpaired,
     writing,
 )
 from warehouse.ingest.registry import Target
@@ -232,7 +233,7 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
     if change.report.changed:
         change.settle()
         diagnosis.note_near_twins(change)
-        diagnosis.note_pairing(change, targets)
+        unpaired.note_pairing(change, targets)
 
 
 def _write_rows(

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from warehouse.diagrams.chart import Chart
 from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import Canvas, colour_bar, name_axes, numbers
-from warehouse.diagrams.drawing.exploring import date_axis
+from warehouse.diagrams.drawing.series import date_axis
 
 _MOST_ROWS = 40
 _NONE = "#E69F00"

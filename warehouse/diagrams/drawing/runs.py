@@ -9,8 +9,8 @@ from matplotlib.patches import Patch
 from warehouse.diagrams.chart import Chart
 from warehouse.diagrams.drawing import marks
 from warehouse.diagrams.drawing.canvas import Canvas, Panel, name_axes, numbers
-from warehouse.diagrams.drawing.exploring import date_axis, trace
 from warehouse.diagrams.drawing.labels import with_units
+from warehouse.diagrams.drawing.series import date_axis, trace
 
 
 def hydrograph(chart: Chart) -> Figure:

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator, NullLocator
 from warehouse.diagrams.chart import Chart
 from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import GUIDE, Canvas, Panel, category_ticks, numbers, say_undefined
-from warehouse.diagrams.drawing.exploring import date_axis
+from warehouse.diagrams.drawing.series import date_axis
 from warehouse.errors import WarehouseError
 from warehouse.model.levels import units_of
 from warehouse.model.units import canonical

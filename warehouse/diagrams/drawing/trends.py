@@ -7,8 +7,8 @@ from matplotlib.ticker import MaxNLocator
 from warehouse.diagrams.chart import Chart
 from warehouse.diagrams.drawing import labels, marks
 from warehouse.diagrams.drawing.canvas import GUIDE, Canvas, name_axes, numbers, restyled
-from warehouse.diagrams.drawing.exploring import date_axis
 from warehouse.diagrams.drawing.scores import ROWS, guide_of
+from warehouse.diagrams.drawing.series import date_axis
 
 
 def trend(chart: Chart) -> Figure:
