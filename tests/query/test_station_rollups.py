@@ -32,7 +32,7 @@ class Archive:
     def __init__(self, path):
         self.w, self.rng = Warehouse(path), np.random.default_rng(3)
         self.observed = self.values(product(STATIONS["station"], TIMES), CASE[:2])
-        self.forecast = self.values(product("ab", STATIONS["station"], TIMES, (24, 48)), ["model", *CASE])
+        self.forecast = self.values(product("ab", STATIONS["station"], TIMES, (24, 48, 72)), ["model", *CASE])
         self.w.load("stations", STATIONS)
         self.load("observations", self.observed)
         self.load("forecasts", self.forecast)
@@ -68,7 +68,7 @@ class Archive:
 @pytest.fixture
 def archive(tmp_path, monkeypatch):
     """Counts as large, and is rolled up in several statements."""
-    monkeypatch.setattr(station_rollups, "FEWEST_PAIRS", 500)
+    monkeypatch.setattr(station_rollups, "FEWEST_PAIRS", 700)
     monkeypatch.setattr(station_rollups, "ROWS_A_STATEMENT", 5)
     monkeypatch.setattr(rollups, "_PAIRS_A_STATEMENT", 400)
     return Archive(tmp_path / "w.duckdb")
@@ -149,3 +149,10 @@ def test_skill_against_the_sample_follows_from_its_variance(archive, stratum):
     for model, value, skill in archive.w.score(group_by=stratum, scores="mse_ss")["model", stratum, "mse_ss"].rows():
         own = archive.pairs[(archive.pairs.model == model) & (archive.pairs[stratum] == value)]
         assert skill == pytest.approx(1 - np.mean((own.forecast - own.observed) ** 2) / np.var(own.observed), rel=1e-8)
+
+
+def test_a_stuck_sensor_has_no_skill_against_its_own_mean(archive):
+    stuck = archive.observed.assign(value=archive.observed.station.map({"A": 0.3, "B": 0.7, "C": 19.9}))
+    archive.load("observations", stuck)
+    assert "_store.station_rollup" in archive.w.explain(group_by="station", scores="mse_ss")
+    assert archive.w.score(group_by="station", scores="mse_ss,corr").null_count()["mse_ss", "corr"].row(0) == (6, 6)
