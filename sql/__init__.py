@@ -16,6 +16,7 @@ from datetime import datetime
 from functools import cache, cached_property, lru_cache
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import sqlglot
 from sqlglot import exp
@@ -50,13 +51,16 @@ def heading(name: str) -> str:
 
 def statement(name: str, /, **fillings: Filling) -> str:
     """A file's statement, filled in. A filling that the file has no place for is a mistake, and is refused."""
-    tree, used = _with_formulas(_file(name).copy()), set[str]()
-    for column in [alias for alias in tree.find_all(exp.Alias) if alias.alias.startswith("each_")]:
-        copies = fillings[column.alias]
+    outline, columns = _template(name)
+    tree, used = outline.copy(), set[str]()
+    for number, column in enumerate(_each_columns(tree)):
+        copies, places = fillings[column.alias], columns[number].places
         assert isinstance(copies, Mapping)
-        used |= {column.alias, *(hole.name for hole in column.find_all(exp.Placeholder))}
+        used |= {column.alias, *places}
+        given = {key: {**fillings, **own} for key, own in copies.items()}
         bodies = {
-            key: _fill(exp.Paren(this=column.this.copy()), {**fillings, **own}, used) for key, own in copies.items()
+            key: _each_copy(name, number, **{place: _hashable(own[place]) for place in places if place in own})
+            for key, own in given.items()
         }
         _splice(column, [f"{body} AS {quote(key)}" for key, body in bodies.items()])
     text = _fill(tree, fillings, used)
@@ -199,6 +203,41 @@ def _file(name: str) -> exp.Expr:
     return sqlglot.parse_one(read(name), dialect="duckdb")
 
 
+class _EachColumn(NamedTuple):
+    body: exp.Expr
+    places: list[str]
+    """The names of what can be filled into it."""
+
+
+@cache
+def _template(name: str) -> tuple[exp.Expr, list[_EachColumn]]:
+    """A file's tree, and apart from it the bodies of its `each_` columns."""
+    outline, columns = _with_formulas(_file(name).copy()), []
+    for column in _each_columns(outline):
+        body = column.this
+        body.replace(exp.Null())
+        columns.append(_EachColumn(body, [node.name for node in body.find_all(exp.Placeholder, exp.Table)]))
+    return outline, columns
+
+
+def _each_columns(tree: exp.Expr) -> list[exp.Alias]:
+    return [alias for alias in tree.find_all(exp.Alias) if alias.alias.startswith("each_")]
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _each_copy(name: str, number: int, /, **fillings: Value | tuple[str, ...]) -> str:
+    """These are most of the work in a statement, and are the same for every variable."""
+    return _fill(exp.Paren(this=_template(name)[1][number].body.copy()), fillings, set())
+
+
+def _hashable(filling: Filling) -> Value | tuple[str, ...]:
+    return _items(filling) if isinstance(filling, (Sequence, Mapping)) and not isinstance(filling, str) else filling
+
+
+def _items(filling: Iterable[Value]) -> tuple[str, ...]:
+    return tuple(item if isinstance(item, str) else literal(item) for item in filling)
+
+
 def _text(tree: exp.Expr) -> str:
     with room_to_recurse():
         return tree.sql("duckdb", comments=False, copy=False)
@@ -230,8 +269,7 @@ def _fill_hole(hole: exp.Expr, filling: Filling) -> None:
     if isinstance(filling, str):
         hole.replace(_finished(filling))
     elif isinstance(filling, (Sequence, Mapping)):
-        items = [item if isinstance(item, str) else literal(item) for item in filling]
-        _splice(hole, items or ["NULL"] * isinstance(hole.parent, exp.In))
+        _splice(hole, _items(filling) or ["NULL"] * isinstance(hole.parent, exp.In))
     else:
         hole.replace(exp.Var(this=literal(filling)))
 

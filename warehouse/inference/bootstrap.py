@@ -5,6 +5,7 @@ a block holds consecutive days, so both correlations survive resampling.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -74,16 +75,12 @@ def draws(days: int, length: int, resamples: int, seed: int) -> NDArray[np.uint1
     return np.bincount(flat.ravel(), minlength=resamples * days).reshape(resamples, days).astype(np.uint16)
 
 
-def _defined(resampled: Array) -> Array | None:
-    values = resampled[np.isfinite(resampled)]
-    return values if len(values) >= _LEAST_DEFINED * len(resampled) else None
-
-
 def interval(
     value: float, resampled: Array, blocks: Blocks, level: float, positive: bool = False
 ) -> tuple[float, float] | None:
     """The percentile interval, widened for the number and length of the blocks; by ratio, for a `positive` score."""
-    if (values := _defined(resampled)) is None:
+    values = resampled[np.isfinite(resampled)]
+    if len(values) < _LEAST_DEFINED * len(resampled):
         return None
     upper = (1 + level) / 2
     widen = blocks.stretch * special.stdtrit(blocks.freedom, upper) / special.ndtri(upper)
@@ -94,14 +91,19 @@ def interval(
     return min(float(low), value), max(float(high), value)
 
 
-def paired_test(difference: float, resampled: Array, blocks: Blocks, level: float) -> tuple[float, float, float] | None:
-    """A t interval for a paired difference, and the two-sided p-value that agrees with it."""
-    if (values := _defined(resampled)) is None:
-        return None
-    error = float(values.std(ddof=1)) * blocks.stretch
-    reach = error * float(special.stdtrit(blocks.freedom, (1 + level) / 2))
-    p_value = 2 * float(special.stdtr(blocks.freedom, -abs(difference) / error)) if error else float(difference == 0)
-    return difference - reach, difference + reach, p_value
+def paired_tests(differences: Array, resampled: Array, blocks: Sequence[Blocks], level: float) -> Array:
+    """For each difference, a row with the ends of a t interval and the two-sided p-value that agrees with it.
+
+    `resampled` has a row for each too. Where too much of it is undefined, the result is NaN.
+    """
+    defined, errors = np.isfinite(resampled), np.full(len(differences), np.nan)
+    usable = defined.sum(axis=1) >= _LEAST_DEFINED * resampled.shape[1]
+    errors[usable] = np.where(defined, resampled, 0)[usable].std(axis=1, ddof=1, where=defined[usable])
+    errors *= [own.stretch for own in blocks]
+    freedom = np.array([own.freedom for own in blocks])
+    reach = errors * special.stdtrit(freedom, (1 + level) / 2)
+    t = np.divide(np.abs(differences), errors, out=np.where(differences == 0, 0, np.inf), where=errors != 0)
+    return np.column_stack([differences - reach, differences + reach, 2 * special.stdtr(freedom, -t)])
 
 
 def adjusted(p_values: Array) -> Array:

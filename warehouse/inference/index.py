@@ -13,17 +13,17 @@ import polars as pl
 from warehouse.errors import WarehouseError, counted, listing
 from warehouse.inference import bootstrap, paired
 from warehouse.inference.bootstrap import Array, Blocks
-from warehouse.inference.paired import GAIN, Duel
+from warehouse.inference.paired import GAIN, Duels
 from warehouse.model.series import Variable
 from warehouse.notes import note
 from warehouse.request.reading import Request
 
-CELL = ("_duel", "_row")
+CELL = ("_duel", "_model", "_row")
 """The columns of a comparison that say where a row's statistics are."""
 _NAMED_ALONE = ("variable", "score", "domain")
 
 
-def added(table: pl.DataFrame, duels: Sequence[Duel], request: Request, variables: Sequence[Variable]) -> pl.DataFrame:
+def added(table: pl.DataFrame, duels: Sequence[Duels], request: Request, variables: Sequence[Variable]) -> pl.DataFrame:
     """A comparison with a row after each model's, whose score is `index`."""
     weighted = _counting(table.with_columns(_weight=_weights(table, request, variables)), duels)
     frames = []
@@ -62,7 +62,7 @@ def _equals(column: pl.Series, text: str) -> pl.Series:
     return column.cast(pl.String).eq_missing(text)
 
 
-def _counting(table: pl.DataFrame, duels: Sequence[Duel]) -> pl.DataFrame:
+def _counting(table: pl.DataFrame, duels: Sequence[Duels]) -> pl.DataFrame:
     """A score that can be near 0 for any forecast would swamp the mean with its relative change, and stays out."""
     table = table.filter(pl.col("_weight") > 0)
     scores = [duels[number].scores[name] for number, name in table.select("_duel", "score").rows()]
@@ -78,30 +78,41 @@ def _counting(table: pl.DataFrame, duels: Sequence[Duel]) -> pl.DataFrame:
     return table
 
 
-def _row(rows: pl.DataFrame, duels: Sequence[Duel], request: Request) -> pl.DataFrame:
+def _row(rows: pl.DataFrame, duels: Sequence[Duels], request: Request) -> pl.DataFrame:
     value = float((rows[GAIN] * rows["_weight"]).sum()) / float(rows["_weight"].sum())
-    test = None
+    low = high = p_value = np.nan
     if rows["p_value"].null_count():
         note("The index has no interval, since some of its rows have none.")
     else:
-        days = np.unique(np.concatenate([own for n in rows["_duel"].unique() for own in duels[n].days.values()]))
+        each = (own for number, model in _duels_of(rows) for own in duels[number].days(model).values())
+        days = np.unique(np.concatenate(list(each)))
         blocks = Blocks.choose(_means(rows, duels, days, None), request.block_days)
-        test = bootstrap.paired_test(value, _means(rows, duels, days, blocks), blocks, request.confidence)
-    low, high, p_value = test or (None, None, None)
+        resampled = _means(rows, duels, days, blocks)
+        ((low, high, p_value),) = bootstrap.paired_tests(
+            np.array([value]), resampled[None], [blocks], request.confidence
+        )
     numbers = {"value": value, "baseline_value": 0.0, "difference": value, "low": low, "high": high, "p_value": p_value}
     numbers |= {"p_nearer": p_value, "gain": value, GAIN: value}
     row = rows.head(1).select(
-        "model", "baseline", score=pl.lit("index"), **{k: pl.lit(v, pl.Float64) for k, v in numbers.items()}
+        "model",
+        "baseline",
+        score=pl.lit("index"),
+        **{k: pl.lit(v, pl.Float64).fill_nan(None) for k, v in numbers.items()},
     )
     return paired.with_verdicts(row, 1 - request.confidence, None)
 
 
-def _means(rows: pl.DataFrame, duels: Sequence[Duel], days: Array, blocks: Blocks | None) -> Array:
+def _duels_of(rows: pl.DataFrame) -> list[tuple[int, int]]:
+    """With the model's series in each."""
+    return sorted(set(rows.select("_duel", "_model").rows()))
+
+
+def _means(rows: pl.DataFrame, duels: Sequence[Duels], days: Array, blocks: Blocks | None) -> Array:
     """The index of each resample, over the rows that are defined in it."""
-    weights = {(number, row): weight for number, row, weight in rows.select(*CELL, "_weight").rows()}
+    weights = {(number, row): weight for number, row, weight in rows.select("_duel", "_row", "_weight").rows()}
     total = counting = np.zeros(1)
-    for number in rows["_duel"].unique().sort():
-        for row, gains in duels[number].gains(days, blocks):
+    for number, model in _duels_of(rows):
+        for row, gains in duels[number].gains(model, days, blocks):
             weight = weights.get((number, row), 0) * np.isfinite(gains)
             total, counting = total + weight * np.nan_to_num(gains), counting + weight
     return np.asarray(np.divide(total, counting, out=np.full(len(total), np.nan), where=counting > 0))

@@ -20,10 +20,10 @@ def with_intervals(
     values = {score.name: result[score.name].to_list() for score in reduction.scores}
     limits = {score.name: score.limits for score in reduction.scores}
     bounds = {name: np.full((result.height, 2), np.nan) for name in values}
-    resampler = Resampler(pairs, cases, reduction, request)
-    usable = [key for key, days in resampler.groups.items() if resampling.enough_days(days["day"].n_unique())]
-    for batch in resampling.in_batches(usable, lambda key: resampling.batch_rows(resampler, key)):
-        dailies = [resampler.daily(key) for key in batch]
+    resampler = Resampler(reduction.statistics(pairs, cases, daily=True), cases.keys, reduction, request)
+    usable = [key for key in resampler.groups if resampling.enough_days(len(resampler.days(key)))]
+    for batch in resampling.in_batches(usable, resampler.size):
+        dailies = [resampler.daily(key, resampler.days(key)) for key in batch]
         blockings = [resampler.blocking(scores) for scores in resampler.left_out(dailies)]
         for key, blocking, scores in zip(batch, blockings, resampler.resampled(dailies, blockings), strict=True):
             for (row, name), resampled in scores.items():

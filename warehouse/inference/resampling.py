@@ -1,19 +1,21 @@
 """Resampling: statistics are fetched per day, summed with each resample's weights, and finished as usual."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from warehouse import notes
 from warehouse.inference.bootstrap import FEWEST_DAYS, Array, Blocks, draws
-from warehouse.query.cases import Cases
-from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
-from warehouse.statistics.reduction import Moment, Reduction
+from warehouse.statistics.reduction import DAY, Moment, Reduction
 
+T = TypeVar("T")
 _ROWS_AT_ONCE = 200_000
 Key = tuple[Any, ...]
 Row = tuple[Key, str]
@@ -25,36 +27,56 @@ Blocking = dict[Row, Blocks]
 
 @dataclass
 class Daily:
-    """One model's statistics in one group, as a matrix with a row per day."""
+    """One model's statistics in one group."""
 
-    days: Array
-    bins: pl.DataFrame
+    bins: NDArray[np.intp]
+    """The numbers of those that occur in it."""
     sums: Array
-    """By day, bin and statistic."""
+    """By statistic, day and bin."""
+
+
+class _Piece(NamedTuple):
+    """Rows of summed statistics, one for each draw and bin."""
+
+    draws: NDArray[np.intp]
+    bins: NDArray[np.intp]
+    sums: Array
+    """By statistic and row."""
 
 
 class Resampler:
-    def __init__(self, pairs: Pairs, cases: Cases, reduction: Reduction, request: Request) -> None:
-        self.reduction, self.request = reduction, request
-        frame = reduction.statistics(pairs, cases, daily=True).cast({"day": pl.Int32})
-        frame = additive(frame, cases.keys, reduction.moments)
-        self.columns = [name for name in frame.columns if name not in (*cases.keys, "day", *reduction.bins)]
-        self.groups: dict[Key, pl.DataFrame] = frame.partition_by(cases.keys, as_dict=True, include_key=False)
+    """Polars has a fixed cost for each step, so a group is cut out in NumPy, and many are finished at once."""
 
-    def daily(self, key: Key, days: Array | None = None) -> Daily:
-        frame, names = self.groups[key], list(self.reduction.bins)
-        days = np.unique(frame["day"].to_numpy()) if days is None else days
-        bins = frame.select(names).unique().sort(names) if names else pl.DataFrame({"_bin": [0]})
-        position = (
-            frame.join(bins.with_row_index("_at"), on=names, maintain_order="left")["_at"].to_numpy() if names else 0
-        )
-        sums = np.zeros((len(days), bins.height, len(self.columns)))
-        sums[np.searchsorted(days, frame["day"].to_numpy()), position] = frame.select(self.columns).to_numpy()
-        return Daily(days, bins, sums)
+    def __init__(self, by_day: pl.DataFrame, keys: Sequence[str], reduction: Reduction, request: Request) -> None:
+        self.reduction, self.request = reduction, request
+        frame, bins = additive(by_day, keys, reduction.moments), list(reduction.bins)
+        self._columns = [name for name in frame.columns if name not in (*keys, DAY, *bins)]
+        self._sums, self._day = frame.select(self._columns).to_numpy().T, frame[DAY].cast(pl.Int32).to_numpy()
+        self._bin = np.zeros(frame.height, np.intp)
+        if bins:
+            self._bin += frame.select(pl.struct(bins).rank("dense") - 1).to_series().to_numpy()
+        self._bins = frame[np.unique(self._bin, return_index=True)[1]].select(bins)
+        groups = frame.select(keys).with_row_index("_at").group_by(keys).agg("_at")
+        self.groups = {key: at.to_numpy() for key, at in zip(groups.select(keys).rows(), groups["_at"], strict=True)}
+        """Where each one's statistics are."""
+
+    def days(self, key: Key) -> Array:
+        return np.unique(self._day[self.groups[key]])
+
+    def size(self, key: Key) -> int:
+        """How many rows a group's resamples take."""
+        return max(self.request.resamples, len(self.days(key))) * len(np.unique(self._bin[self.groups[key]]))
+
+    def daily(self, key: Key, days: Array) -> Daily:
+        at = self.groups[key]
+        bins, position = np.unique(self._bin[at], return_inverse=True)
+        sums = np.zeros((len(self._columns), len(days), len(bins)))
+        sums[:, np.searchsorted(days, self._day[at]), position] = self._sums[:, at]
+        return Daily(bins, sums)
 
     def left_out(self, dailies: Sequence[Daily]) -> list[Scores]:
         """The scores without each day in turn."""
-        return self._finish(dailies, [daily.sums.sum(axis=0) - daily.sums for daily in dailies])
+        return self._finish(dailies, [daily.sums.sum(axis=1, keepdims=True) - daily.sums for daily in dailies])
 
     def resampled(self, dailies: Sequence[Daily], blockings: Sequence[Blocking]) -> list[Scores]:
         """Each score under its own blocks, so that its interval does not depend on the other scores asked for."""
@@ -64,9 +86,7 @@ class Resampler:
             for length in {b.length for b in blocking.values()}
         ]
         totals = [self._totals(dailies[group], length) for group, length in runs]
-        finished = (
-            dict(zip(runs, self._finish([dailies[group] for group, _ in runs], totals), strict=True)) if runs else {}
-        )
+        finished = dict(zip(runs, self._finish([dailies[group] for group, _ in runs], totals), strict=True))
         return [
             {row: finished[group, b.length][row] for row, b in blocking.items()}
             for group, blocking in enumerate(blockings)
@@ -77,56 +97,60 @@ class Resampler:
         return self._finish(dailies, [self._totals(daily, blocks.length) for daily in dailies])
 
     def _totals(self, daily: Daily, length: int) -> Array:
-        weights = draws(len(daily.days), length, self.request.resamples, self.request.seed)
-        return np.tensordot(weights.astype(np.float64), daily.sums, 1)
+        """By statistic, resample and bin."""
+        weights = draws(daily.sums.shape[1], length, self.request.resamples, self.request.seed)
+        return np.tensordot(daily.sums, weights.astype(np.float64), (1, 1)).transpose(0, 2, 1)
 
     def blocking(self, left_out: Scores) -> Blocking:
         return {row: Blocks.choose(values, self.request.block_days) for row, values in left_out.items()}
 
     def _finish(self, dailies: Sequence[Daily], totals: Sequence[Array]) -> list[Scores]:
-        """A group with thousands of bins, such as unrounded probabilities, is finished a few draws at a time."""
-        steps = [max(1, _ROWS_AT_ONCE // daily.bins.height) for daily in dailies]
-        pieces = [
-            (group, start, min(start + step, len(totals[group])))
-            for group, step in enumerate(steps)
-            for start in range(0, len(totals[group]), step)
-        ]
-        found: list[Scores] = [{} for _ in dailies]
-        for batch in in_batches(pieces, lambda piece: (piece[2] - piece[1]) * dailies[piece[0]].bins.height):
-            frames = (self._rows(dailies[at], totals[at][start:end], at, start) for at, start, end in batch)
-            # Leaving out a bin's only day leaves rounding noise, not a clean 0.
-            summed = pl.concat(frames).filter(pl.col("n") > 0.5).fill_nan(None)
+        """The draws of all the groups are numbered in one sequence."""
+        starts = list(accumulate((own.shape[1] for own in totals), initial=0))
+        pieces = (
+            piece
+            for daily, own, start in zip(dailies, totals, starts, strict=False)
+            for piece in _pieces(daily, own, start)
+        )
+        found: Scores = defaultdict(lambda: np.full(starts[-1], np.nan))
+        for batch in in_batches(pieces, lambda piece: len(piece.draws)):
             with notes.collect():
-                finished = self.reduction.finish(from_additive(summed, self.reduction.moments), ["_group", "_draw"])
-            for (group, *row), part in finished.partition_by(["_group", *self.reduction.rows], as_dict=True).items():
+                finished = self.reduction.finish(self._statistics(batch), ["_draw"])
+            rows = list(self.reduction.rows)
+            for row, part in (finished.partition_by(rows, as_dict=True) if rows else {(): finished}).items():
                 for score in self.reduction.scores:
-                    values = found[group].setdefault((tuple(row), score.name), np.full(len(totals[group]), np.nan))
-                    values[part["_draw"].to_numpy()] = part[score.name].cast(pl.Float64).to_numpy()
-        return found
+                    found[row, score.name][part["_draw"].to_numpy()] = part[score.name].cast(pl.Float64).to_numpy()
+        return [{row: values[start:end] for row, values in found.items()} for start, end in pairwise(starts)]
 
-    def _rows(self, daily: Daily, sums: Array, group: int, first_draw: int) -> pl.DataFrame:
-        count, bins, _ = sums.shape
-        frame = pl.DataFrame(sums.reshape(count * bins, -1), self.columns, orient="row")
-        frame = frame.hstack(daily.bins[np.tile(np.arange(bins), count)])
-        return frame.with_columns(_group=group, _draw=np.repeat(first_draw + np.arange(count), bins))
+    def _statistics(self, pieces: Sequence[_Piece]) -> pl.DataFrame:
+        numbers, bins, sums = (np.concatenate(parts, axis=-1) for parts in zip(*pieces, strict=True))
+        columns = [pl.Series(name, own, nan_to_null=True) for name, own in zip(self._columns, sums, strict=True)]
+        frame = pl.DataFrame([pl.Series("_draw", numbers), *columns, *(column.gather(bins) for column in self._bins)])
+        # Leaving out a bin's only day leaves rounding noise, not a clean 0.
+        return from_additive(frame.filter(pl.col("n") > 0.5), self.reduction.moments)
 
 
-def in_batches(keys: Sequence[Key], size: Callable[[Key], int]) -> Iterator[list[Key]]:
-    """Groups in batches whose resamples fit in memory together."""
-    batch: list[Key] = []
+def _pieces(daily: Daily, totals: Array, first_draw: int) -> Iterator[_Piece]:
+    """A group with thousands of bins, such as unrounded probabilities, is finished a few draws at a time."""
+    step = max(1, _ROWS_AT_ONCE // len(daily.bins))
+    for start in range(0, totals.shape[1], step):
+        some = totals[:, start : start + step]
+        statistics, count, bins = some.shape
+        numbers = np.repeat(first_draw + start + np.arange(count), bins)
+        yield _Piece(numbers, np.tile(daily.bins, count), some.reshape(statistics, -1))
+
+
+def in_batches(items: Iterable[T], size: Callable[[T], int]) -> Iterator[list[T]]:
+    """Batches whose resamples fit in memory together."""
+    batch: list[T] = []
     rows = 0
-    for key in keys:
-        batch.append(key)
-        if (rows := rows + size(key)) >= _ROWS_AT_ONCE:
+    for item in items:
+        batch.append(item)
+        if (rows := rows + size(item)) >= _ROWS_AT_ONCE:
             yield batch
             batch, rows = [], 0
     if batch:
         yield batch
-
-
-def batch_rows(resampler: Resampler, key: Key) -> int:
-    frame, bins = resampler.groups[key], resampler.reduction.bins
-    return max(resampler.request.resamples, frame["day"].n_unique()) * (frame.n_unique(list(bins)) if bins else 1)
 
 
 def enough_days(days: int) -> bool:

@@ -1,6 +1,7 @@
 """Restricting several models to the cases that they all have."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from warehouse import sql
 from warehouse.errors import listing
@@ -13,6 +14,8 @@ from warehouse.query.pairs import Pairs
 
 _PER_MODEL = {"series_id", "forecast", "parts", "kept"}
 _CASE_KEYS: tuple[str, ...] = ("place_id", "valid_time", "lead_seconds")
+RIVAL = "rival_id"
+"""The key by which a baseline's cases are grouped, when it meets several models at once."""
 
 
 def in_common(pairs: Pairs, rivals: Sequence[Cases]) -> list[Cases]:
@@ -24,14 +27,52 @@ def in_common(pairs: Pairs, rivals: Sequence[Cases]) -> list[Cases]:
     if Storage.SUMS in {model.storage for model in models}:
         return [among_sums(pairs, cases, models) for cases in rivals]
     name = "common" if rivals[0].table == Cases.table else "common_boxes"
-    if len({model.storage for model in models}) == 1 and not any(
-        cases.scan or cases.lookups & set(cases.filters) or depends_on_model(cases, cases.filters) for cases in own
-    ):
+    if len({model.storage for model in models}) == 1 and _may_go_by_times(own):
         times = shared_times(rivals[0], models)
         if have_same_places(pairs, times):
             return [_joined(cases, name, _CASE_KEYS[1:], {name: times}).where(_is_in(name)) for cases in rivals]
     shared = _shared(name, own)
     return [_joined(cases, name, _CASE_KEYS, shared).where(_is_in(name)) for cases in rivals]
+
+
+def with_each(pairs: Pairs, rivals: Cases, baseline: Cases) -> list[tuple[Cases, Cases]]:
+    """Each of the rivals on the cases that it shares with the baseline, and the baseline on those of each, by `RIVAL`.
+
+    All are stored as rows. The rivals that need no pair to be looked at are kept apart from those that do.
+    """
+    elsewhere = ids = [model.id for model in rivals.models]
+    if _may_go_by_times(distinguishing([rivals, baseline])):
+        asked = sql.statement(
+            "statistics/common_places", models=ids, baseline=baseline.model.id, source=rivals.source.id
+        )
+        elsewhere = [series_id for (series_id,) in pairs.ask(asked)]
+    return [
+        _with_each(replace(rivals, models=models), baseline, by_place)
+        for by_place in (False, True)
+        if (models := tuple(model for model in rivals.models if (model.id in elsewhere) == by_place))
+    ]
+
+
+def _with_each(rivals: Cases, baseline: Cases, by_place: bool) -> tuple[Cases, Cases]:
+    keys, table = (_CASE_KEYS, None) if by_place else (_CASE_KEYS[1:], "_store.moment_rollup")
+
+    def meeting(cases: Cases, other: Cases) -> Cases:
+        other = other if by_place else other.without(other.filters)
+        theirs = other.select({key: f"p.{key}" for key in ("series_id", *keys)}, table)
+        return _joined(cases, "common", keys, {**other.subqueries, "common": theirs})
+
+    ours, theirs = distinguishing([rivals, baseline])
+    # The baseline's join repeats its cases. As a filter too, it would be made both before and after they are reduced.
+    return meeting(rivals, theirs).where(_is_in("common")), meeting(baseline, ours).grouped(
+        **{RIVAL: "common.series_id"}
+    )
+
+
+def _may_go_by_times(rivals: Sequence[Cases]) -> bool:
+    """Whether their filters leave them the same cases, at the times at which they have the same places."""
+    return not any(
+        cases.scan or cases.lookups & set(cases.filters) or depends_on_model(cases, cases.filters) for cases in rivals
+    )
 
 
 def shared_times(cases: Cases, models: Sequence[Series]) -> str:

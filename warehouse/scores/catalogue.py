@@ -95,6 +95,7 @@ def _as_floats(frame: pl.DataFrame, scores: Sequence[Score]) -> pl.DataFrame:
     return frame.with_columns(pl.col(statistics(scores)).cast(pl.Float64))
 
 
+@cache
 def _expression(score: Score) -> pl.Expr:
     return pl.sql_expr(expand(score)).cast(pl.Float64).alias(score.name)
 

@@ -1,7 +1,7 @@
 """Facts about a request's sample: its size and period, and whether the models were scored on the same cases."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -68,15 +68,31 @@ def note_stand_ins(cases: Cases) -> None:
 
 def note_dropped(pairs: Pairs, before: Sequence[Cases], after: Sequence[Cases]) -> None:
     """Say what taking the common cases left of each rival's."""
-    had = pl.concat(_by_lead(pairs, cases) for cases in common.distinguishing(before))
-    left = _by_lead(pairs, replace(common.distinguishing(after)[0], models=after[0].models[:1]))
-    totals, kept = dict(had.group_by("series_id").agg(pl.col("n").sum()).rows()), left["n"].sum()
-    if all(total == kept for total in totals.values()):
+    had = {id_: own for cases in common.distinguishing(before) for id_, own in _by_lead(pairs, cases).items()}
+    first = replace(common.distinguishing(after)[0], models=after[0].models[:1])
+    models = [model for cases in before for model in cases.models]
+    _note_left({model: had[model.id] for model in models}, _by_lead(pairs, first)[first.model.id])
+
+
+def note_each_dropped(pairs: Pairs, rivals: Cases, baseline: Cases, after: Sequence[Cases]) -> None:
+    """The same for each of the rivals and the baseline. `after` has the rivals on the cases that they share with it."""
+    ours, theirs = (_by_lead(pairs, cases) for cases in common.distinguishing([rivals, baseline]))
+    each = (common.distinguishing([cases, baseline])[0] for cases in after)
+    left = {id_: own for cases in each for id_, own in _by_lead(pairs, cases).items()}
+    for model in rivals.models:
+        _note_left({model: ours[model.id], baseline.model: theirs[baseline.model.id]}, left[model.id])
+
+
+def _note_left(had: Mapping[Series, Counter[int]], left: Counter[int]) -> None:
+    kept = left.total()
+    if all(own.total() == kept for own in had.values()):
         return
-    sizes = listing(f"{totals.get(model.id, 0):,} of {model.name}" for cases in before for model in cases.models)
-    lost = listing(f"{seconds / 3600:g} h" for seconds in sorted(set(had["lead_seconds"]) - set(left["lead_seconds"])))
+    sizes = listing(f"{own.total():,} of {model.name}" for model, own in had.items())
+    lost = listing(f"{seconds / 3600:g} h" for seconds in sorted(set().union(*had.values()) - set(left)))
     dropped = f" No case is left at lead {lost}, which was dropped." if lost and kept else ""
-    note_about(before[0].variable.name, "", f": {kept:,} cases are common to all models, out of {sizes}.{dropped}")
+    note_about(
+        next(iter(had)).variable.name, "", f": {kept:,} cases are common to all models, out of {sizes}.{dropped}"
+    )
 
 
 def note_if_different(pairs: Pairs, rivals: Sequence[Cases], result: pl.DataFrame) -> None:
@@ -131,13 +147,19 @@ def _counts(cases: Cases, by: str) -> Query:
     return routes.summed(partials, cases.keys)
 
 
-def _by_lead(pairs: Pairs, cases: Cases) -> pl.DataFrame:
-    """Domains overlap, so the largest stands for them."""
-    counts = pairs.fetch(_counts(cases, "lead_seconds"))
-    if not cases.domains or counts.is_empty():
-        return counts.drop(domains.GROUP, strict=False)
-    largest = counts.group_by(domains.GROUP).agg(pl.col("n").sum()).sort("n", domains.GROUP)[domains.GROUP][-1]
-    return counts.filter(pl.col(domains.GROUP) == largest).drop(domains.GROUP)
+def _by_lead(pairs: Pairs, cases: Cases) -> dict[int, Counter[int]]:
+    """By series id, the number of cases at each lead, in seconds. Domains overlap, so the largest stands for them."""
+    columns = f"{domains.GROUP if cases.domains else 'NULL'} AS domain, series_id, lead_seconds, n"
+    counts = pairs.ask(f"SELECT {columns} FROM ({_counts(cases, 'lead_seconds')}) AS counts")
+    totals: Counter[str] = Counter()
+    for domain, _, _, n in counts:
+        totals[domain] += n
+    largest = max(totals, key=lambda domain: (totals[domain], domain), default=None)
+    found = {model.id: Counter[int]() for model in cases.models}
+    for domain, series_id, seconds, n in counts:
+        if domain == largest:
+            found[series_id][seconds] = n
+    return found
 
 
 def period(pairs: Pairs, selected: Sequence[Cases]) -> tuple[datetime, datetime, int]:
@@ -154,13 +176,14 @@ def sizes(pairs: Pairs, selected: Sequence[Cases]) -> dict[str, int]:
     """Each model's number of cases."""
     counts: Counter[str] = Counter()
     for cases in selected:
-        for series_id, n in _by_lead(pairs, cases).select("series_id", "n").rows():
-            counts[pairs.inventory.series[series_id].name] += n
-    return dict(counts)
+        for series_id, own in _by_lead(pairs, cases).items():
+            counts[pairs.inventory.series[series_id].name] += own.total()
+    return dict(+counts)
 
 
 def leads(pairs: Pairs, selected: Sequence[Cases]) -> list[float]:
-    return sorted({seconds / 3600 for cases in selected for seconds in _by_lead(pairs, cases)["lead_seconds"]})
+    each = (own for cases in selected for own in _by_lead(pairs, cases).values())
+    return sorted({seconds / 3600 for own in each for seconds in own})
 
 
 def stored_forecasts(pairs: Pairs, models: Sequence[Series]) -> dict[int, int]:

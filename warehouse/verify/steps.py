@@ -44,6 +44,14 @@ def narrowed(pairs: Pairs, request: Request, planned: list[Plan]) -> list[Plan]:
     return _on_grid(pairs, request, planned)
 
 
+def narrowed_to_each(pairs: Pairs, request: Request, rivals: Plan, baseline: Plan) -> list[list[Plan]]:
+    """The same where each rival has its own common cases with a baseline. Gives the two sides, for some at a time."""
+    ours, theirs = (rows.in_every(plan.cases, plan.rows) for plan in (rivals, baseline))
+    met = common.with_each(pairs, ours, theirs)
+    samples.note_each_dropped(pairs, ours, theirs, [some for some, _ in met])
+    return [_on_grid(pairs, request, [replace(rivals, cases=a), replace(baseline, cases=b)]) for a, b in met]
+
+
 def suited(pairs: Pairs, request: Request, planner: Planner, cases: Cases) -> Plan:
     """The second step, for one set of cases. Whatever is refused is refused here, before it can narrow the others."""
     samples.note_if_outcomes(pairs, cases, request)
