@@ -2,13 +2,16 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 from scipy import stats
 
 from tests.data.daily import days, forecast, observe
 from tests.data.two_years import RAIN, T2M, assert_rows, common, daily
 from tests.oracles import single_values as oracle
-from warehouse import Warehouse, WarehouseError
+from warehouse import Warehouse, WarehouseError, limits
+from warehouse.engine import DuckDB
 
 RNG = np.random.default_rng(5)
 DAYS = 400
@@ -116,6 +119,73 @@ def test_no_interval_means_no_verdict(rivals, model, score):
     row = rivals.compare(models=model, baseline="raw", scores=score).row(0, named=True)
     assert row["difference"] < 0
     assert [row[name] for name in ("low", "high", "p_value", "verdict")] == [None] * 4
+
+
+RAGGED = ("early", "gappy", "holey", "steady", "whole")
+
+
+@pytest.fixture(scope="module")
+def ragged(tmp_path_factory):
+    """Models that lack a lead, some days, some stations' cases, or nothing. The baseline lacks a day."""
+    w, rng = Warehouse(tmp_path_factory.mktemp("ragged") / "ragged.duckdb"), np.random.default_rng(3)
+    times = pd.date_range("2024-01-01", periods=30)
+    observed = pd.MultiIndex.from_product([list("abc"), times], names=["station", "valid_time"]).to_frame(index=False)
+    observed = observed.assign(variable="rain", observed=rng.gamma(1, 2, len(observed)).round())
+    cases = observed.merge(pd.DataFrame({"lead": [24, 48]}), how="cross")
+    day = cases.valid_time.dt.day
+    has = {
+        "raw": day != 4,
+        "early": cases.lead == 24,
+        "gappy": day % 7 > 0,
+        "holey": rng.random(len(cases)) > 0.1,
+        "steady": rng.random(len(cases)) > 0.1,
+        "whole": day > 0,
+    }
+    values = {model: cases.observed + np.sin(day / 3) * rng.normal(1, 1, len(cases)) for model in has} | {"steady": 0.1}
+    w.load("pairs", pd.concat(cases.assign(model=model, forecast=values[model])[has[model]] for model in has))
+    return w
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"group_by": "lead", "index": True},
+        {"threshold": [">=1", ">=3"], "scores": "ets"},
+        {"scores": "mape,median_ae", "where": "forecast < 5"},
+        {"scores": "mse_ss"},
+        {"scores": "mae_ss", "reference": "persistence", "average": "fields"},
+    ],
+    ids=str,
+)
+def test_models_get_together_what_each_gets_alone(ragged, caplog, options):
+    together = ragged.compare(baseline="raw", resamples=100, **options)
+    said = set(caplog.messages)
+    caplog.clear()
+    alone = pl.concat(ragged.compare(model, baseline="raw", resamples=100, **options) for model in RAGGED)
+    assert_frame_equal(together, alone, rel_tol=1e-9, abs_tol=1e-12)
+    assert said == set(caplog.messages)
+
+
+def test_more_models_take_no_more_queries(ragged, monkeypatch):
+    asked, frame = [], DuckDB.frame
+    monkeypatch.setattr(DuckDB, "frame", lambda self, sql: asked.append(sql) or frame(self, sql))
+    ragged.compare(["holey", "whole"], baseline="raw", scores="mae")
+    for_two = len(asked)
+    ragged.compare(baseline="raw", scores="mae")
+    assert len(asked) == 2 * for_two
+
+
+def test_the_limit_on_statistics_is_for_each_model(ragged, monkeypatch):
+    expected = ragged.compare(baseline="raw", scores="mae", index=True)
+    monkeypatch.setattr(limits, "DAILY_ROWS", 40)
+    assert_frame_equal(ragged.compare(baseline="raw", scores="mae", index=True), expected)
+    monkeypatch.setattr(limits, "DAILY_ROWS", 20)
+    with pytest.raises(WarehouseError, match="limit of 20 days"):
+        ragged.compare(baseline="raw", scores="mae")
+
+
+def test_a_constant_forecast_has_no_correlation(ragged):
+    assert ragged.compare(baseline="raw", scores="corr").filter(pl.col("value").is_null())["model"].item() == "steady"
 
 
 def test_false_discovery_control(w):

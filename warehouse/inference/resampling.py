@@ -32,7 +32,7 @@ class Daily:
     bins: NDArray[np.intp]
     """The numbers of those that occur in it."""
     sums: Array
-    """By statistic, day and bin."""
+    """By statistic, bin and day."""
 
 
 class _Piece(NamedTuple):
@@ -70,13 +70,13 @@ class Resampler:
     def daily(self, key: Key, days: Array) -> Daily:
         at = self.groups[key]
         bins, position = np.unique(self._bin[at], return_inverse=True)
-        sums = np.zeros((len(self._columns), len(days), len(bins)))
-        sums[:, np.searchsorted(days, self._day[at]), position] = self._sums[:, at]
+        sums = np.zeros((len(self._columns), len(bins), len(days)))
+        sums[:, position, np.searchsorted(days, self._day[at])] = self._sums[:, at]
         return Daily(bins, sums)
 
     def left_out(self, dailies: Sequence[Daily]) -> list[Scores]:
         """The scores without each day in turn."""
-        return self._finish(dailies, [daily.sums.sum(axis=1, keepdims=True) - daily.sums for daily in dailies])
+        return self._finish(dailies, [daily.sums.sum(axis=2, keepdims=True) - daily.sums for daily in dailies])
 
     def resampled(self, dailies: Sequence[Daily], blockings: Sequence[Blocking]) -> list[Scores]:
         """Each score under its own blocks, so that its interval does not depend on the other scores asked for."""
@@ -97,16 +97,16 @@ class Resampler:
         return self._finish(dailies, [self._totals(daily, blocks.length) for daily in dailies])
 
     def _totals(self, daily: Daily, length: int) -> Array:
-        """By statistic, resample and bin."""
-        weights = draws(daily.sums.shape[1], length, self.request.resamples, self.request.seed)
-        return np.tensordot(daily.sums, weights.astype(np.float64), (1, 1)).transpose(0, 2, 1)
+        statistics, bins, days = daily.sums.shape
+        weights = draws(days, length, self.request.resamples, self.request.seed).astype(np.float64)
+        return (daily.sums.reshape(-1, days) @ weights.T).reshape(statistics, bins, -1)
 
     def blocking(self, left_out: Scores) -> Blocking:
         return {row: Blocks.choose(values, self.request.block_days) for row, values in left_out.items()}
 
     def _finish(self, dailies: Sequence[Daily], totals: Sequence[Array]) -> list[Scores]:
-        """The draws of all the groups are numbered in one sequence."""
-        starts = list(accumulate((own.shape[1] for own in totals), initial=0))
+        """`totals` are by statistic, bin and draw. The draws of all the groups are numbered in one sequence."""
+        starts = list(accumulate((own.shape[2] for own in totals), initial=0))
         pieces = (
             piece
             for daily, own, start in zip(dailies, totals, starts, strict=False)
@@ -133,11 +133,11 @@ class Resampler:
 def _pieces(daily: Daily, totals: Array, first_draw: int) -> Iterator[_Piece]:
     """A group with thousands of bins, such as unrounded probabilities, is finished a few draws at a time."""
     step = max(1, _ROWS_AT_ONCE // len(daily.bins))
-    for start in range(0, totals.shape[1], step):
-        some = totals[:, start : start + step]
-        statistics, count, bins = some.shape
-        numbers = np.repeat(first_draw + start + np.arange(count), bins)
-        yield _Piece(numbers, np.tile(daily.bins, count), some.reshape(statistics, -1))
+    for start in range(0, totals.shape[2], step):
+        some = totals[:, :, start : start + step]
+        statistics, bins, count = some.shape
+        numbers = np.tile(first_draw + start + np.arange(count), bins)
+        yield _Piece(numbers, daily.bins.repeat(count), some.reshape(statistics, -1))
 
 
 def in_batches(items: Iterable[T], size: Callable[[T], int]) -> Iterator[list[T]]:

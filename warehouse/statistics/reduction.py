@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from warehouse import sql
 from warehouse.errors import listing
 from warehouse.notes import note
 from warehouse.query.cases import Cases
@@ -74,6 +75,18 @@ class Reduction:
         cases = cases.grouped(**{DAY: f"CAST({self.dated_by} AS DATE)"}) if daily else cases
         frame = pairs.fetch(self.query(cases), daily or bool(self.gather))
         return self.gather(frame, cases.keys) if self.gather else frame
+
+    def whole_and_daily(self, pairs: Pairs, cases: Cases) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Both from one query, in which each case also counts under no day.
+
+        Merging the days afterwards would not do: their means are rounded, and a constant series would have a variance.
+        """
+        if self.gather:
+            return self.statistics(pairs, cases), self.statistics(pairs, cases, daily=True)
+        twice = cases.joined("span", sql.values(["is_day"], [[False], [True]]), "true")
+        day = f"CASE WHEN span.is_day THEN CAST({self.dated_by} AS DATE) END"
+        frame = pairs.fetch(self.query(twice.grouped(**{DAY: day})), daily=True)
+        return frame.filter(pl.col(DAY).is_null()).drop(DAY), frame.drop_nulls(DAY)
 
 
 def evaluating(scores: Sequence[Score], *rows: str) -> Finish:

@@ -1,6 +1,7 @@
 """`warehouse compare`: each model against a baseline, on their common cases, with the same resamples for both."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -16,6 +17,11 @@ from warehouse.statistics.reduction import Reduction
 from warehouse.verify import scoring
 from warehouse.verify.contests import Contest, Entrants
 from warehouse.verify.results import Answer, for_each
+
+
+class _Statistics(NamedTuple):
+    whole: pl.DataFrame
+    daily: pl.DataFrame
 
 
 def compare(pairs: Pairs, request: Request) -> Answer:
@@ -60,11 +66,13 @@ def _compared(pairs: Pairs, request: Request, kept: list[Duels], contest: Contes
 
 def _duels(pairs: Pairs, request: Request, contest: Contest, ours: Reduction, theirs: Reduction) -> Duels:
     rivals, base = ours.provide(contest.cases), theirs.provide(contest.baseline.cases)
-    keys, against, own = rivals.keys, _of_baseline(pairs, base, theirs, rivals), ours.statistics(pairs, rivals)
-    baseline_scores, scores = [], []
+    against, own = _statistics(pairs, base, theirs), _statistics(pairs, rivals, ours)
+    if RIVAL not in base.groups:
+        against = _Statistics(*(frame.with_columns(pl.lit(rivals.model.id).alias(RIVAL)) for frame in against))
+    keys, baseline_scores, scores = rivals.keys, [], []
     for model in rivals.models:  # One at a time, since finishing has notes on the whole of what it is given.
-        baseline_scores.append(theirs.finish(against.filter(pl.col(RIVAL) == model.id), [*keys, RIVAL]))
-        scores.append(ours.finish(own.filter(series_id=model.id), keys))
+        baseline_scores.append(theirs.finish(against.whole.filter(pl.col(RIVAL) == model.id), [*keys, RIVAL]))
+        scores.append(ours.finish(own.whole.filter(series_id=model.id), keys))
     values = _long(pl.concat(scores), keys, ours, "value").join(
         _long(_under_rivals(pl.concat(baseline_scores)), keys, theirs, "baseline_value").drop("n"),
         on=[*keys, *ours.rows, "score"],
@@ -73,17 +81,14 @@ def _duels(pairs: Pairs, request: Request, contest: Contest, ours: Reduction, th
     )
     if not ours.merges:
         return Duels(values, keys, ours, [], request)
-    sides = [
-        Resampler(ours.statistics(pairs, rivals, daily=True), keys, ours, request),
-        Resampler(_under_rivals(_of_baseline(pairs, base, theirs, rivals, daily=True)), keys, theirs, request),
-    ]
+    sides = [Resampler(own.daily, keys, ours, request), Resampler(_under_rivals(against.daily), keys, theirs, request)]
     return Duels(values, keys, ours, sides, request)
 
 
-def _of_baseline(pairs: Pairs, base: Cases, reduction: Reduction, rivals: Cases, daily: bool = False) -> pl.DataFrame:
-    """Its statistics by `RIVAL`, even where it has only one."""
-    frame = reduction.statistics(pairs, base, daily)
-    return frame if RIVAL in base.groups else frame.with_columns(pl.lit(rivals.model.id).alias(RIVAL))
+def _statistics(pairs: Pairs, cases: Cases, reduction: Reduction) -> _Statistics:
+    if reduction.merges:
+        return _Statistics(*reduction.whole_and_daily(pairs, cases))
+    return _Statistics(reduction.statistics(pairs, cases), pl.DataFrame())
 
 
 def _under_rivals(of_baseline: pl.DataFrame) -> pl.DataFrame:
