@@ -13,6 +13,7 @@ from warehouse.query.cases import Cases
 from warehouse.query.common import RIVAL
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
+from warehouse.scores.score import Family
 from warehouse.statistics.reduction import Reduction
 from warehouse.verify import scoring
 from warehouse.verify.contests import Contest, Entrants
@@ -22,6 +23,7 @@ from warehouse.verify.results import Answer, for_each
 class _Statistics(NamedTuple):
     whole: pl.DataFrame
     daily: pl.DataFrame
+    """Empty if they do not merge."""
 
 
 def compare(pairs: Pairs, request: Request) -> Answer:
@@ -40,9 +42,8 @@ def compare(pairs: Pairs, request: Request) -> Answer:
 
     table, selected = for_each(pairs, replace(request, common=True), compared, entrants.contests())
     table = table.insert_column(1, pl.lit(request.baseline).alias("baseline"))
-    table = paired.with_verdicts(
-        scoring.before("score", table, scoring.ROW_COLUMNS), 1 - request.confidence, request.fdr
-    )
+    table = scoring.before("score", table, scoring.ROW_COLUMNS)
+    table = paired.with_verdicts(table, 1 - request.confidence, request.fdr)
     table = index.added(table, kept, request, pairs.inventory.variables) if request.index else table
     return Answer(table.select(pl.exclude(paired.GAIN, *index.CELL), paired.GAIN), selected)
 
@@ -66,15 +67,12 @@ def _compared(pairs: Pairs, request: Request, kept: list[Duels], contest: Contes
 
 def _duels(pairs: Pairs, request: Request, contest: Contest, ours: Reduction, theirs: Reduction) -> Duels:
     rivals, base = ours.provide(contest.cases), theirs.provide(contest.baseline.cases)
-    against, own = _statistics(pairs, base, theirs), _statistics(pairs, rivals, ours)
+    keys, against, own = rivals.keys, _statistics(pairs, base, theirs), _statistics(pairs, rivals, ours)
     if RIVAL not in base.groups:
         against = _Statistics(*(frame.with_columns(pl.lit(rivals.model.id).alias(RIVAL)) for frame in against))
-    keys, baseline_scores, scores = rivals.keys, [], []
-    for model in rivals.models:  # One at a time, since finishing has notes on the whole of what it is given.
-        baseline_scores.append(theirs.finish(against.whole.filter(pl.col(RIVAL) == model.id), [*keys, RIVAL]))
-        scores.append(ours.finish(own.whole.filter(series_id=model.id), keys))
-    values = _long(pl.concat(scores), keys, ours, "value").join(
-        _long(_under_rivals(pl.concat(baseline_scores)), keys, theirs, "baseline_value").drop("n"),
+    baseline_values = _under_rivals(_finished(against.whole, [*keys, RIVAL], theirs, RIVAL))
+    values = _long(_finished(own.whole, keys, ours, "series_id"), keys, ours, "value").join(
+        _long(baseline_values, keys, theirs, "baseline_value").drop("n"),
         on=[*keys, *ours.rows, "score"],
         nulls_equal=True,
         maintain_order="left",
@@ -89,6 +87,13 @@ def _statistics(pairs: Pairs, cases: Cases, reduction: Reduction) -> _Statistics
     if reduction.merges:
         return _Statistics(*reduction.whole_and_daily(pairs, cases))
     return _Statistics(reduction.statistics(pairs, cases), pl.DataFrame())
+
+
+def _finished(statistics: pl.DataFrame, keys: list[str], reduction: Reduction, rival: str) -> pl.DataFrame:
+    """A note on a whole sample, such as how many cases a score leaves out, must be on that of one rival."""
+    may_note = any(score.skips or score.family not in (Family.MOMENTS, Family.BINARY) for score in reduction.scores)
+    samples = statistics.sort(rival).partition_by(rival) if may_note and statistics.height else [statistics]
+    return pl.concat(reduction.finish(sample, keys) for sample in samples)
 
 
 def _under_rivals(of_baseline: pl.DataFrame) -> pl.DataFrame:
