@@ -1,26 +1,26 @@
 """--ci: an interval for each score of each group."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 
 from warehouse.inference import bootstrap, resampling
 from warehouse.inference.resampling import Resampler
-from warehouse.query.cases import Cases
-from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.statistics.reduction import Reduction
 
 
 def with_intervals(
-    pairs: Pairs, cases: Cases, reduction: Reduction, request: Request, result: pl.DataFrame
+    result: pl.DataFrame, daily: pl.DataFrame, groups: Sequence[str], reduction: Reduction, request: Request
 ) -> pl.DataFrame:
-    """Add `<score>_low` and `<score>_high` to a reduction's result."""
-    keys, width = [*cases.keys, *reduction.rows], len(cases.keys)
+    """Add `<score>_low` and `<score>_high` to a reduction's result, from its statistics by day."""
+    keys, width = [*groups, *reduction.rows], len(groups)
     position = {key: index for index, key in enumerate(result.select(keys).rows())}
     values = {score.name: result[score.name].to_list() for score in reduction.scores}
     limits = {score.name: score.limits for score in reduction.scores}
     bounds = {name: np.full((result.height, 2), np.nan) for name in values}
-    resampler = Resampler(reduction.statistics(pairs, cases, daily=True), cases.keys, reduction, request)
+    resampler = Resampler(daily, groups, reduction, request)
     usable = [key for key in resampler.groups if resampling.enough_days(len(resampler.days(key)))]
     for batch in resampling.in_batches(usable, resampler.size):
         dailies = [resampler.daily(key, resampler.days(key)) for key in batch]

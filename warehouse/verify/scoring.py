@@ -68,13 +68,15 @@ def _run(pairs: Pairs, plan: Plan, reduction: Reduction, request: Request) -> pl
 
 def _reduced(pairs: Pairs, cases: Cases, reduction: Reduction, request: Request) -> pl.DataFrame:
     cases = reduction.provide(cases)
+    if request.ci and reduction.merges and reduction.scores:
+        from warehouse.inference.intervals import with_intervals  # NumPy and SciPy are slow to import.
+
+        whole, daily = reduction.whole_and_daily(pairs, cases)
+        result = reduction.finish(whole, cases.keys)
+        return with_intervals(result, daily, cases.keys, reduction, request) if result.height else result
     result = reduction.finish(reduction.statistics(pairs, cases), cases.keys)
     if request.ci and not reduction.merges:
         note_no_interval(reduction)
-    elif request.ci and reduction.scores and result.height:
-        from warehouse.inference.intervals import with_intervals  # NumPy and SciPy are slow to import.
-
-        return with_intervals(pairs, cases, reduction, request, result)
     return result
 
 
