@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 def export(warehouse: "Warehouse", folder: Path) -> None:
     """Write the forecasts and observations as partitioned Parquet, for --archive and for other systems.
 
-    FOLDER must be new or empty.
+    FOLDER must be new or empty. It gets the climatology, the definitions and the sums too.
 
     \b
     warehouse export archive
     """
     with progress_bar():
         rows = warehouse.export(folder)
-    print(f"Wrote {rows:,} forecasts and observations to {folder}.")
+    print(f"Wrote {rows:,} forecasts and observations to {folder}." if rows else f"Wrote {folder}.")

@@ -247,7 +247,7 @@ class Warehouse:
         from warehouse.verify.comparison import compare  # NumPy and SciPy are slow to import.
 
         request = replace(asked.request, model=(*asked.models, *asked.model))
-        with self._pairs(request) as pairs:
+        with self._pairs(request, spark=True) as pairs:
             return compare(pairs, request).table
 
     @takes(TableOptions)
@@ -309,8 +309,8 @@ class Warehouse:
         from warehouse.diagrams import registry
         from warehouse.verify import spatial, stored_spatial
 
-        if asked.request.archive:
-            raise WarehouseError("An archive keeps no grids, so spatial scores need the warehouse.")
+        if asked.request.archive and (asked.store or asked.remove):
+            raise WarehouseError("An archive keeps no spatial results, so --store and --remove need the warehouse.")
         if asked.store and asked.domain:
             raise WarehouseError(
                 "--store keeps one result for each field. Choose its region with --where, not --domain."
@@ -318,6 +318,9 @@ class Warehouse:
         registry.find(
             asked.kind, Request(**{name: value for name, value in asked.changed().items() if name != "remove"})
         )
+        if asked.request.archive:
+            with self._pairs(asked.request) as pairs:
+                return spatial.spatial(pairs, asked.kind, asked.request).result
         with self._file.transaction() if asked.store or asked.remove else self._file.reading() as db:
             if asked.remove:
                 stored_spatial.remove(db, asked.kind, asked.request)
@@ -391,6 +394,6 @@ class Warehouse:
     @contextmanager
     def _pairs(self, request: Request, spark: bool = False) -> Iterator[Pairs]:
         if request.engine == "spark" and not spark:
-            raise WarehouseError("--engine spark runs `score` only.")
+            raise WarehouseError("--engine spark runs `score` and `compare` only.")
         with plain_errors(), notes.each_once(), opening.opened(self.path, self.memory_limit, request) as pairs:
             yield pairs

@@ -1,8 +1,9 @@
--- The stations of an archive that have observations, with the columns of _store.place that requests read.
+-- The stations of an archive that have observations or sums, with the columns of _store.place that requests read.
 -- Input `observed`: station.
 WITH stations AS (
-    SELECT DISTINCT CAST(station AS VARCHAR) AS station
+    SELECT DISTINCT station
     FROM observed
+    WHERE station IS NOT NULL
 )
 
 SELECT

@@ -115,4 +115,6 @@ def test_what_an_archive_lacks_is_named(exported, nowhere):
     with pytest.raises(WarehouseError, match="climatology"):
         nowhere.score(archive=exported, model="single", reference="climatology")
     with pytest.raises(WarehouseError, match="grid"):
-        nowhere.spatial("fss", archive=exported, threshold=1, window=1)
+        nowhere.spatial("fss", archive=exported, threshold=1, window=1, model="single")
+    with pytest.raises(WarehouseError, match="--store"):
+        nowhere.spatial("fss", archive=exported, threshold=1, window=1, store=True)

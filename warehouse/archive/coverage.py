@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from sqlglot import exp
 
 from warehouse.errors import WarehouseError, listing
-from warehouse.query import expressions, selection
+from warehouse.model.domains import Shape
+from warehouse.model.series import Storage
+from warehouse.query import expressions, references, selection
 from warehouse.query.cases import Cases
 from warehouse.query.expressions import Column
 from warehouse.request.reading import Request
@@ -25,43 +27,61 @@ _SAME_IN_BOTH = (
 )
 """Whatever their arguments, once dialect.py has been over them."""
 _TIMES = ("issue_time", "valid_time", "date")
+_TERMS = {
+    *("forecast", "observed", "error", "persistence", "reference_error", "forecast_anomaly", "observed_anomaly"),
+    *("seeps_penalty", "forecast_rank", "observed_rank", "reference_rank"),
+}
+"""The terms of sql/statistics/moments.sql that Spark has."""
+_TABLES = (Family.BINARY, Family.CATEGORY, Family.PROBABILITY)
 
 
-def check(request: Request, selected: Sequence[Cases], scores: Sequence[Score]) -> None:
-    refused = [score.name for score in scores if not _is_covered(score)]
-    refused += ["--reference"] * (request.reference not in (None, "sample")) + ["--common"] * request.common
-    refused += [str(threshold) for threshold in request.threshold if threshold.is_percentile]
-    refused += [f"--model {cases.model.name}" for cases in selected if cases.model.side == "observation"]
-    refused += ["--domain"] * any(cases.domains for cases in selected)
-    if refused:
+def check(request: Request, selected: Sequence[tuple[Cases, Sequence[Score]]]) -> None:
+    refused = [name for cases, scores in selected for name in _uncovered(request, cases, scores)]
+    if refused := refused + ["--upscale"] * bool(request.upscale):
         raise WarehouseError(
             f"--engine spark does not run {', '.join(dict.fromkeys(refused))}. It covers the continuous, yes/no, "
-            "category and Brier scores, with --ci. Choose among those with --scores, or leave out --engine."
+            "category and Brier scores of forecasts that are kept as rows. Choose among those with --scores and "
+            "--model, or leave out --engine."
         )
-    if refused := list(dict.fromkeys(_doubtful(request, selected[0]))):
+    if refused := list(dict.fromkeys(part for cases, _ in selected for part in _doubtful(request, cases))):
         raise WarehouseError(
             f"--engine spark does not run {listing(refused)}, for which Spark could give other values than DuckDB. "
             "Write it another way, or leave out --engine."
         )
 
 
-def _is_covered(score: Score) -> bool:
-    if score.family == Family.MOMENTS:
-        needed = moments.terms_of(moments.with_centres(catalogue.statistics([score])))
-        return set(needed) <= {"forecast", "observed", "error"}
-    return score.family in (Family.BINARY, Family.CATEGORY, Family.PROBABILITY) and score.name not in (
-        "pc_ss",
-        "value_ss",
-    )
+def _uncovered(request: Request, cases: Cases, scores: Sequence[Score]) -> Iterator[str]:
+    if cases.model.side == "observation":
+        yield f"--{'baseline' if cases.model.name == request.baseline else 'model'} {cases.model.name}"
+    if cases.storage is not Storage.ROWS:
+        yield f"{cases.model}, which was loaded {cases.storage.in_words}"
+        return
+    is_sample = request.reference in (None, "sample") and not references.is_forecast(cases, "sample")
+    for score in scores:
+        if not (score.family in _TABLES or (score.family == Family.MOMENTS and _terms(score) <= _TERMS)):
+            yield score.name
+        elif is_sample and _reads_reference_value(score, request):
+            # Its mean may lie on a threshold or equal every case, and Spark's sums differ in their last digits.
+            yield f"{score.name} against the sample"
+
+
+def _terms(score: Score) -> set[str]:
+    return set(moments.terms_of(moments.with_centres(catalogue.statistics([score]))))
+
+
+def _reads_reference_value(score: Score, request: Request) -> bool:
+    """Skill of probabilities is against the base rate, and LEPS without a reference against the median."""
+    exempt = score.family == Family.PROBABILITY or (score.name == "leps_ss" and not request.reference)
+    return catalogue.uses_reference(score) and not exempt
 
 
 def _doubtful(request: Request, cases: Cases) -> Iterator[str]:
-    """The parts of the user's expressions, and of the strata that they name, that are not known to agree."""
-    written, columns = (
-        [*selection.strata_of(request), *(expressions.parse_one(t, "--where") for t in request.where)],
-        cases.columns(),
-    )
-    for expression in (each for one in written for each in one.with_its_strata(cases.inventory.strata)):
+    """The parts of the user's expressions, and of the strata and domains that they name, not known to agree."""
+    inventory, columns = cases.inventory, cases.columns()
+    named = (inventory.domains.get(part) for parts in cases.domains.values() for part in parts)
+    written = [*selection.strata_of(request), *(expressions.parse_one(text, "--where") for text in request.where)]
+    written += [expressions.parse_one(one.body, "--domain") for one in named if one and one.shape is Shape.EXPRESSION]
+    for expression in (each for one in written for each in one.with_its_strata(inventory.strata)):
         for node in expression.tree.walk(prune=lambda node: not _agrees(node, columns)):
             if not _agrees(node, columns):
                 yield node.sql("duckdb", normalize_functions="lower")

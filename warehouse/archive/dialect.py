@@ -95,6 +95,25 @@ def _element(node: exp.Expr) -> exp.Expr | None:
     return exp.Anonymous(this="try_element_at", expressions=[node.this.copy(), node.expressions[0].copy()])
 
 
+def _as_of(node: exp.Expr) -> exp.Expr | None:
+    """Spark has no ASOF join. The last row at or below a value is the one whose successor lies above it."""
+    if not (isinstance(node, exp.Join) and node.method == "ASOF"):
+        return None
+    table, on = node.this.copy(), node.args["on"].copy()
+    same, at_most = on.this, on.expression
+    assert isinstance(same, exp.EQ) and isinstance(at_most, exp.LTE) and at_most.this.table == table.alias
+    following = f"lead({at_most.this.sql()}) OVER (PARTITION BY {same.this.sql()} ORDER BY {at_most.this.sql()})"
+    rows = exp.select("*", f"{following} AS following").from_(table).subquery(table.alias)
+    above = _filled("arg0 IS NULL OR arg0 > arg1", exp.column("following", table.alias), at_most.expression)
+    return exp.Join(this=rows, side=node.side, on=exp.and_(on, above))
+
+
+def _overlap(node: exp.Expr) -> exp.Expr | None:
+    if isinstance(node, exp.ArrayOverlaps):
+        return exp.Anonymous(this="arrays_overlap", expressions=[node.this.copy(), node.expression.copy()])
+    return None
+
+
 def _view(node: exp.Expr) -> exp.Expr | None:
     """Temporary views have no schema."""
     if isinstance(node, exp.Table) and node.db == "_store":
@@ -102,7 +121,15 @@ def _view(node: exp.Expr) -> exp.Expr | None:
     return None
 
 
-PASSES: tuple[Callable[[exp.Expr], exp.Expr | None], ...] = (_function, _arithmetic, _rounding_cast, _element, _view)
+PASSES: tuple[Callable[[exp.Expr], exp.Expr | None], ...] = (
+    _function,
+    _arithmetic,
+    _rounding_cast,
+    _element,
+    _as_of,
+    _overlap,
+    _view,
+)
 
 
 def view_name(table: str) -> str:

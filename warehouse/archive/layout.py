@@ -2,14 +2,18 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
+from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
+from warehouse.quoting import literal
 
 FORMAT_VERSION = 1
 MANIFEST, SERIES, STATIONS, LABELS = "archive.json", "_series.json", "stations.parquet", "labels.parquet"
+CELLS, CLIMATOLOGY = "cells.parquet", "_climatology.json"
 _OWNERS = {"forecast": "model", "observation": "source"}
 
 
@@ -34,6 +38,14 @@ def folder_of(root: Path, side: str, name: str, variable: str) -> Path:
     return root / f"{side}s" / f"{_OWNERS[side]}={quote(name, safe='')}" / f"variable={quote(variable, safe='')}"
 
 
+def climatology_of(root: Path, variable: str) -> Path:
+    return root / "climatology" / f"variable={quote(variable, safe='')}"
+
+
+def sums_of(root: Path, variable: str) -> Path:
+    return root / "sums" / f"variable={quote(variable, safe='')}" / "data.parquet"
+
+
 def partitions(root: Path) -> Iterator[Partition]:
     for side, owner in _OWNERS.items():
         for folder in sorted(root.glob(f"{side}s/{owner}=*/variable=*")):
@@ -56,6 +68,21 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
+@contextmanager
+def as_documented(path: Path) -> Iterator[None]:
+    """Around code that takes the content of a JSON file apart."""
+    try:
+        yield
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise WarehouseError(f"{path} does not have the documented shape.") from None
+
+
+def write_parquet(db: DuckDB, select: str, file: Path) -> int:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    return int(db.value(f"COPY ({select}) TO {literal(str(file))} (FORMAT parquet, COMPRESSION zstd)"))
+
+
 def write_json(path: Path, content: dict[str, Any]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
     stated = {name: value for name, value in content.items() if value}
     path.write_text(json.dumps(stated, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -1,106 +1,87 @@
 """Presenting an archive as the tables that the planner knows, the pairing included, in SQL that any engine runs."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from warehouse import sql
-from warehouse.archive import layout, series
+from warehouse.archive import climatology, layout, manifest, places, series, sums
 from warehouse.archive.layout import Partition
+from warehouse.archive.relations import Archive
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
-from warehouse.model.inventory import Inventory
-from warehouse.model.series import SIDES, Holds, Series, Stream, Variable
-from warehouse.model.thresholds import Scheme, Threshold
+from warehouse.model.series import SIDES, Holds, Series, Storage, Stream, Variable
 from warehouse.query import selection
-from warehouse.quoting import quote
-from warehouse.readers.mapping.vocabulary import stratum_name
-from warehouse.readers.table import path_literal
-from warehouse.request.forms import many
+from warehouse.request.reading import Request
+
+_Described = dict[Partition, dict[str, Any]]
 
 
-@dataclass
-class Archive:
-    inventory: Inventory
-    files: dict[str, list[Path]] = field(default_factory=dict)
-    """The Parquet files behind each raw relation."""
-    views: dict[str, str] = field(default_factory=dict)
-    """The relations of the schema _store, each after those that it reads."""
-
-
-def open_archive(db: DuckDB, root: Path, variables: Sequence[str] = ()) -> Archive:
-    """Reads the schemas of these variables, or of all, and leaves the archive's views ready in DuckDB."""
-    partitions = [partition for partition in layout.partitions(root) if partition.files()]
-    if not partitions:
-        raise WarehouseError(f"{root} is no archive: it has no Parquet files in forecasts/model=.../variable=.../.")
-    manifest = layout.read_json(root / layout.MANIFEST)
-    if not isinstance(manifest.get("format_version", 1), int):
-        raise WarehouseError(f"{root / layout.MANIFEST}: format_version must be a whole number.")
-    if manifest.get("format_version", 1) > layout.FORMAT_VERSION:
-        raise WarehouseError(
-            f"{root} has format version {manifest['format_version']}, which is newer than this release reads."
-        )
-    archive = Archive(_definitions(root, manifest))
+def open_archive(db: DuckDB, root: Path, request: Request) -> Archive:
+    """Reads the schemas of the request's variables, and leaves the archive's views ready in DuckDB."""
+    described = _partitions(root)
+    inventory, checked = manifest.read(root)
+    archive = Archive(db, root, inventory)
     db.run("CREATE SCHEMA _store")
-    about = {partition: layout.read_json(partition.folder / layout.SERIES) for partition in partitions}
-    handles = [(one.variable, str(about[one].get("parameter") or one.variable)) for one in partitions]
-    wanted = selection.chosen("variable", variables, [name for both in handles for name in both])
-    names = {both[0] for both in handles if any(map(wanted, both))}
-    described = {partition: about[partition] for partition in partitions if partition.variable in names}
-    inventory, rows = archive.inventory, {}
-    for number, partition in enumerate(partitions, 1):
-        if partition not in described:
-            inventory.series[number] = Series(number, Variable(-1, partition.variable), partition.side, partition.name)
-            continue
-        own = {other: about for other, about in described.items() if other.variable == partition.variable}
-        bare = Series(number, series.variable_of(partition.variable, own, partitions), partition.side, partition.name)
-        _register(db, archive, f"archive_{number}", partition.files())
-        inventory.series[number], rows[number] = series.read(
-            db, bare, partition, described[partition], f"archive_{number}"
-        )
-        if not layout.sizes(root, partition).items() <= manifest.get("checked", {}).items():
-            _check_keys(db, partition, rows[number])
-    if not (possible := [stream for stream in inventory.possible_streams() if stream.model.id in rows]):
-        raise WarehouseError(f"{root} has no {'such ' * bool(variables)}variable with both forecasts and observations.")
-    _define_views(db, archive, root, rows, possible)
+    rows = _read_series(archive, described, _chosen(described, request.variable), checked)
+    variables = [variable for variable in inventory.variables if variable.id >= 0]
+    if not any(_can_pair(inventory.of_variable(variable)) for variable in variables):
+        such = "such " * bool(request.variable)
+        raise WarehouseError(f"{root} has no {such}variable with both forecasts and observations.")
+    summed = sums.register(archive, variables)
+    observed = [f"archive_{one.id}" for one in inventory.of_side("observation") if one.id in rows]
+    places.define(archive, [*observed, *summed.values()])
+    climatology.define(archive, variables)
+    streams = [*_define_rows(archive, rows), *sums.define(archive, summed)]
+    inventory.streams = sorted(streams, key=lambda stream: (stream.model.id, stream.source.id))
+    places.locate(archive, places.domains_asked(inventory, request))
     return archive
 
 
-def _definitions(root: Path, manifest: dict[str, Any]) -> Inventory:
-    inventory = Inventory({})
-    try:
-        inventory.thresholds = {
-            v: [Threshold.parse(t) for t in texts] for v, texts in manifest.get("thresholds", {}).items()
-        }
-        inventory.schemes |= {
-            n: Scheme.parse(n, s["edges"], s["labels"]) for n, s in manifest.get("categories", {}).items()
-        }
-        inventory.strata = {str(name): str(text) for name, text in manifest.get("strata", {}).items()}
-        inventory.kept_columns = {
-            stratum_name(n): "DOUBLE" if t == "DOUBLE" else "VARCHAR" for n, t in manifest.get("kept", {}).items()
-        }
-        inventory.defined_schemes = _defined_schemes(manifest.get("categories", {}))
-    except (AttributeError, KeyError, TypeError):
-        raise WarehouseError(f"{root / layout.MANIFEST} does not have the documented shape.") from None
-    return inventory
+def _partitions(root: Path) -> _Described:
+    """Those with rows or sums, each with its _series.json, in the order in which their warehouse got them."""
+    about = {partition: layout.read_json(partition.folder / layout.SERIES) for partition in layout.partitions(root)}
+    if not (found := [partition for partition in about if about[partition].get("storage") or partition.files()]):
+        raise WarehouseError(f"{root} is no archive: it has no Parquet files in forecasts/model=.../variable=.../.")
+    orders = {one: order for one in found if isinstance(order := about[one].get("order"), int)}
+    return {one: about[one] for one in sorted(found, key=lambda one: (one not in orders, orders.get(one, 0)))}
 
 
-def _defined_schemes(listed: dict[str, Any]) -> list[tuple[str, str | None]]:
-    """A scheme that does not name its variables is for all. Of such schemes, the last has the first claim."""
-    named = [name for name in listed if "variables" in listed[name]]
-    names = [*named, *(name for name in reversed(listed) if name not in named)]
-    return [(name, variable) for name in names for variable in many(listed[name].get("variables")) or [None]]
+def _chosen(described: _Described, variables: Sequence[str]) -> set[str]:
+    handles = [(one.variable, str(about.get("parameter") or one.variable)) for one, about in described.items()]
+    wanted = selection.chosen("variable", variables, [name for both in handles for name in both])
+    return {both[0] for both in handles if any(map(wanted, both))}
 
 
-def _register(db: DuckDB, archive: Archive, name: str, files: list[Path]) -> dict[str, str]:
-    archive.files[name] = files
-    db.run(
-        f"CREATE VIEW {name} AS FROM read_parquet([{', '.join(map(path_literal, files))}], "
-        "hive_partitioning = false, union_by_name = true)"
-    )
-    return {column.lower(): type_ for column, type_ in db.columns(name).items()}
+def _can_pair(of_variable: Sequence[Series]) -> bool:
+    """A source can be verified against another, as a model is."""
+    return len(of_variable) > 1 and any(one.side == "observation" for one in of_variable)
+
+
+def _read_series(
+    archive: Archive, described: _Described, names: set[str], checked: Mapping[str, int]
+) -> dict[int, str]:
+    """Adds every series to the inventory; those of other variables, by name only. Returns the rows, by id."""
+    db, inventory, rows = archive.db, archive.inventory, {}
+    for number, (partition, about) in sorted(enumerate(described.items(), 1), key=lambda one: one[1][0].name):
+        if partition.variable not in names:
+            inventory.series[number] = Series(number, Variable(-1, partition.variable), partition.side, partition.name)
+            continue
+        own = {other: stated for other, stated in described.items() if other.variable == partition.variable}
+        variable = series.variable_of(partition.variable, own, list(described))
+        bare, files = Series(number, variable, partition.side, partition.name), f"archive_{number}"
+        with layout.as_documented(partition.folder / layout.SERIES):
+            inventory.series_grids |= {(number, inventory.grids[grid].id) for grid in about.get("grids", ())}
+        if about.get("storage"):
+            inventory.series[number] = series.without_rows(bare, partition, about)
+            continue
+        archive.register(files, partition.files())
+        is_checked = layout.sizes(archive.root, partition).items() <= checked.items()
+        inventory.series[number], rows[number] = series.read(db, bare, partition, about, files, is_checked)
+        if not is_checked:
+            _check_keys(db, partition, rows[number])
+    return rows
 
 
 def _check_keys(db: DuckDB, partition: Partition, rows: str) -> None:
@@ -112,42 +93,17 @@ def _check_keys(db: DuckDB, partition: Partition, rows: str) -> None:
         )
 
 
-def _attributes(db: DuckDB, archive: Archive, name: str, file: Path, key: str) -> dict[str, str]:
-    types = _register(db, archive, name, [file]) if file.exists() else {key: ""}
-    if key not in types or (file.exists() and db.value(f"SELECT count({key}) <> count(DISTINCT {key}) FROM {name}")):
-        raise WarehouseError(f"{file} must have one row per {key}.")
-    return {column: type_ for column, type_ in types.items() if column != key}
-
-
-def _define_views(db: DuckDB, archive: Archive, root: Path, rows: dict[int, str], possible: Sequence[Stream]) -> None:
+def _define_rows(archive: Archive, rows: dict[int, str]) -> list[Stream]:
+    """Defines the forecasts, the observations and their pairs. Returns the streams that have any."""
     inventory = archive.inventory
-
-    def define(name: str, select: str, kind: str = "VIEW") -> None:
-        archive.views[name] = select
-        db.run(f"CREATE {kind} _store.{name} AS {select}")
 
     def placed(one: Series) -> str:
         return sql.relation("archive/placed", series=rows[one.id], id=one.id)
 
-    sides = {side: [one for one in inventory.of_side(side) if one.id in rows] for side in SIDES}
-    observed = sql.union(
-        f"(SELECT CAST(station AS VARCHAR) AS station FROM archive_{one.id})" for one in sides["observation"]
-    )
-    define("place", sql.statement("archive/place", observed=observed), "TABLE")
-    own = _attributes(db, archive, "archive_stations", root / layout.STATIONS, "station")
-    inventory.station_columns = dict.fromkeys(("lat", "lon", "elevation"), "DOUBLE") | own
-    columns = ", ".join(
-        f"s.{quote(n)}" if n in own else f"CAST(NULL AS DOUBLE) AS {n}" for n in inventory.station_columns
-    )
-    listed = " JOIN archive_stations AS s ON CAST(s.station AS VARCHAR) = pl.station" if own else ""
-    define("station_detail", f"SELECT pl.place_id, {columns} FROM _store.place AS pl{listed}")
-    if labels := _attributes(db, archive, "archive_labels", root / layout.LABELS, "date"):
-        inventory.date_columns = labels
-        define("date_detail", "SELECT * FROM archive_labels")
-    for side, members in sides.items():
-        define(side, sql.union(map(placed, members)))
+    for side in SIDES:
+        archive.stack(side, [placed(one) for one in inventory.of_side(side) if one.id in rows])
     pairs = {
-        (model, source): sql.relation(
+        Stream(model, source): sql.relation(
             "archive/pair",
             forecasts=rows[model.id],
             observations=placed(source),
@@ -155,13 +111,17 @@ def _define_views(db: DuckDB, archive: Archive, root: Path, rows: dict[int, str]
             source=source.id,
             parts="[f.parts[1], f.parts[2], o.parts[1], o.parts[2]]" if source.holds is Holds.SPEED else "f.parts",
         )
-        for model, source in possible
+        for model, source in inventory.possible_streams()
+        if model.id in rows
     }
-    define("pair", sql.union(pairs.values()))
+    archive.stack("pair", list(pairs.values()))
+    if inventory.series_grids:
+        archive.define("moment_rollup", sql.statement("archive/fields"))
     # As in a warehouse, a model or source that pairs with nothing takes no part. Alone, it needs no looking into.
-    rivals = Counter(source.variable for _, source in possible)
-    inventory.streams = [
+    rivals = Counter(source.variable for storage in Storage for _, source in inventory.possible_streams(storage))
+    return [
         stream
-        for stream in possible
-        if rivals[stream.source.variable] == 1 or db.value(f"SELECT true FROM {pairs[stream]} LIMIT 1")
+        for stream, own in pairs.items()
+        if (rivals[stream.source.variable] == 1 and not inventory.why_unpaired(stream.model))
+        or archive.db.value(f"SELECT true FROM {own} LIMIT 1")
     ]

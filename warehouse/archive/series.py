@@ -12,7 +12,7 @@ from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.model import durations, units
 from warehouse.model.levels import Level
 from warehouse.model.meaning import Meaning, statistic_name
-from warehouse.model.series import Holds, Series, Slot, SlotKind, Variable
+from warehouse.model.series import Holds, Series, Slot, SlotKind, Storage, Variable
 from warehouse.model.thresholds import Threshold
 from warehouse.query.events import single_value
 from warehouse.quoting import lookup
@@ -56,7 +56,37 @@ def variable_of(name: str, described: dict[Partition, dict[str, Any]], partition
     )
 
 
-def read(db: DuckDB, series: Series, partition: Partition, about: dict[str, Any], files: str) -> tuple[Series, str]:
+def recoded(series: Series, column: str) -> str:
+    """SQL for a warehouse's value as an archive has it: labels are numbered in their order, after any parts."""
+    first = len(series.slots) - len(series.labels) + 1
+    codes = {old: new for new, old in enumerate(series.labels.values(), first)}
+    return column if list(codes) == list(codes.values()) else f"CAST({lookup(column, codes.items())} AS DOUBLE)"
+
+
+def without_rows(series: Series, partition: Partition, about: dict[str, Any]) -> Series:
+    """One that was loaded in place or as sums, which only its _series.json describes."""
+    if partition.files():
+        raise WarehouseError(f"{partition.folder} is kept as sums, so it cannot have files of rows too.")
+    with layout.as_documented(partition.folder / layout.SERIES):
+        names = [(SlotKind(kind), name) for kind, _, name in (text.partition(":") for text in about.get("parts", ()))]
+        names += [(SlotKind.LABEL, str(text)) for text in about.get("labels", ())]
+        if (storage := Storage(about["storage"])) is Storage.ROWS:
+            raise ValueError(storage)
+        return replace(_holding(series, Holds(about["kind"]), about, names), storage=storage)
+
+
+def _holding(series: Series, holds: Holds, about: dict[str, Any], names: list[tuple[SlotKind, str]]) -> Series:
+    return replace(
+        series,
+        holds=holds,
+        event=Threshold.parse(about["event"]) if about.get("event") else None,
+        slots=tuple(Slot(number, *name) for number, name in enumerate(names, 1)),
+    )
+
+
+def read(
+    db: DuckDB, series: Series, partition: Partition, about: dict[str, Any], files: str, is_checked: bool
+) -> tuple[Series, str]:
     """The series with what it holds and its slots, and a relation as sql/archive/series.sql gives it."""
     types = _checked_types(db, partition, files)
     has_parts = series.side == "forecast" or about.get("kind") == Holds.SPEED or about.get("parts") == _BOUNDS
@@ -66,19 +96,18 @@ def read(db: DuckDB, series: Series, partition: Partition, about: dict[str, Any]
             f"{partition.folder} needs the columns station and value (or category, members). It has {listing(types)}."
         )
     names = _part_names(partition, about) if listed == "parts" else []
+    if listed == "members" and about.get("grids"):  # --upscale averages each member by itself.
+        size = (is_checked and about.get("members")) or db.value(f"SELECT max(len(members)) FROM {files}")
+        with layout.as_documented(partition.folder / layout.SERIES):
+            names = [(SlotKind.MEMBER, str(number)) for number in range(size or 0)]
     value = _number("value", types["value"]) if "value" in types else "CAST(NULL AS DOUBLE)"
     if "category" in types:
-        codes = {text: code for code, text in enumerate(_labels(db, partition, files), len(names) + 1)}
+        codes = {text: code for code, text in enumerate(_labels(db, partition, about, files), len(names) + 1)}
         value, names = (
             f"CAST({lookup('category', codes.items())} AS DOUBLE)",
             [*names, *((SlotKind.LABEL, str(t)) for t in codes)],
         )
-    series = replace(
-        series,
-        holds=_holds(partition, about, types, listed),
-        event=Threshold.parse(about["event"]) if about.get("event") else None,
-        slots=tuple(Slot(number, *name) for number, name in enumerate(names, 1)),
-    )
+    series = _holding(series, _holds(partition, about, types, listed), about, names)
     if series.holds is Holds.SPEED and names != [(SlotKind.COMPONENT, "u"), (SlotKind.COMPONENT, "v")]:
         raise WarehouseError(f"{partition.folder} holds vectors, so its parts must be component:u and component:v.")
     valid_time, lead_seconds = _times(partition, types)
@@ -125,11 +154,13 @@ def _part_names(partition: Partition, about: dict[str, Any]) -> list[tuple[SlotK
     return [(SlotKind(kind), name) for kind, _, name in names]
 
 
-def _labels(db: DuckDB, partition: Partition, files: str) -> list[object]:
+def _labels(db: DuckDB, partition: Partition, about: dict[str, Any], files: str) -> list[object]:
+    """Those that are listed come first: a climatology has their codes, and the earlier wins a tie for commonest."""
     distinct = f"SELECT DISTINCT category FROM {files} WHERE category IS NOT NULL ORDER BY category"
     if len(rows := db.rows(f"{distinct} LIMIT {limits.CATEGORIES + 1}")) > limits.CATEGORIES:
         raise WarehouseError(f"{partition.folder} has more than {limits.CATEGORIES} categories.")
-    return [label for (label,) in rows]
+    with layout.as_documented(partition.folder / layout.SERIES):
+        return list(dict.fromkeys([*about.get("labels", ()), *(label for (label,) in rows)]))
 
 
 def _number(column: str, type_: str) -> str:

@@ -9,8 +9,9 @@ from typing import Any
 
 import polars as pl
 
+from warehouse import sql
 from warehouse.archive.dialect import for_spark, view_name
-from warehouse.archive.reading import Archive
+from warehouse.archive.relations import Archive
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
 
@@ -30,15 +31,41 @@ _TYPES: dict[str, Any] = {
 
 
 class Spark:
-    def __init__(self, session: Any) -> None:
-        self.session = session
+    def __init__(self, session: Any, archive: Archive) -> None:
+        self.session, self.archive, self._ready = session, archive, set[str]()
 
-    def _collect(self, sql: str) -> tuple[Any, list[Any]]:
+    def _prepare(self, query: str) -> None:
+        """Defines the relations that a query reads. Each set of files costs a job, so no others are defined."""
+        for name in sorted(sql.bare_tables_in(query) - self._ready):
+            if name in self.archive.files:
+                # Spark takes every path for a glob.
+                files = (str(file.resolve()) for file in self.archive.files[name])
+                paths = ["".join("\\" * (c in "*?[]{}\\") + c for c in file) for file in files]
+                self.session.read.option("mergeSchema", "true").parquet(*paths).createOrReplaceTempView(name)
+            elif name in self.archive.lists:
+                self._listed(self.archive.lists[name]).createOrReplaceTempView(name)
+            self._ready.add(name)
+        for name in sorted(sql.tables_in(query)):
+            if view_name(name) not in self._ready:
+                self._prepare(select := self.archive.views[name])
+                self.session.sql(f"CREATE TEMPORARY VIEW {view_name(name)} AS {for_spark(select)}")
+                self._ready.add(view_name(name))
+
+    def _listed(self, rows: pl.DataFrame) -> Any:
+        """As one constant, since `createDataFrame` would need Python on the executors."""
+        from pyspark.sql import functions
+
+        schema = f"ARRAY<STRUCT<{', '.join(f'{name}: STRING' for name in rows.columns)}>>"
+        parsed = functions.from_json(functions.lit(rows.write_json()), schema)
+        return self.session.range(0, 1, 1, 1).select(functions.inline(parsed))
+
+    def _collect(self, query: str) -> tuple[Any, list[Any]]:
         from py4j.protocol import Py4JError
         from pyspark.errors import PySparkException
 
         try:
-            result = self.session.sql(for_spark(sql))
+            self._prepare(query)
+            result = self.session.sql(for_spark(query))
             # PySpark would hand over a zoned time in this machine's zone.
             plain = [f"CAST({_quoted(f.name)} AS {_plain(f.dataType)}) AS {_quoted(f.name)}" for f in result.schema]
             return result.schema, (
@@ -80,13 +107,7 @@ def running(archive: Archive, master: str | None) -> Iterator[Spark]:
         session = base.newSession()
         for name, value in _SETTINGS.items():
             session.conf.set(name, value)
-        for name, files in archive.files.items():
-            # Spark takes every path for a glob.
-            paths = ["".join("\\" * (c in "*?[]{}\\") + c for c in str(file.resolve())) for file in files]
-            session.read.option("mergeSchema", "true").parquet(*paths).createOrReplaceTempView(name)
-        for name, select in archive.views.items():
-            session.sql(f"CREATE TEMPORARY VIEW {view_name(name)} AS {for_spark(select)}")
-        yield Spark(session)
+        yield Spark(session, archive)
     finally:
         if not active:
             base.stop()

@@ -231,7 +231,7 @@ class ScoreOptions(Reading, Engines, Scoring):
 
 
 @options
-class CompareOptions(Reading, Comparing, Scoring):
+class CompareOptions(Reading, Engines, Comparing, Scoring):
     """The options of `compare`."""
 
     models: Texts = option(TEXTS, "The models to compare. Default: all but the baseline.", default=(), kw_only=False)

@@ -1,0 +1,15 @@
+-- One variable's rows of _store.climatology_value. Input `files`: as export/distribution.sql writes them.
+-- A station without observations has no place, and no case meets its climates. They still count in the frequencies.
+SELECT
+    $variable AS variable_id,
+    $source AS source_id,
+    formula.climate(
+        CASE WHEN c.station IS NULL THEN 0 ELSE pl.place_id END, coalesce(c.year_part, 0), coalesce(c.hour, -1)
+    ) AS climate,
+    c.value,
+    c.n,
+    c.cumulative,
+    c.partial_mean
+FROM files AS c
+LEFT JOIN _store.place AS pl ON pl.station = c.station
+WHERE $known;

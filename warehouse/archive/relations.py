@@ -1,0 +1,54 @@
+"""What an opened archive consists of: files, and views over them that DuckDB has ready and Spark can repeat."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+from sqlglot import exp
+
+from warehouse import sql
+from warehouse.engine import DuckDB
+from warehouse.model.inventory import Inventory
+from warehouse.quoting import quote
+from warehouse.readers.table import path_literal
+
+
+@dataclass
+class Archive:
+    db: DuckDB
+    root: Path
+    inventory: Inventory
+    files: dict[str, list[Path]] = field(default_factory=dict)
+    """The Parquet files behind each raw relation."""
+    lists: dict[str, pl.DataFrame] = field(default_factory=dict)
+    """Raw relations of text that were worked out on opening, and that no file holds."""
+    views: dict[str, str] = field(default_factory=dict)
+    """The relations of the schema _store."""
+
+    def register(self, name: str, files: list[Path]) -> dict[str, str]:
+        """Returns the columns and their types."""
+        self.files[name] = files
+        self.db.run(
+            f"CREATE VIEW {name} AS FROM read_parquet([{', '.join(map(path_literal, files))}], "
+            "hive_partitioning = false, union_by_name = true)"
+        )
+        return {column.lower(): type_ for column, type_ in self.db.columns(name).items()}
+
+    def keep(self, name: str, rows: pl.DataFrame) -> None:
+        self.lists[name] = rows
+        with self.db.reading(rows) as given:
+            self.db.run(f"CREATE TABLE {name} AS FROM {given}")
+
+    def define(self, name: str, select: str, kind: str = "VIEW") -> None:
+        self.views[name] = select
+        self.db.run(f"CREATE {kind} _store.{name} AS {select}")
+
+    def stack(self, table: str, relations: list[str]) -> None:
+        """One of a warehouse's tables, from the rows of these relations. There may be none."""
+        self.define(table, sql.union(relations) if relations else _without_rows(table))
+
+
+def _without_rows(table: str) -> str:
+    columns = sql.parsed(sql.read(f"schema/{table}")).find_all(exp.ColumnDef, bfs=False)
+    nulls = (f"CAST(NULL AS {column.args['kind'].sql('duckdb')}) AS {quote(column.name)}" for column in columns)
+    return f"SELECT {', '.join(nulls)} WHERE false"
