@@ -31,6 +31,12 @@ REQUESTS = {
     "ensemble": {"model": "ensemble", "threshold": ">1", "scores": "brier,bss,roc_area", "group_by": "lead"},
     "intervals": {"model": "single", "ci": 0.9, "seed": 3, "group_by": "lead"},
 }
+WITH_A_CLIMATOLOGY = {
+    "common cases": {"variable": "t2m", "common": True, "domain": "inland,north+low"},
+    "a model as the reference": {"variable": "rain", "model": "mos", "reference": "raw", "scores": "mse_ss,seeps"},
+    "the climatology": {"variable": "t2m", "reference": "climatology", "scores": "acc,leps_ss"},
+    "percentiles": {"variable": "t2m", "reference": "persistence", "threshold": ">=p90"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -72,13 +78,20 @@ def executors(session):
     return [found for found in map(listed.apply, range(listed.size())) if found.id() != "driver"]
 
 
-def test_spark_equals_duckdb(cluster, varied, exported, nowhere, subtests):
+def test_spark_equals_duckdb(cluster, varied, exported, climatic, nowhere, subtests):
     """One test, so that parallel workers start one cluster between them."""
     for name, options in REQUESTS.items():
         with subtests.test(name):
             actual = nowhere.score(archive=exported, engine="spark", master=MASTER, **options)
             # Doubles near 1e9 are 1e-7 apart.
             assert_same(actual, varied.score(**options), 1e-6 if name == "offset" else 1e-9)
+    w, on_spark = climatic[0], {"archive": climatic[1], "engine": "spark", "master": MASTER}
+    for name, options in WITH_A_CLIMATOLOGY.items():
+        with subtests.test(name):
+            assert_same(nowhere.score(**on_spark, **options), w.score(**options))
+    with subtests.test("compare"):
+        options = {"baseline": "raw", "variable": "t2m", "scores": "rmse"}
+        assert_same(nowhere.compare(**on_spark, **options), w.compare(**options))
     workers = executors(cluster)
     assert len({worker.hostPort() for worker in workers}) == 2
     assert all(worker.hostPort().startswith("127.0.0.1:") and worker.completedTasks() for worker in workers)
@@ -90,23 +103,34 @@ def test_spark_equals_duckdb(cluster, varied, exported, nowhere, subtests):
 @pytest.mark.parametrize(
     ("options", "name"),
     [
-        ({"model": "single", "scores": "rmse,leps"}, "leps"),
+        ({"model": "single", "scores": "rmse,spearman"}, "spearman"),
         ({"model": "ensemble", "scores": "crps"}, "crps"),
         ({"model": "quantiles", "scores": "pinball"}, "pinball"),
         ({"model": "outlook", "scores": "rps"}, "rps"),
-        ({"model": "single", "reference": "persistence"}, "--reference"),
+        ({"model": "single", "reference": "sample"}, "mse_ss against the sample"),
+        ({"model": "single", "upscale": 2}, "--upscale"),
+        ({"model": "second", "variable": ODD_VARIABLE}, "--model second"),
         ({"model": "single", "group_by": "lead // 24"}, "lead // 24"),
         ({"model": "single", "group_by": "valid_time - issue_time"}, "valid_time - issue_time"),
         ({"model": "single", "where": "dayofweek(valid_time) = 0"}, "dayofweek"),
         ({"model": "single", "where": "lead % observed = 0"}, "lead % observed"),
         ({"model": "single", "group_by": "cast(forecast as varchar)"}, "AS TEXT"),
-        ({"model": ["single", "median"], "common": True}, "--common"),
+        ({"model": "ensemble", "baseline": "quantiles"}, "pinball"),
+        ({"variable": ODD_VARIABLE, "baseline": "second"}, "--baseline second"),
     ],
 )
 def test_the_rest_is_refused_by_name_before_spark_starts(exported, nowhere, monkeypatch, options, name):
     monkeypatch.setattr(engine, "running", lambda *_: pytest.fail("Spark was started"))
+    ask = nowhere.compare if "baseline" in options else nowhere.score
     with pytest.raises(WarehouseError, match=f"spark does not run .*{name}"):
-        nowhere.score(archive=exported, engine="spark", master=MASTER, **options)
+        ask(archive=exported, engine="spark", master=MASTER, **options)
+
+
+def test_a_domain_that_spark_could_read_otherwise_is_refused(climatic, nowhere, tmp_path):
+    folder = shutil.copytree(climatic[1], tmp_path / "copy")
+    (folder / "archive.json").write_text('{"domains": {"band": {"where": "elevation // 100 = 0"}}}')
+    with pytest.raises(WarehouseError, match="spark does not run elevation // 100"):
+        nowhere.score(archive=folder, engine="spark", domain="band")
 
 
 def test_options_that_go_together(archive, cli):

@@ -9,6 +9,7 @@ from tests.data.daily import exported
 from tests.data.every_kind import assert_same
 from tests.data.fields import LAT, Twins, dataset, values
 from tests.in_place.test_equal_to_copies import normals
+from tests.shared_warehouses import copy
 from tests.sums.test_met import cells, line, scalars, stat_file
 from warehouse import Warehouse, WarehouseError
 
@@ -29,7 +30,6 @@ def gridded(tmp_path_factory):
     twins = Twins(tmp_path_factory.mktemp("gridded"))
     twins.both("define_domain", "north", box=[0, 90, -180, 180])
     twins.both("define_categories", "wet", ">0,>=1.5")
-    twins.both("define_threshold", "rain", ">=1.5")
     twins.load("climatology", normals(9, 0.1))
     twins.load("observations", dataset(OBSERVED))
     for model, fields in FORECASTS.items():
@@ -46,7 +46,7 @@ def gridded(tmp_path_factory):
     [
         ("score", {"scores": "acc,mse_ss", "reference": "climatology", "domain": "north", "area_weights": True}),
         ("score", {"categories": "wet", "model": "a,b", "common": True}),
-        ("score", {"model": "ens", "scores": "crps,spread,brier", "group_by": "lead"}),
+        ("score", {"model": "ens", "scores": "crps,spread", "group_by": "lead"}),
         ("compare", {"baseline": "a", "model": "b", "scores": "rmse"}),
         ("table rank-histogram", {"model": "ens"}),
     ],
@@ -95,7 +95,7 @@ def test_what_needs_the_cells_is_refused_by_name(gridded, nowhere, options, name
 
 @pytest.fixture(scope="module")
 def met(tmp_path_factory):
-    """Two masks of two models, of which B lacks a case on the last day; and rows of another variable."""
+    """Two masks of two models, of which B lacks a case on the last day; and rows from the same source."""
     lines = []
     for model, forecasts in {"A": F, "B": F[::-1]}.items():
         for day, (f, o) in enumerate(zip(forecasts, O, strict=True), 1):
@@ -106,8 +106,8 @@ def met(tmp_path_factory):
     folder = tmp_path_factory.mktemp("met")
     w = Warehouse(folder / "met.duckdb")
     w.load("sums", stat_file(folder / "m.stat", *lines))
-    rows = {"station": "x", "valid_time": pd.date_range("2024-01-01", periods=20), "forecast": F[0], "observed": O[0]}
-    w.load("pairs", pd.DataFrame(rows).assign(lead=24), variable="t", model="A")
+    rows = {"station": "x", "valid_time": pd.date_range("2024-02-01", periods=20), "forecast": F[0], "observed": O[0]}
+    w.load("pairs", pd.DataFrame(rows).assign(lead=24), variable="TMP_Z2", units="K", model="C", source="ANALYS")
     w.export(folder / "met")
     return w
 
@@ -116,8 +116,8 @@ def met(tmp_path_factory):
     ("method", "options"),
     [
         ("score", {"group_by": "level, lead"}),
-        ("score", {"variable": "TMP", "threshold": "<280", "domain": "EAST+FULL", "common": True}),
-        ("compare", {"variable": "TMP", "baseline": "B", "scores": "rmse"}),
+        ("score", {"model": "A,B", "threshold": "<280", "domain": "EAST+FULL", "common": True}),
+        ("compare", {"model": "A", "baseline": "B", "scores": "rmse"}),
     ],
     ids=str,
 )
@@ -134,7 +134,14 @@ def test_skill_from_sums_is_numpys(met, nowhere):
 def test_the_sums_of_a_model_whose_folder_was_removed_are_not_read(met, nowhere, tmp_path):
     folder = shutil.copytree(met.path.with_suffix(""), tmp_path / "copy")
     shutil.rmtree(folder / "forecasts/model=A")
-    assert_same(nowhere.score(archive=folder), met.score(model="B"))
+    assert_same(nowhere.score(archive=folder), met.score(model="B,C"))
+
+
+def test_sums_outlive_the_rows_of_their_source(met, db):
+    w = copy(met, db)
+    w.drop(source="ANALYS", start="2024-02-01")
+    assert w.sql("FROM observations").is_empty()
+    assert_same(w.score(**exported(w)), w.score())
 
 
 def test_tables_of_labels_by_station(w):

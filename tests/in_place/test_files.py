@@ -190,7 +190,7 @@ def test_what_is_refused(loaded, tmp_path, cli, fixtures):
     assert "not for pairs" in cli.error("load", "pairs", run, "--in-place")
     loaded.undo()
     assert "this derivation needs rows" in cli.error("derive", "climatology", "rain")
-    assert "An archive holds rows" in cli.error("export", tmp_path / "archive")
+    assert "holds the sums and not the cells" in cli.ok("export", tmp_path / "archive").err
     with pytest.raises(WarehouseError, match="needs files"):
         loaded.load("forecasts", xr.load_dataset(run), in_place=True)
 

@@ -52,7 +52,7 @@ def export(db: DuckDB, target: Path) -> int:
 def _series(db: DuckDB, inventory: Inventory, series: Series, root: Path) -> int:
     folder = layout.folder_of(root, series.side, series.name, series.variable.name)
     rows = _rows(db, inventory, series, folder) if series.storage is Storage.ROWS else 0
-    if rows or series.storage is not Storage.ROWS:
+    if folder.exists() or series.storage is not Storage.ROWS:
         layout.write_json(folder / layout.SERIES, _described(inventory, series))
     return rows
 
@@ -68,13 +68,12 @@ def _rows(db: DuckDB, inventory: Inventory, series: Series, folder: Path) -> int
         columns.append(f"list_select(parts, {parts}) AS {'members' if series.is_ensemble else 'parts'}")
     columns += ["kept"] if inventory.kept_columns else []
     own, rows = f"series_id = {series.id}", 0
+    stored = f"SELECT {', '.join(columns)} FROM _store.{series.side} JOIN _store.place USING (place_id) WHERE {own}"
     for (year,) in db.rows(f"SELECT DISTINCT year(valid_time) FROM _store.{series.side} WHERE {own}"):
         within = f"valid_time >= TIMESTAMP '{year:04}-01-01' AND valid_time < TIMESTAMP '{year + 1:04}-01-01'"
-        select = (
-            f"SELECT {', '.join(columns)} FROM _store.{series.side} JOIN _store.place USING (place_id) WHERE {own} "
-            f"AND {within}"
-        )
-        rows += layout.write_parquet(db, select, folder / f"year={year}" / "data.parquet")
+        rows += layout.write_parquet(db, f"{stored} AND {within}", folder / f"year={year}" / "data.parquet")
+    if not rows and any(stream.source == series for stream in inventory.streams):  # Its sums outlive its rows.
+        layout.write_parquet(db, stored, folder / "data.parquet")
     return rows
 
 

@@ -1,6 +1,5 @@
 """Presenting an archive as the tables that the planner knows, the pairing included, in SQL that any engine runs."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from warehouse.archive.layout import Partition
 from warehouse.archive.relations import Archive
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
-from warehouse.model.series import SIDES, Holds, Series, Storage, Stream, Variable
+from warehouse.model.series import SIDES, Holds, Series, Stream, Variable
 from warehouse.query import selection
 from warehouse.request.reading import Request
 
@@ -115,13 +114,14 @@ def _define_rows(archive: Archive, rows: dict[int, str]) -> list[Stream]:
         if model.id in rows
     }
     archive.stack("pair", list(pairs.values()))
+    for (model, _), own in pairs.items():
+        archive.pairs.setdefault(model, []).append(own)
     if inventory.series_grids:
         archive.define("moment_rollup", sql.statement("archive/fields"))
     # As in a warehouse, a model or source that pairs with nothing takes no part. Alone, it needs no looking into.
-    rivals = Counter(source.variable for storage in Storage for _, source in inventory.possible_streams(storage))
     return [
         stream
         for stream, own in pairs.items()
-        if (rivals[stream.source.variable] == 1 and not inventory.why_unpaired(stream.model))
+        if (len(inventory.of_variable(stream.source.variable)) == 2 and not inventory.why_unpaired(stream.model))
         or archive.db.value(f"SELECT true FROM {own} LIMIT 1")
     ]

@@ -1,6 +1,7 @@
 """What an opened archive consists of: files, and views over them that DuckDB has ready and Spark can repeat."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
@@ -9,6 +10,7 @@ from sqlglot import exp
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.model.inventory import Inventory
+from warehouse.model.series import Series
 from warehouse.quoting import quote
 from warehouse.readers.table import path_literal
 
@@ -24,6 +26,8 @@ class Archive:
     """Raw relations of text that were worked out on opening, and that no file holds."""
     views: dict[str, str] = field(default_factory=dict)
     """The relations of the schema _store."""
+    pairs: dict[Series, list[str]] = field(default_factory=dict)
+    """The relations that _store.pair stacks, by model."""
 
     def register(self, name: str, files: list[Path]) -> dict[str, str]:
         """Returns the columns and their types."""
@@ -46,6 +50,12 @@ class Archive:
     def stack(self, table: str, relations: list[str]) -> None:
         """One of a warehouse's tables, from the rows of these relations. There may be none."""
         self.define(table, sql.union(relations) if relations else _without_rows(table))
+
+    def only_pairs_of(self, models: Iterable[Series]) -> "Archive":
+        """For Spark, which analyses every branch of a view each time that a query names it."""
+        wanted = {model.id for model in models}
+        own = [relation for model, relations in self.pairs.items() if model.id in wanted for relation in relations]
+        return replace(self, views=self.views | {"pair": sql.union(own) if own else _without_rows("pair")})
 
 
 def _without_rows(table: str) -> str:

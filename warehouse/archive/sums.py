@@ -10,7 +10,7 @@ from warehouse.archive.relations import Archive
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.model.inventory import Inventory
-from warehouse.model.series import Series, Storage, Stream, Variable
+from warehouse.model.series import SIDES, Series, Storage, Stream, Variable
 from warehouse.query.reading import Reading
 from warehouse.quoting import lookup
 from warehouse.request.reading import Request
@@ -22,23 +22,25 @@ _NAMED = ("scores", "threshold", "categories", "reference", "baseline", "group_b
 _FLAGS = ("common", "scan")
 
 
-def _summed(inventory: Inventory, variable: Variable, side: str | None = None) -> list[Series]:
-    return [one for one in inventory.of_variable(variable, side) if one.storage is not Storage.ROWS]
+def _summed(inventory: Inventory, variable: Variable) -> list[Series]:
+    """Their sources need not be among them: another tool's sums may be against one that has rows too."""
+    return [one for one in inventory.of_variable(variable) if one.storage is not Storage.ROWS]
 
 
 def write(db: DuckDB, inventory: Inventory, variable: Variable, root: Path) -> None:
     if not (own := _summed(inventory, variable)):
         return
+    models, sources = (inventory.of_variable(variable, side) for side in SIDES)
 
     def recoded(key: str, column: str) -> str:
-        branches = " ".join(f"WHEN {one.id} THEN {series.recoded(one, column)}" for one in own)
+        branches = " ".join(f"WHEN {one.id} THEN {series.recoded(one, column)}" for one in (*models, *sources))
         return f"CASE {key} {branches} END"
 
     select = sql.statement(
         "archive/export/sums",
         series=[one.id for one in own],
-        model=lookup("s.series_id", ((one.id, one.name) for one in _summed(inventory, variable, "forecast"))),
-        source=lookup("s.source_id", ((one.id, one.name) for one in own)),
+        model=lookup("s.series_id", ((one.id, one.name) for one in models)),
+        source=lookup("s.source_id", ((one.id, one.name) for one in sources)),
         forecast=recoded("s.series_id", "s.forecast"),
         observed=recoded("s.source_id", "s.observed"),
     )
@@ -60,7 +62,7 @@ def define(archive: Archive, files: Mapping[Variable, str]) -> list[Stream]:
         return []
 
     def numbered(variable: Variable, side: str, column: str) -> str:
-        return lookup(column, ((one.name, one.id) for one in _summed(inventory, variable, side)))
+        return lookup(column, ((one.name, one.id) for one in inventory.of_variable(variable, side)))
 
     each = [
         sql.relation(

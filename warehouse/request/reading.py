@@ -83,7 +83,15 @@ class Categories(Options):
 
 
 @options
-class Scoring(Categories, Selection, Grouping):
+class Archived(Options):
+    """Where the pairs are."""
+
+    archive: Option[FilePath | None, str | None] = option(
+        TEXT, "Read this folder of Parquet files instead of the warehouse.", "DIR", default=None)
+
+
+@options
+class Scoring(Archived, Categories, Selection, Grouping):
     """Which scores, against what, and with what intervals."""
 
     scores: Texts = option(WORDS, "Scores, such as me,rmse. Default: a few that suit the data.", "NAMES", default=())
@@ -120,8 +128,6 @@ class Scoring(Categories, Selection, Grouping):
         forms.whole(1, 10**5), "Days per resampled block. Default: chosen from the autocorrelation.", "N", default=None)
     resamples: Option[int | None, int] = option(
         forms.whole(100, 10**5), "How many resamples to draw. Default: 1000.", "N", default=1000)
-    archive: Option[FilePath | None, str | None] = option(
-        TEXT, "Read this folder of Parquet files instead of the warehouse.", "DIR", default=None)
     scan: Flag = option(FLAG, "Read the pairs even where the rollup would do.", default=False)
 
 
@@ -255,7 +261,7 @@ class PlotOptions(Reading, Diagrams):
 
 
 @options
-class SpatialOptions(Reading, Spatial, Selection, Grouping):
+class SpatialOptions(Reading, Archived, Spatial, Selection, Grouping):
     """The options of `spatial`."""
 
     kind: Option[str, str] = option(forms.choice("fss", "cra", what="spatial method"), "fss or cra.", kw_only=False)

@@ -72,7 +72,8 @@ def _opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[
         if request.engine == "duckdb":
             yield Pairs(db, inventory, partial(sums.refuse_cells, archive, request))
             return
-        coverage.check(request, _to_score(inventory, request))
+        coverage.check(request, selected := _to_score(inventory, request))
+        archive = archive.only_pairs_of(model for cases, _ in selected for model in cases.models)
         with spark.running(archive, request.master) as engine:
             yield Pairs(engine, inventory)
 

@@ -10,4 +10,4 @@ SELECT
     $observed AS observed
 FROM _store.sums AS s
 LEFT JOIN _store.place AS pl ON pl.place_id = s.place_id
-WHERE s.series_id IN ($series) AND s.source_id IN ($series);
+WHERE s.series_id IN ($series);
