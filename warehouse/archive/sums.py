@@ -11,6 +11,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.model.inventory import Inventory
 from warehouse.model.series import SIDES, Series, Storage, Stream, Variable
+from warehouse.query import selection
 from warehouse.query.reading import Reading
 from warehouse.quoting import lookup
 from warehouse.request.reading import Request
@@ -85,6 +86,8 @@ def refuse_cells(archive: Archive, request: Request, tables: Mapping[str, Readin
     """Takes the place of reading fields again."""
     inventory, reading = archive.inventory, next(iter(tables.values()))
     streams = [stream for stream in inventory.streams if stream.model.storage is Storage.FIELDS]
+    is_asked = selection.chosen("model", request.model, [one.name for one in inventory.series.values()])
+    streams.sort(key=lambda stream: not is_asked(stream.model.name))
     if reading.listing:
         read = set(archive.db.rows(f"SELECT DISTINCT series_id, source_id FROM {reading.listing} AS fields"))
         streams = [one for one in streams if (one.model.id, one.source.id) in read] or streams
