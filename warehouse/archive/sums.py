@@ -16,7 +16,7 @@ from warehouse.query.reading import Reading
 from warehouse.quoting import lookup
 from warehouse.request.reading import Request
 from warehouse.store import holdings
-from warehouse.store.inventory import _holdings
+from warehouse.store.inventory import read_holdings
 
 _NAMED = ("scores", "threshold", "categories", "reference", "baseline", "group_by", "where", "domain", "upscale")
 """The options that may be why a request needs cells, with the flags that follow."""
@@ -77,7 +77,7 @@ def define(archive: Archive, files: Mapping[Variable, str]) -> list[Stream]:
     archive.stack("sums", each)
     archive.define("sums_rollup", "SELECT * FROM _store.sums WHERE false")
     archive.define("holding", holdings.expected(), "TABLE")
-    inventory.sums = _holdings(archive.db)
+    inventory.sums = read_holdings(archive.db)
     paired = (ids for ids, held in inventory.sums.items() if ids[0] != ids[1] and any(held.sizes.values()))
     return [Stream(inventory.series[model], inventory.series[source]) for model, source in paired]
 

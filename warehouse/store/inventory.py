@@ -15,7 +15,7 @@ from warehouse.model.thresholds import Scheme, Threshold
 def read_inventory(db: DuckDB) -> Inventory:
     series = _series(db)
     inventory = Inventory(series, summary_only=published_as(db) == "summary")
-    inventory.sums = _holdings(db)
+    inventory.sums = read_holdings(db)
     paired = set(db.rows("SELECT DISTINCT series_id, source_id FROM _store.moment_rollup"))
     paired |= {(m, o) for (m, o), held in inventory.sums.items() if m != o and any(held.sizes.values())}
     inventory.streams = [Stream(series[m], series[o]) for m, o in sorted(paired) if m in series and o in series]
@@ -36,7 +36,7 @@ def read_inventory(db: DuckDB) -> Inventory:
     return inventory
 
 
-def _holdings(db: DuckDB) -> dict[tuple[int, int], Holdings]:
+def read_holdings(db: DuckDB) -> dict[tuple[int, int], Holdings]:
     found: dict[tuple[int, int], Holdings] = defaultdict(Holdings)
     for model, source, domain, family, edges, scheme, times, n, by_station, some, every in db.rows(
         "FROM _store.holding"
