@@ -45,6 +45,8 @@ class DuckDB:
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
+                # It cuts a scan into ranges of valid time. Runs overlap in that, so it reads the same blocks many times.
+                "disabled_optimizers": "partitioned_execution",
             }
         )
         self.run("SET GLOBAL TimeZone = 'UTC'; SET enable_progress_bar = false")

@@ -35,7 +35,7 @@ from warehouse.ingest.registry import Target
 from warehouse.ingest.rejects import Rejects
 from warehouse.ingest.survey import Feed
 from warehouse.model.series import SIDES, Storage
-from warehouse.notes import log, note
+from warehouse.notes import note
 from warehouse.readers.arrival import Arrival, read_values
 from warehouse.readers.attributes import read_attributes
 from warehouse.readers.formats import registry as formats
@@ -48,7 +48,8 @@ from warehouse.store.change import Change, Followers, changing
 from warehouse.store.inventory import read_inventory
 from warehouse.store.outcome import LoadReport
 
-_LARGE_LOAD = 300_000_000
+_LARGE_LOAD, _ROOM_A_ROW = 200_000_000, 0.25e-9
+"""Until it commits, DuckDB keeps a list of a load's blocks outside its memory limit. A large one leaves room for it."""
 _DESCRIPTIONS = {
     "stations": (read_attributes, attributes.write_attributes),
     "labels": (read_attributes, attributes.write_attributes),
@@ -207,10 +208,7 @@ def _prepared(
 def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options: LoadRequest) -> None:
     feeds, report = prepared.feeds, change.report
     if (rows := sum(feed.rows for feed in feeds)) > _LARGE_LOAD:
-        log.warning(  # At once: a note would wait for the end of the load.
-            f"This load has {rows:,} rows, in one transaction, which may stall at a memory limit of 1GB. "
-            "If it does, stop it, and load about 100 million rows at a time."
-        )
+        change.db.leave_room(min(0.5, rows * _ROOM_A_ROW))
     if arrival.storage is Storage.ROWS:
         diagnosis.note_outlying_codes(change.db, arrival, feeds)
     if arrival.storage is not Storage.SUMS:

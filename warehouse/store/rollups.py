@@ -31,6 +31,7 @@ LEGENDS = ("legend", "origin", "scheme_label")
 _CARRIED_OVER = "carried over"
 """The digest of a rollup that a migration has vouched for."""
 _PAIRS_A_STATEMENT = 30_000_000
+"""When a rollup is built anew. It bounds the groups that are in memory at once."""
 
 
 class Recipe(NamedTuple):
