@@ -45,7 +45,7 @@ class DuckDB:
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
-                # It cuts a scan into ranges of valid time. Runs overlap in that, so it reads the same blocks many times.
+                # It cuts a scan into ranges of valid time. Runs overlap in that, so blocks are read many times.
                 "disabled_optimizers": "partitioned_execution",
             }
         )

@@ -78,7 +78,7 @@ def executors(session):
     return [found for found in map(listed.apply, range(listed.size())) if found.id() != "driver"]
 
 
-def test_spark_equals_duckdb(cluster, varied, exported, climatic, nowhere, subtests):
+def test_spark_equals_duckdb(cluster, varied, exported, climatic, gridded, nowhere, subtests):
     """One test, so that parallel workers start one cluster between them."""
     for name, options in REQUESTS.items():
         with subtests.test(name):
@@ -92,6 +92,9 @@ def test_spark_equals_duckdb(cluster, varied, exported, climatic, nowhere, subte
     with subtests.test("compare"):
         options = {"baseline": "raw", "variable": "t2m", "scores": "rmse"}
         assert_same(nowhere.compare(**on_spark, **options), w.compare(**options))
+    with subtests.test("area weights"):
+        options, on_spark["archive"] = {"model": "a", "area_weights": True}, gridded.folder / "copied"
+        assert_same(nowhere.score(**on_spark, **options), gridded.copied.score(**options))
     workers = executors(cluster)
     assert len({worker.hostPort() for worker in workers}) == 2
     assert all(worker.hostPort().startswith("127.0.0.1:") and worker.completedTasks() for worker in workers)

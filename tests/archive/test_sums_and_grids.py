@@ -5,16 +5,15 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from tests.archive.conftest import FORECASTS, OBSERVED
 from tests.data.daily import exported
 from tests.data.every_kind import assert_same
-from tests.data.fields import LAT, Twins, dataset, values
-from tests.in_place.test_equal_to_copies import normals
+from tests.data.fields import LAT
 from tests.shared_warehouses import copy
 from tests.sums.test_met import cells, line, scalars, stat_file
 from warehouse import Warehouse, WarehouseError
 
 pytestmark = pytest.mark.xdist_group("archives of sums")
-OBSERVED, FORECASTS = values(0, 3), {"a": values(1, 3), "b": values(2, 3)}
 F, O = np.random.default_rng(3).normal(280, 3, (2, 4, 20)).round(1)  # noqa: E741
 
 
@@ -22,23 +21,6 @@ def agree(w, method, options):
     name, *kind = method.split()
     ask = getattr(w, name)
     assert_same(ask(*kind, archive=w.path.with_suffix(""), **options), ask(*kind, **options))
-
-
-@pytest.fixture(scope="module")
-def gridded(tmp_path_factory):
-    """The same fields in place and as rows, each with an archive beside it."""
-    twins = Twins(tmp_path_factory.mktemp("gridded"))
-    twins.both("define_domain", "north", box=[0, 90, -180, 180])
-    twins.both("define_categories", "wet", ">0,>=1.5")
-    twins.load("climatology", normals(9, 0.1))
-    twins.load("observations", dataset(OBSERVED))
-    for model, fields in FORECASTS.items():
-        twins.load("forecasts", dataset(fields, run=0), model=model)
-    part = dataset(values(3, 4, 3), run=0).isel(lat=slice(1, 5), lon=slice(2, 6))
-    twins.load("forecasts", part, model="ens")
-    for w in (twins.in_place, twins.copied):
-        w.export(w.path.with_suffix(""))
-    return twins
 
 
 @pytest.mark.parametrize(

@@ -89,6 +89,8 @@ def test_binned_probabilities_report_the_remainder(mixed):
     assert_scores(row, binned, ["reliability", "resolution", "uncertainty"])
     brier = oracle.brier(p, EVENT)
     assert_scores(row, {"brier": brier, "brier_remainder": brier - binned["brier"]})
+    # Without bins it is 0 to the last digit, or `compare` would test its noise.
+    assert set(mixed.score(model="pop", group_by="station", scores="brier_remainder")["brier_remainder"]) == {0}
 
 
 @pytest.mark.parametrize("model", PROBABILITIES)

@@ -31,7 +31,7 @@ SCORES = (
           float("inf"), NURMI),
     Score("uncertainty", P, Q.PROBABILITIES, "abs(event_squares / total - power(events / total, 2))",
           "The variance of the outcome: the Brier score of always giving the base rate.", "0 to 0.25", None, NURMI),
-    Score("brier_remainder", P, Q.PROBABILITIES, "brier - reliability + resolution - uncertainty",
+    Score("brier_remainder", P, Q.PROBABILITIES, "round(brier - reliability + resolution - uncertainty, 14)",
           "What the three parts leave of brier when probabilities are binned; otherwise 0.", "-1 to 1", None,
           "Stephenson et al. (2008)"),
     Score("roc_area", P, Q.PROBABILITIES, "area_under_roc",
