@@ -285,13 +285,17 @@ def _splice(node: exp.Expr, items: Sequence[str]) -> None:
 
 
 @cache
-def _formulas() -> dict[str, tuple[list[str], exp.Expr]]:
-    macros = filter(None, sqlglot.parse(read("formulas"), dialect="duckdb"))
-    return {m.this.this.name: ([parameter.name for parameter in m.this.expressions], m.expression) for m in macros}
+def _formula(name: str) -> tuple[list[str], exp.Expr]:
+    """Its parameters and its body. Parsing the whole file would be a tenth of a quick command's time."""
+    _, start, rest = read("formulas").partition(f"CREATE MACRO formula.{name}(")
+    if not start:
+        raise KeyError(f"sql/formulas.sql has no {name}")
+    macro = sqlglot.parse_one(start + rest.partition(";\n")[0], dialect="duckdb")
+    return [parameter.name for parameter in macro.this.expressions], macro.expression
 
 
 def _applied(name: str, arguments: Sequence[exp.Expr]) -> exp.Expr:
-    parameters, body = _formulas()[name]
+    parameters, body = _formula(name)
     given, tree = dict(zip(parameters, arguments, strict=True)), _with_formulas(exp.Paren(this=body.copy()))
     for column in [column for column in tree.find_all(exp.Column) if column.name in given]:
         argument = given[column.name].copy()
