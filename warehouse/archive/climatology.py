@@ -14,7 +14,9 @@ from warehouse.query.climatology import YEAR_PARTS
 from warehouse.quoting import literals, lookup
 
 _FILES = {"climatology": "figures", "climatology_value": "distribution"}
-"""For each table of a warehouse, the name of its file in an archive and of its statements in sql/archive."""
+"""For each table of a warehouse, the name of its file in an archive."""
+_WRITTEN_BY = {"figures": "archive/export/figures", "distribution": "archive/export/distribution"}
+_READ_BY = {"figures": "archive/figures", "distribution": "archive/distribution"}
 _YEAR_PARTS = (*YEAR_PARTS, "ordinal")
 
 
@@ -27,7 +29,7 @@ def write(db: DuckDB, inventory: Inventory, variable: Variable, root: Path) -> N
     recoded = " ".join(f"WHEN {one.id} THEN {series.recoded(one, 'c.value')}" for one in sources)
     for name in _files_of(grain):
         select = sql.statement(
-            f"archive/export/{name}",
+            _WRITTEN_BY[name],
             variable=variable.id,
             sources=[0, *(one.id for one in sources)],
             source=lookup("c.source_id", ((one.id, one.name) for one in sources)),
@@ -80,7 +82,7 @@ def _with_contents(db: DuckDB, grain: Grain, figures: str, sources: Collection[S
 
 def _relation(name: str, files: str, variable: Variable, grain: Grain, sources: Collection[Series]) -> str:
     return sql.relation(
-        f"archive/{name}",
+        _READ_BY[name],
         files=files,
         variable=variable.id,
         source=lookup("c.source", ((one.name, one.id) for one in sources)) if grain.derived else 0,
