@@ -116,6 +116,12 @@ CREATE MACRO formula.in_box(lat, lon, south, north, west, east) AS
 CREATE MACRO formula.climate(place_id, year_part, hour) AS
     1000000 * CAST(place_id AS BIGINT) + 100 * year_part + hour + 1;
 
+-- The same from an archive's files, where a key that the climatology is not cut by is NULL.
+CREATE MACRO formula.archived_climate(station, place, part_of_year, hour_of_day) AS
+    formula.climate(
+        CASE WHEN station IS NULL THEN 0 ELSE place END, coalesce(part_of_year, 0), coalesce(hour_of_day, -1)
+    );
+
 CREATE MACRO formula.day_of_year(valid_time) AS 100 * month(valid_time) + day(valid_time);
 CREATE MACRO formula.ordinal_of_year(valid_time) AS dayofyear(valid_time);
 CREATE MACRO formula.month_of_year(valid_time) AS month(valid_time);

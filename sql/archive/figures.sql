@@ -3,9 +3,7 @@
 SELECT
     $variable AS variable_id,
     $source AS source_id,
-    formula.climate(
-        CASE WHEN c.station IS NULL THEN 0 ELSE pl.place_id END, coalesce(c.year_part, 0), coalesce(c.hour, -1)
-    ) AS climate,
+    formula.archived_climate(c.station, pl.place_id, c.year_part, c.hour) AS climate,
     c.figure AS name,
     c.value
 FROM files AS c

@@ -78,8 +78,7 @@ def define(archive: Archive, files: Mapping[Variable, str]) -> list[Stream]:
     archive.define("sums_rollup", "SELECT * FROM _store.sums WHERE false")
     archive.define("holding", holdings.expected(), "TABLE")
     inventory.sums = read_holdings(archive.db)
-    paired = (ids for ids, held in inventory.sums.items() if ids[0] != ids[1] and any(held.sizes.values()))
-    return [Stream(inventory.series[model], inventory.series[source]) for model, source in paired]
+    return [Stream(inventory.series[model], inventory.series[source]) for model, source in inventory.paired_in_sums()]
 
 
 def refuse_cells(archive: Archive, request: Request, tables: Mapping[str, Reading]) -> AbstractContextManager[object]:

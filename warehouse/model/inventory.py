@@ -102,6 +102,10 @@ class Inventory:
     def sums_of(self, model: Series, source: Series) -> Holdings:
         return self.sums.get((model.id, source.id)) or Holdings()
 
+    def paired_in_sums(self) -> set[tuple[int, int]]:
+        """The ids of the models and sources whose sums are of any case."""
+        return {(m, o) for (m, o), held in self.sums.items() if m != o and any(held.sizes.values())}
+
     def grids_of(self, series: Series) -> list[GridInfo]:
         return [grid for grid in self.grids.values() if (series.id, grid.id) in self.series_grids]
 

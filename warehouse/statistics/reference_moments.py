@@ -40,10 +40,10 @@ def partials(pairs: Pairs, cases: Cases, wanted: Sequence[Moment], reference: st
         model = cases.reference.series
         is_meant = model.side == "forecast" and model.name == reference
         return _against_model(pairs, cases, model, own, theirs) if is_meant else None
-    if reference != "sample" or references.is_forecast(cases, reference):
+    if not theirs or reference != "sample" or references.is_forecast(cases, reference):
         return None
     given, table = of_sample(cases, "p.n"), routes.moment_rollup(cases, [HAS_FORECAST])
-    if not (table and theirs and all(one.name in given for one in theirs)):
+    if not (table and all(one.name in given for one in theirs)):
         return None
     columns = moments.stored_columns(own) | given | {one.total: "p.n" for one in theirs}
     return routes.from_rollup(cases, table, columns, "p.n > 0", [HAS_FORECAST])

@@ -17,7 +17,7 @@ def read_inventory(db: DuckDB) -> Inventory:
     inventory = Inventory(series, summary_only=published_as(db) == "summary")
     inventory.sums = read_holdings(db)
     paired = set(db.rows("SELECT DISTINCT series_id, source_id FROM _store.moment_rollup"))
-    paired |= {(m, o) for (m, o), held in inventory.sums.items() if m != o and any(held.sizes.values())}
+    paired |= inventory.paired_in_sums()
     inventory.streams = [Stream(series[m], series[o]) for m, o in sorted(paired) if m in series and o in series]
     inventory.rolled_up = set(db.rows("SELECT DISTINCT series_id, source_id FROM _store.rollup_state"))
     inventory.by_station = set(db.rows("SELECT DISTINCT series_id, source_id FROM _store.station_rollup"))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.query.cases import Cases
-from warehouse.query.routes import Query
+from warehouse.query.routes import STATION_ROLLUPS, Query
 from warehouse.statistics import moments
 from warehouse.statistics.reduction import Moment
 
@@ -19,7 +19,6 @@ FEWEST_PAIRS = 5_000_000
 FEWEST_PAIRS_A_ROW = 10
 ROWS_A_STATEMENT = 150_000
 """Their statistics must fit in memory, once for each thread."""
-_KEYS = ("source_id", "valid_month", "place_id")
 
 
 class _Size(NamedTuple):
@@ -51,11 +50,12 @@ def of_all_leads(db: DuckDB, cases: Cases, kept: Sequence[Moment]) -> list[str]:
     """From the rollup by lead, a month at a time."""
     stored = {"n": "n"} | {one.stored_count: one.total for one in kept if one.counts} | {m.name: m.name for m in kept}
     each = {name: {"merged_column": column} for name, column in stored.items()}
-    columns = {key: f"p.{key}" for key in ("series_id", *_KEYS)} | moments.stored_columns(kept)
+    keys = sorted(STATION_ROLLUPS["station_rollup"])
+    columns = {key: f"p.{key}" for key in keys} | moments.stored_columns(kept)
     statements = []
     for month in dict.fromkeys(size.month for size in _sizes(db, cases)):
         partials = cases.where(f"p.valid_month = {month}").select(columns, "_store.station_lead_rollup")
-        merged = moments.merged(Query(partials), ["series_id", *_KEYS], kept).relation
+        merged = moments.merged(Query(partials), keys, kept).relation
         statements.append(sql.statement("rollups/station_rollup", merged=merged, each_statistic=each))
     return statements
 
