@@ -9,5 +9,5 @@ SELECT
     c.cumulative,
     c.partial_mean
 FROM files AS c
-LEFT JOIN _store.place AS pl ON pl.station = c.station
+LEFT JOIN _store.place AS pl ON pl.station = CAST(c.station AS VARCHAR)
 WHERE $known;

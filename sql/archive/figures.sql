@@ -7,5 +7,5 @@ SELECT
     c.figure AS name,
     c.value
 FROM files AS c
-LEFT JOIN _store.place AS pl ON pl.station = c.station
+LEFT JOIN _store.place AS pl ON pl.station = CAST(c.station AS VARCHAR)
 WHERE $known;

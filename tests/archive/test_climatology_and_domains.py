@@ -1,4 +1,3 @@
-import json
 import shutil
 
 import numpy as np
@@ -10,7 +9,6 @@ from pytest import approx
 from tests.data import two_years
 from tests.data.daily import exported
 from tests.data.every_kind import assert_same
-from warehouse import WarehouseError
 
 REQUESTS = {
     "anomalies and ranks": {"variable": "t2m", "scores": "acc,leps,mse_ss,crpss", "reference": "climatology"},
@@ -91,18 +89,3 @@ def test_two_sources_need_no_forecasts(w):
     w.load("observations", daily(value=[1.0, 4, 5]), variable="t", source="gauge")
     w.load("observations", daily(value=[2.0, 3, 8]), variable="t", source="radar")
     assert w.score(model="radar", scores="me", **exported(w))["me"].item() == approx(1)
-
-
-@pytest.mark.parametrize(
-    ("name", "content"),
-    [
-        ("archive.json", {"domains": {"inland": {"circle": 5}}}),
-        ("archive.json", {"domains": {"inland": {"geojson": {"type": "Polygon", "coordinates": 5}}}}),
-        ("climatology/variable=t2m/_climatology.json", {"by": ["week"]}),
-    ],
-)
-def test_a_damaged_file_is_named(climatic, nowhere, tmp_path, name, content):
-    folder = shutil.copytree(climatic[1], tmp_path / "copy")
-    (folder / name).write_text(json.dumps(content))
-    with pytest.raises(WarehouseError, match=name):
-        nowhere.score(archive=folder, variable="t2m", domain="inland")

@@ -4,20 +4,23 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from warehouse import sql
-from warehouse.archive import layout, series
+from warehouse.archive import layout, series, shapes
 from warehouse.archive.relations import Archive
 from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError
+from warehouse.errors import WarehouseError, listing
 from warehouse.model.inventory import Grain, Inventory
 from warehouse.model.series import Series, Storage, Variable
-from warehouse.query.climatology import YEAR_PARTS
 from warehouse.quoting import literals, lookup
 
 _FILES = {"climatology": "figures", "climatology_value": "distribution"}
 """For each table of a warehouse, the name of its file in an archive."""
 _WRITTEN_BY = {"figures": "archive/export/figures", "distribution": "archive/export/distribution"}
 _READ_BY = {"figures": "archive/figures", "distribution": "archive/distribution"}
-_YEAR_PARTS = (*YEAR_PARTS, "ordinal")
+_COLUMNS = {"figures": ("figure", "value"), "distribution": ("value", "n", "cumulative", "partial_mean")}
+_KEYS = ("source", "station", "year_part", "hour")
+_YEAR_PARTS = {"day": (101, 1231), "month": (1, 12), "season": (1, 4), "quarter": (1, 4), "ordinal": (1, 366)}
+"""Each with its first and last number."""
+_SHAPE = shapes.Keys({"by": [("station", "hour", *_YEAR_PARTS)], "derived": bool, "in_place": bool})
 
 
 def write(db: DuckDB, inventory: Inventory, variable: Variable, root: Path) -> None:
@@ -26,14 +29,13 @@ def write(db: DuckDB, inventory: Inventory, variable: Variable, root: Path) -> N
     about = {"by": list(filter(None, by)), "derived": grain.derived, "in_place": grain.in_place}
     layout.write_json(folder / layout.CLIMATOLOGY, about)
     sources = inventory.of_variable(variable, "observation") if grain.derived else []
-    recoded = " ".join(f"WHEN {one.id} THEN {series.recoded(one, 'c.value')}" for one in sources)
     for name in _files_of(grain):
         select = sql.statement(
             _WRITTEN_BY[name],
             variable=variable.id,
             sources=[0, *(one.id for one in sources)],
             source=lookup("c.source_id", ((one.id, one.name) for one in sources)),
-            value=f"CASE c.source_id {recoded} ELSE c.value END" if recoded else "c.value",
+            value=series.recoded(sources, "c.source_id", "c.value"),
         )
         layout.write_parquet(db, select, folder / f"{name}.parquet")
 
@@ -51,8 +53,12 @@ def define(archive: Archive, variables: Iterable[Variable]) -> None:
             continue
         grain, sources = _grain(folder / layout.CLIMATOLOGY), inventory.of_variable(variable, "observation")
         for name in _files_of(grain):
-            archive.register(files := f"archive_{name}_{variable.id}", [folder / f"{name}.parquet"])
+            file, files = folder / f"{name}.parquet", f"archive_{name}_{variable.id}"
+            columns = archive.register(files, [file])
+            if absent := [column for column in (*_KEYS, *_COLUMNS[name]) if column not in columns]:
+                raise WarehouseError(f"{file} lacks the columns {listing(absent)}.")
             if name == "figures":
+                _check_keys(archive, files, grain)
                 grain = _with_contents(archive.db, grain, files, sources)
             if any(source.storage is Storage.ROWS for source in sources):
                 found[name].append(_relation(name, files, variable, grain, sources))
@@ -62,15 +68,32 @@ def define(archive: Archive, variables: Iterable[Variable]) -> None:
 
 
 def _grain(path: Path) -> Grain:
-    about = layout.read_json(path)
     if not path.exists():
         raise WarehouseError(f"{path} is missing, so the climatology beside it cannot be read.")
-    with layout.as_documented(path):
-        by = set(about.get("by", ()))
-        if len(parts := by - {"station", "hour"}) > 1 or not parts.issubset(_YEAR_PARTS):
-            raise ValueError(parts)
-    grain = Grain("station" in by, min(parts, default=None), "hour" in by, bool(about.get("derived")))
-    return grain._replace(in_place=bool(about.get("in_place")))
+    about = shapes.read(path, _SHAPE)
+    by = about.get("by", ())
+    if len(parts := _YEAR_PARTS.keys() & by) > 1:
+        raise WarehouseError(f"{path}: by can have only one part of the year; got {listing(sorted(parts))}.")
+    grain = Grain("station" in by, min(parts, default=None), "hour" in by, about.get("derived", False))
+    return grain._replace(in_place=about.get("in_place", False))
+
+
+def _check_keys(archive: Archive, figures: str, grain: Grain) -> None:
+    """With other keys than those stated, cases would meet the wrong climate or none; with one twice, count twice."""
+    if not archive.is_checked(figures):
+        for (figure,) in archive.db.rows(sql.statement("archive/repeated_figure", files=figures)):
+            raise WarehouseError(f"Duplicate key: {archive.files[figures][0]} has a climate's {figure} more than once.")
+    ((n, *counts, first, last),) = archive.db.rows(sql.statement("archive/climates", files=figures))
+    unfit = f"{archive.files[figures][0]} does not fit the {layout.CLIMATOLOGY} beside it"
+    stated = (grain.derived, grain.by_station, bool(grain.year_part), grain.by_hour)
+    for column, count, is_key in zip(_KEYS, counts, stated, strict=True):
+        if count != n * is_key:
+            key, state = "derived" if column == "source" else "by", "given" if is_key else "null"
+            raise WarehouseError(f"{unfit}: according to `{key}`, {column} must be {state} in every row.")
+    if n and grain.year_part:
+        low, high = _YEAR_PARTS[grain.year_part]
+        if isinstance(first, str) or not low <= first <= last <= high:
+            raise WarehouseError(f"{unfit}: by {grain.year_part}, year_part is {low} to {high}, not {first} to {last}.")
 
 
 def _with_contents(db: DuckDB, grain: Grain, figures: str, sources: Collection[Series]) -> Grain:

@@ -1,14 +1,12 @@
 """Where things lie in an archive's folder. docs/archives.md describes it for other systems that write one."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError
 from warehouse.quoting import literal
 
 FORMAT_VERSION = 1
@@ -54,27 +52,8 @@ def partitions(root: Path) -> Iterator[Partition]:
             )
 
 
-def sizes(root: Path, partition: Partition) -> dict[str, int]:
-    return {file.relative_to(root).as_posix(): file.stat().st_size for file in partition.files()}
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    try:
-        content = json.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
-    except ValueError as error:
-        raise WarehouseError(f"{path} is not valid JSON: {error}.") from None
-    if not isinstance(content, dict):
-        raise WarehouseError(f"{path} must hold one JSON object.")
-    return content
-
-
-@contextmanager
-def as_documented(path: Path) -> Iterator[None]:
-    """Around code that takes the content of a JSON file apart."""
-    try:
-        yield
-    except (AttributeError, KeyError, TypeError, ValueError):
-        raise WarehouseError(f"{path} does not have the documented shape.") from None
+def sizes(root: Path, files: Iterable[Path]) -> dict[str, int]:
+    return {file.relative_to(root).as_posix(): file.stat().st_size for file in files}
 
 
 def write_parquet(db: DuckDB, select: str, file: Path) -> int:

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+import duckdb
 import polars as pl
 
 from warehouse import sql
-from warehouse.archive import layout
+from warehouse.archive import layout, shapes
 from warehouse.archive.relations import Archive
-from warehouse.engine import DuckDB
+from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
 from warehouse.model.domains import Domain, Shape
@@ -65,26 +66,55 @@ def _attributes(archive: Archive, name: str, file: Path, key: str) -> dict[str, 
     return {column: type_ for column, type_ in types.items() if column != key}
 
 
-def domains_asked(inventory: Inventory, request: Request) -> list[Domain]:
-    """The defined ones that a request may read."""
-    names: Collection[str] = {part for parts in domains.chosen(inventory, request.domain).values() for part in parts}
+def domains_asked(inventory: Inventory, request: Request) -> list[str]:
+    """The names of those that a request may read."""
+    names = [part for parts in domains.chosen(inventory, request.domain).values() for part in parts]
     if not names and any("domain" in group.names for group in selection.strata_of(request)):
-        names = inventory.domains
-    return [domain for name, domain in inventory.domains.items() if name in names]
+        names = [*inventory.domains, *(name for held in inventory.sums.values() for name in held.domains)]
+    return list(dict.fromkeys(names))
 
 
-def locate(archive: Archive, asked: Sequence[Domain]) -> None:
-    """Find the places in polygons. That is done anew, since stations may have been added or moved."""
-    shapes = [domain for domain in asked if domain.shape is Shape.POLYGONS]
-    if not shapes or not archive.db.value("SELECT true FROM _store.place LIMIT 1"):
+def locate(archive: Archive, asked: Collection[str]) -> None:
+    """Check the domains, and find the places in polygons. That is done anew, since stations may have moved."""
+    defined = [domain for name, domain in archive.inventory.domains.items() if name in asked]
+    for domain in (domain for domain in defined if domain.shape is Shape.EXPRESSION):
+        with shapes.blaming(archive.root / layout.MANIFEST, f"domains.{domain.name}"):
+            _check_condition(archive, domain)
+    drawn = [domain for domain in defined if domain.shape is Shape.POLYGONS]
+    if not drawn or not archive.db.value("SELECT true FROM _store.place LIMIT 1"):
         return archive.stack("domain_place", [])
-    shapely = require("shapely", "grids", "A domain from GeoJSON")
-    try:
-        inside = polygons.members(archive.db, shapes)
-    except shapely.errors.ShapelyError as error:
-        raise WarehouseError(f"{archive.root / layout.MANIFEST} has a domain that is not GeoJSON: {error}.") from None
+    for domain in drawn:
+        with shapes.blaming(archive.root / layout.MANIFEST, f"domains.{domain.name}"):
+            _check_polygons(domain)
+    inside = polygons.members(archive.db, drawn)
     stations = archive.db.frame("SELECT place_id, station FROM _store.place")
     # By name, so that it does not matter how another engine numbers the places.
     inside = inside.cast({"place_id": pl.Int64}).join(stations.cast({"place_id": pl.Int64}), on="place_id")
     archive.keep("archive_domains", inside.select("domain", "station"))
     archive.define("domain_place", sql.statement("archive/domain_place"))
+
+
+def _check_condition(archive: Archive, domain: Domain) -> None:
+    """A request takes it as checked by `define`: one that it cannot read would pass for a domain without places."""
+    condition = domains.expression(archive.inventory, domain)
+    try:
+        described = archive.db.rows(f"DESCRIBE SELECT {condition} FROM _store.place AS pl, _store.station_detail AS st")
+    except duckdb.Error as error:
+        raise WarehouseError(f"It cannot be computed: {first_lines(error)}") from None
+    if described[0][1] != "BOOLEAN":
+        raise WarehouseError("It must be true or false of a place, as 'elevation > 500' is.")
+
+
+def _check_polygons(domain: Domain) -> None:
+    """`define` mends sides that cross. Left as they are, they would lose part of the inside."""
+    shapely = require("shapely", "grids", "A domain from GeoJSON")
+    try:
+        shape = shapely.from_geojson(domain.body)
+    except shapely.errors.ShapelyError as error:
+        raise WarehouseError(f"It is not GeoJSON: {error}.") from None
+    if not shape.is_valid:
+        raise WarehouseError(f"Its polygons are not valid: {shapely.is_valid_reason(shape)}.")
+    if not shape.area:
+        raise WarehouseError("It has no polygon.")
+    if (abs(shapely.get_coordinates(shape)) > (360.001, 90.001)).any():
+        raise WarehouseError("It is not in degrees, with the longitude first, as GeoJSON must be.")

@@ -1,6 +1,7 @@
 """Presenting an archive as the tables that the planner knows, the pairing included, in SQL that any engine runs."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,10 @@ _Described = dict[Partition, dict[str, Any]]
 def open_archive(db: DuckDB, root: Path, request: Request) -> Archive:
     """Reads the schemas of the request's variables, and leaves the archive's views ready in DuckDB."""
     described = _partitions(root)
-    inventory, checked = manifest.read(root)
-    archive = Archive(db, root, inventory)
+    inventory, checked, summed_over = manifest.read(root)
+    archive = Archive(db, root, inventory, checked)
     db.run("CREATE SCHEMA _store")
-    rows = _read_series(archive, described, _chosen(described, request.variable), checked)
+    rows = _read_series(archive, described, _chosen(described, request.variable))
     variables = [variable for variable in inventory.variables if variable.id >= 0]
     if not any(_can_pair(inventory.of_variable(variable)) for variable in variables):
         such = "such " * bool(request.variable)
@@ -34,21 +35,21 @@ def open_archive(db: DuckDB, root: Path, request: Request) -> Archive:
     climatology.define(archive, variables)
     streams = [*_define_rows(archive, rows), *sums.define(archive, summed)]
     inventory.streams = sorted(streams, key=lambda stream: (stream.model.id, stream.source.id))
-    places.locate(archive, places.domains_asked(inventory, request))
+    places.locate(archive, asked := places.domains_asked(inventory, request))
+    sums.check_domains(archive, asked, summed_over)
     return archive
 
 
 def _partitions(root: Path) -> _Described:
     """Those with rows or sums, each with its _series.json, in the order in which their warehouse got them."""
-    about = {partition: layout.read_json(partition.folder / layout.SERIES) for partition in layout.partitions(root)}
+    about = {partition: series.described(partition) for partition in layout.partitions(root)}
     if not (found := [partition for partition in about if about[partition].get("storage") or partition.files()]):
         raise WarehouseError(f"{root} is no archive: it has no Parquet files in forecasts/model=.../variable=.../.")
-    orders = {one: order for one in found if isinstance(order := about[one].get("order"), int)}
-    return {one: about[one] for one in sorted(found, key=lambda one: (one not in orders, orders.get(one, 0)))}
+    return {one: about[one] for one in sorted(found, key=lambda one: about[one].get("order", math.inf))}
 
 
 def _chosen(described: _Described, variables: Sequence[str]) -> set[str]:
-    handles = [(one.variable, str(about.get("parameter") or one.variable)) for one, about in described.items()]
+    handles = [(one.variable, about.get("parameter") or one.variable) for one, about in described.items()]
     wanted = selection.chosen("variable", variables, [name for both in handles for name in both])
     return {both[0] for both in handles if any(map(wanted, both))}
 
@@ -58,9 +59,7 @@ def _can_pair(of_variable: Sequence[Series]) -> bool:
     return len(of_variable) > 1 and any(one.side == "observation" for one in of_variable)
 
 
-def _read_series(
-    archive: Archive, described: _Described, names: set[str], checked: Mapping[str, int]
-) -> dict[int, str]:
+def _read_series(archive: Archive, described: _Described, names: set[str]) -> dict[int, str]:
     """Adds every series to the inventory; those of other variables, by name only. Returns the rows, by id."""
     db, inventory, rows = archive.db, archive.inventory, {}
     for number, (partition, about) in sorted(enumerate(described.items(), 1), key=lambda one: one[1][0].name):
@@ -70,13 +69,17 @@ def _read_series(
         own = {other: stated for other, stated in described.items() if other.variable == partition.variable}
         variable = series.variable_of(partition.variable, own, list(described))
         bare, files = Series(number, variable, partition.side, partition.name), f"archive_{number}"
-        with layout.as_documented(partition.folder / layout.SERIES):
-            inventory.series_grids |= {(number, inventory.grids[grid].id) for grid in about.get("grids", ())}
+        for grid in set(about.get("grids", ())) - inventory.grids.keys():
+            raise WarehouseError(
+                f"{partition.folder / layout.SERIES} names the grid {grid}, which is not among the grids in "
+                f"{archive.root / layout.MANIFEST}."
+            )
+        inventory.series_grids |= {(number, grid) for grid in about.get("grids", ())}
         if about.get("storage"):
             inventory.series[number] = series.without_rows(bare, partition, about)
             continue
         archive.register(files, partition.files())
-        is_checked = layout.sizes(archive.root, partition).items() <= checked.items()
+        is_checked = archive.is_checked(files)
         inventory.series[number], rows[number] = series.read(db, bare, partition, about, files, is_checked)
         if not is_checked:
             _check_keys(db, partition, rows[number])

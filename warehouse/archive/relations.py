@@ -1,6 +1,6 @@
 """What an opened archive consists of: files, and views over them that DuckDB has ready and Spark can repeat."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -8,7 +8,9 @@ import polars as pl
 from sqlglot import exp
 
 from warehouse import sql
+from warehouse.archive import layout
 from warehouse.engine import DuckDB
+from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
 from warehouse.model.series import Series
 from warehouse.quoting import quote
@@ -20,6 +22,8 @@ class Archive:
     db: DuckDB
     root: Path
     inventory: Inventory
+    checked: Mapping[str, int]
+    """The size of each file that `export` wrote."""
     files: dict[str, list[Path]] = field(default_factory=dict)
     """The Parquet files behind each raw relation."""
     lists: dict[str, pl.DataFrame] = field(default_factory=dict)
@@ -31,12 +35,18 @@ class Archive:
 
     def register(self, name: str, files: list[Path]) -> dict[str, str]:
         """Returns the columns and their types."""
+        for file in (file for file in files if not file.is_file()):
+            raise WarehouseError(f"{file} is missing, and the rest of the archive needs it.")
         self.files[name] = files
         self.db.run(
             f"CREATE VIEW {name} AS FROM read_parquet([{', '.join(map(path_literal, files))}], "
             "hive_partitioning = false, union_by_name = true)"
         )
         return {column.lower(): type_ for column, type_ in self.db.columns(name).items()}
+
+    def is_checked(self, name: str) -> bool:
+        """Whether the files of a raw relation are as `export` wrote them."""
+        return layout.sizes(self.root, self.files[name]).items() <= self.checked.items()
 
     def keep(self, name: str, rows: pl.DataFrame) -> None:
         self.lists[name] = rows

@@ -1,11 +1,12 @@
 """One folder of an archive as a series: what it holds, and SQL for its rows."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from warehouse import limits, sql
-from warehouse.archive import layout
+from warehouse.archive import layout, shapes
 from warehouse.archive.layout import Partition
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing, unknown
@@ -20,13 +21,30 @@ from warehouse.readers.mapping.numbers import widened
 
 _STATED_KINDS = (Holds.NUMBER, Holds.YES_NO, Holds.PROBABILITY, Holds.SPEED)
 _BOUNDS = ["bound:lower", "bound:upper"]
+_SHAPE = shapes.Keys(
+    {
+        **dict.fromkeys(("units", "period", "parameter", "level", "statistic", "categories", "kind", "event"), str),
+        "direction": bool,
+        "parts": [str],
+        "labels": [str],
+        "members": int,
+        "grids": [int],
+        "storage": (Storage.FIELDS, Storage.SUMS),
+        "order": int,
+    }
+)
 
 
-def variable_of(name: str, described: dict[Partition, dict[str, Any]], partitions: list[Partition]) -> Variable:
+def described(partition: Partition) -> dict[str, Any]:
+    """The content of its _series.json."""
+    return shapes.read(partition.folder / layout.SERIES, _SHAPE)
+
+
+def variable_of(name: str, own: dict[Partition, dict[str, Any]], partitions: list[Partition]) -> Variable:
     """The variable, from what the files _series.json say of it. They must agree."""
 
     def stated(key: str, same: Any = str) -> Any:
-        values = {same(str(about[key])): about[key] for about in described.values() if about.get(key)}
+        values = {same(about[key]): about[key] for about in own.values() if about.get(key)}
         if len(values) > 1:
             raise WarehouseError(
                 f"The series of {name} differ in their {key}: {listing(values.values())}. "
@@ -46,9 +64,9 @@ def variable_of(name: str, described: dict[Partition, dict[str, Any]], partition
     period, at, statistic = stated("period", seconds), stated("level", level), stated("statistic", statistic_name)
     meaning = Meaning(
         stated("parameter"),
-        at and level(str(at)),
-        statistic and statistic_name(str(statistic)),
-        period and seconds(str(period)),
+        at and level(at),
+        statistic and statistic_name(statistic),
+        period and seconds(period),
     )
     number = [partition.variable for partition in partitions].index(name)
     return Variable(
@@ -56,8 +74,14 @@ def variable_of(name: str, described: dict[Partition, dict[str, Any]], partition
     )
 
 
-def recoded(series: Series, column: str) -> str:
-    """SQL for a warehouse's value as an archive has it: labels are numbered in their order, after any parts."""
+def recoded(of: Iterable[Series], key: str, column: str) -> str:
+    """SQL for a warehouse's value as an archive has it. The column `key` has the id of one of these series."""
+    branches = " ".join(f"WHEN {series.id} THEN {_recoded(series, column)}" for series in of)
+    return f"CASE {key} {branches} ELSE {column} END" if branches else column
+
+
+def _recoded(series: Series, column: str) -> str:
+    """Labels are numbered in their order, after any parts."""
     first = len(series.slots) - len(series.labels) + 1
     codes = {old: new for new, old in enumerate(series.labels.values(), first)}
     return column if list(codes) == list(codes.values()) else f"CAST({lookup(column, codes.items())} AS DOUBLE)"
@@ -67,19 +91,25 @@ def without_rows(series: Series, partition: Partition, about: dict[str, Any]) ->
     """One that was loaded in place or as sums, which only its _series.json describes."""
     if partition.files():
         raise WarehouseError(f"{partition.folder} is kept as sums, so it cannot have files of rows too.")
-    with layout.as_documented(partition.folder / layout.SERIES):
-        names = [(SlotKind(kind), name) for kind, _, name in (text.partition(":") for text in about.get("parts", ()))]
-        names += [(SlotKind.LABEL, str(text)) for text in about.get("labels", ())]
-        if (storage := Storage(about["storage"])) is Storage.ROWS:
-            raise ValueError(storage)
-        return replace(_holding(series, Holds(about["kind"]), about, names), storage=storage)
+    path = partition.folder / layout.SERIES
+    holds = Holds(shapes.fitted(about.get("kind"), tuple(Holds), path, "kind"))
+    names = [
+        (SlotKind(shapes.fitted(kind, tuple(SlotKind), path, "the start of each of the parts")), name)
+        for kind, _, name in (text.partition(":") for text in about.get("parts", ()))
+    ]
+    names += [(SlotKind.LABEL, text) for text in about.get("labels", ())]
+    return replace(_holding(series, holds, partition, about, names), storage=Storage(about["storage"]))
 
 
-def _holding(series: Series, holds: Holds, about: dict[str, Any], names: list[tuple[SlotKind, str]]) -> Series:
+def _holding(
+    series: Series, holds: Holds, partition: Partition, about: dict[str, Any], names: list[tuple[SlotKind, str]]
+) -> Series:
+    with shapes.blaming(partition.folder / layout.SERIES, "event"):
+        event = Threshold.parse(about["event"]) if about.get("event") else None
     return replace(
         series,
         holds=holds,
-        event=Threshold.parse(about["event"]) if about.get("event") else None,
+        event=event,
         slots=tuple(Slot(number, *name) for number, name in enumerate(names, 1)),
     )
 
@@ -98,8 +128,7 @@ def read(
     names = _part_names(partition, about) if listed == "parts" else []
     if listed == "members" and about.get("grids"):  # --upscale averages each member by itself.
         size = (is_checked and about.get("members")) or db.value(f"SELECT max(len(members)) FROM {files}")
-        with layout.as_documented(partition.folder / layout.SERIES):
-            names = [(SlotKind.MEMBER, str(number)) for number in range(size or 0)]
+        names = [(SlotKind.MEMBER, str(number)) for number in range(size or 0)]
     value = _number("value", types["value"]) if "value" in types else "CAST(NULL AS DOUBLE)"
     if "category" in types:
         codes = {text: code for code, text in enumerate(_labels(db, partition, about, files), len(names) + 1)}
@@ -107,7 +136,7 @@ def read(
             f"CAST({lookup('category', codes.items())} AS DOUBLE)",
             [*names, *((SlotKind.LABEL, str(t)) for t in codes)],
         )
-    series = _holding(series, _holds(partition, about, types, listed), about, names)
+    series = _holding(series, _holds(partition, about, types, listed), partition, about, names)
     if series.holds is Holds.SPEED and names != [(SlotKind.COMPONENT, "u"), (SlotKind.COMPONENT, "v")]:
         raise WarehouseError(f"{partition.folder} holds vectors, so its parts must be component:u and component:v.")
     valid_time, lead_seconds = _times(partition, types)
@@ -147,7 +176,7 @@ def _holds(partition: Partition, about: dict[str, Any], types: dict[str, str], l
 
 
 def _part_names(partition: Partition, about: dict[str, Any]) -> list[tuple[SlotKind, str]]:
-    names = [str(text).partition(":") for text in about.get("parts", ())]
+    names = [text.partition(":") for text in about.get("parts", ())]
     kinds = (SlotKind.EVENT, SlotKind.CATEGORY, SlotKind.QUANTILE, SlotKind.COMPONENT, SlotKind.BOUND)
     if not names or any(kind not in kinds for kind, *_ in names):
         raise WarehouseError(f"{partition.folder} has a column `parts`, so its {layout.SERIES} must name them.")
@@ -159,8 +188,8 @@ def _labels(db: DuckDB, partition: Partition, about: dict[str, Any], files: str)
     distinct = f"SELECT DISTINCT category FROM {files} WHERE category IS NOT NULL ORDER BY category"
     if len(rows := db.rows(f"{distinct} LIMIT {limits.CATEGORIES + 1}")) > limits.CATEGORIES:
         raise WarehouseError(f"{partition.folder} has more than {limits.CATEGORIES} categories.")
-    with layout.as_documented(partition.folder / layout.SERIES):
-        return list(dict.fromkeys([*about.get("labels", ()), *(label for (label,) in rows)]))
+    found = {str(label): label for (label,) in rows}
+    return list(({text: text for text in about.get("labels", ())} | found).values())
 
 
 def _number(column: str, type_: str) -> str:

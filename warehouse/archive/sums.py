@@ -1,17 +1,17 @@
 """The sums in an archive: another tool's, and those of fields in place, whose cells it lacks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 
 from warehouse import sql
-from warehouse.archive import layout, series
+from warehouse.archive import layout, manifest, series
 from warehouse.archive.relations import Archive
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, listing
 from warehouse.model.inventory import Inventory
 from warehouse.model.series import SIDES, Series, Storage, Stream, Variable
-from warehouse.query import selection
+from warehouse.query import domains, selection
 from warehouse.query.reading import Reading
 from warehouse.quoting import lookup
 from warehouse.request.reading import Request
@@ -33,17 +33,13 @@ def write(db: DuckDB, inventory: Inventory, variable: Variable, root: Path) -> N
         return
     models, sources = (inventory.of_variable(variable, side) for side in SIDES)
 
-    def recoded(key: str, column: str) -> str:
-        branches = " ".join(f"WHEN {one.id} THEN {series.recoded(one, column)}" for one in (*models, *sources))
-        return f"CASE {key} {branches} END"
-
     select = sql.statement(
         "archive/export/sums",
         series=[one.id for one in own],
         model=lookup("s.series_id", ((one.id, one.name) for one in models)),
         source=lookup("s.source_id", ((one.id, one.name) for one in sources)),
-        forecast=recoded("s.series_id", "s.forecast"),
-        observed=recoded("s.source_id", "s.observed"),
+        forecast=series.recoded([*models, *sources], "s.series_id", "s.forecast"),
+        observed=series.recoded(sources, "s.source_id", "s.observed"),
     )
     layout.write_parquet(db, select, layout.sums_of(root, variable.name))
 
@@ -79,6 +75,18 @@ def define(archive: Archive, files: Mapping[Variable, str]) -> list[Stream]:
     archive.define("holding", holdings.expected(), "TABLE")
     inventory.sums = read_holdings(archive.db)
     return [Stream(inventory.series[model], inventory.series[source]) for model, source in inventory.paired_in_sums()]
+
+
+def check_domains(archive: Archive, asked: Collection[str], summed: Mapping[str, str]) -> None:
+    """The sums of fields in place go by a domain's name, and cannot follow a change to its definition."""
+    inventory = archive.inventory
+    in_place = [stream.model for stream in inventory.streams if stream.model.storage is Storage.FIELDS]
+    for name in (name for name in asked if in_place and name in summed):
+        if (domain := domains.of_places(inventory, name)) and manifest.digest(inventory, domain) != summed[name]:
+            raise WarehouseError(
+                f"The domain '{name}' in {archive.root / layout.MANIFEST} has changed since the export, and the sums "
+                f"of {in_place[0]} are over the old one. Change it back, or define it and export again."
+            )
 
 
 def refuse_cells(archive: Archive, request: Request, tables: Mapping[str, Reading]) -> AbstractContextManager[object]:
