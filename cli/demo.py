@@ -1,6 +1,7 @@
 import shlex
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,11 +33,12 @@ _TOUR: tuple[tuple[str, str, dict[str, Any]], ...] = (
 
 @click.command()
 @click.option("--report/--no-report", default=True, help="Also write its report, beside the warehouse.")
-@with_file
+@partial(with_file, default="one in a new temporary folder")
 @with_output
 def demo(output: "Output", db: Path | None, memory_limit: str | None, report: bool) -> None:
-    """Build a small synthetic archive, score it, and write its report. They go to a new temporary folder, unless
-    --db names a new file.
+    """Build a synthetic warehouse, score it, and write its report.
+
+    --db must name a new file.
 
     \b
     warehouse demo --db demo.duckdb --no-report

@@ -10,6 +10,8 @@ from warehouse.request.changing import DERIVATIONS, DeriveOptions
 if TYPE_CHECKING:
     from warehouse.api import Warehouse
 
+_AREAS = "The column of the stations file that names each station's area."
+
 
 @click.group()
 def derive() -> None:
@@ -19,13 +21,13 @@ def derive() -> None:
     """
 
 
-def _derivation(what: str, argument: str = "VARIABLE") -> Callable[[Callable[[], None]], None]:
+def _derivation(what: str, argument: str = "VARIABLE", **helps: str) -> Callable[[Callable[[], None]], None]:
     """The command for one derivation, with the docstring of the function below it as its help."""
 
     def decorate(described: Callable[[], None]) -> None:
         @derive.command(what, help=described.__doc__)
         @click.argument("variable", metavar=argument)
-        @flags(DeriveOptions, only=DERIVATIONS[what].flags)
+        @flags(DeriveOptions, only=DERIVATIONS[what].flags, **helps)
         @with_warehouse
         def run(warehouse: "Warehouse", variable: str, **options: Any) -> None:
             with progress_bar():
@@ -37,7 +39,9 @@ def _derivation(what: str, argument: str = "VARIABLE") -> Callable[[Callable[[],
 
 @_derivation("accumulation")
 def accumulation() -> None:
-    """Sum totals to a longer period, or undo run totals. The result is the variable VARIABLE_PERIOD.
+    """Make totals over a period, from shorter ones or from run totals.
+
+    The result is the variable VARIABLE_PERIOD.
 
     \b
     warehouse derive accumulation rain --period 48h --from-period 24h
@@ -63,7 +67,10 @@ def wind() -> None:
     """
 
 
-@_derivation("climatology")
+@_derivation(
+    "climatology",
+    by="Any of station, hour and one of day, month, season, quarter; or none. Default: station,month,hour.",
+)
 def climatology() -> None:
     """Build means, distributions and category frequencies from the stored observations.
 
@@ -72,7 +79,7 @@ def climatology() -> None:
     """
 
 
-@_derivation("area-mean")
+@_derivation("area-mean", by=_AREAS)
 def area_mean() -> None:
     """Average the stations of each area, such as a sub-basin. The area becomes a station.
 
@@ -81,7 +88,7 @@ def area_mean() -> None:
     """
 
 
-@_derivation("coverage")
+@_derivation("coverage", by=f"{_AREAS} Default: all are one area.", threshold="The event. Default: >=0.1 mm.")
 def coverage() -> None:
     """The percentage of an area's reporting stations with rain, as the variable VARIABLE_coverage.
 
@@ -100,7 +107,7 @@ def grid_mean() -> None:
     """
 
 
-@_derivation("practically-perfect")
+@_derivation("practically-perfect", threshold="The event, such as '>=1'.")
 def practically_perfect() -> None:
     """Smooth the observed events into a model's probabilities: the best that a forecaster could have issued.
 

@@ -14,14 +14,15 @@ Command = Callable[..., None]
 
 
 def flags(
-    cls: type[Options], only: Collection[str] | None = None, without: Collection[str] = ()
+    cls: type[Options], only: Collection[str] | None = None, without: Collection[str] = (), **helps: str
 ) -> Callable[[Command], Command]:
-    """A flag for each option of a class that is not positional, or for `only` these."""
+    """A flag for each option of a class that is not positional, or for `only` these. `helps` replace theirs."""
 
     def decorate(function: Command) -> Command:
         for own in reversed(cls.declared().values()):
             if own.name not in without and (not own.positional if only is None else own.name in only):
                 form, help, metavar, _ = own.declaration
+                help = helps.get(own.name, help)
                 how = {"is_flag": True} if form.typed_as is bool else {"type": form.typed_as, "multiple": form.repeats}
                 add = click.option(
                     *own.flags, own.name, help=help, metavar=metavar, required=own.default is MISSING, **how
@@ -37,13 +38,11 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None and value is not False and value != ()}
 
 
-def with_file(function: Command) -> Command:
+def with_file(function: Command, default: str = "WAREHOUSE_DB, else ./warehouse.duckdb") -> Command:
     function = click.option(
         "--memory-limit", metavar="SIZE", help="Memory for DuckDB. Default: WAREHOUSE_MEMORY_LIMIT, else 1GB."
     )(function)
-    return click.option(
-        "--db", type=Path, metavar="PATH", help="The warehouse file. Default: WAREHOUSE_DB, else ./warehouse.duckdb."
-    )(function)
+    return click.option("--db", type=Path, metavar="PATH", help=f"The warehouse file. Default: {default}.")(function)
 
 
 def with_warehouse(function: Command) -> Command:

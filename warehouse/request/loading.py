@@ -175,7 +175,7 @@ class LoadRequest(Options):
         "model_elevation is used.", "RATE", default=None)
     sheet: Option[Names | None, tuple[str, ...]] = option(
         Form(lambda value, flag: many(value), repeats=True), 
-        "The sheet of a workbook, or the files in an archive, such as 'rain*'. Repeats.", "NAME", default=())
+        "The sheet of a workbook, or the files in a zip or tar, such as 'rain*'. Repeats.", "NAME", default=())
     all_reports: Flag = option(
         FLAG, "MET: take every report as a case, not only a station's nearest in time.", default=False)
     keep: Option[Names | None, tuple[str, ...]] = option(

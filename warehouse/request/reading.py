@@ -56,7 +56,7 @@ class Selection(Span):
 
     where: Texts = option(TEXTS, "Only the pairs that meet this SQL condition.", "EXPR", default=())
     model: Texts = option(TEXTS, "Only this model, or a source to verify. Repeats.", "NAME", default=())
-    variable: Texts = option(TEXTS, "Only this variable. Repeats.", "NAME", default=())
+    variable: Texts = option(TEXTS, "Only this variable, or this parameter's levels. Repeats.", "NAME", default=())
     source: Texts = option(TEXTS, "Only this source of observations. Repeats.", "NAME", default=())
     domain: Texts = option(
         TEXTS, "A row for this domain. Repeats; wmo stands for the WMO's nine, and A+B for two together.", "NAME",
