@@ -64,9 +64,7 @@ def _aligned(column: pl.Series, widest: int) -> list[str]:
     entries = [output.rounded(pl.Series([column.name]))[0], *output.rounded(column)]
     if column.dtype == pl.String:
         entries = [entry if len(entry) <= widest else entry[: widest - 3] + "..." for entry in entries]
-    size = max(map(cell_len, entries))
-    pads = [" " * (size - cell_len(entry)) for entry in entries]
-    lines = [
-        pad + entry if column.dtype.is_numeric() else entry + pad for pad, entry in zip(pads, entries, strict=True)
-    ]
+    widths = [len(entry) if entry.isascii() else cell_len(entry) for entry in entries]
+    size, justify = max(widths), str.rjust if column.dtype.is_numeric() else str.ljust
+    lines = [justify(entry, size + len(entry) - width) for entry, width in zip(entries, widths, strict=True)]
     return [lines[0], "-" * size, *lines[1:]]

@@ -7,7 +7,9 @@ import math
 import os
 import re
 import statistics
+from collections.abc import Callable
 from datetime import date, datetime, time
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -17,6 +19,7 @@ from warehouse.errors import WarehouseError, unknown
 FORMATS = ("table", "csv", "json", "markdown", "parquet", "xlsx")
 SUFFIXES = {".txt": "table", ".md": "markdown"} | {f".{name}": name for name in ("csv", "json", "parquet", "xlsx")}
 _XLSX_ROWS = 1_048_575
+_JSON = json.JSONEncoder(ensure_ascii=False)
 
 
 def choose_format(format: str | None, path: Path | None) -> str:
@@ -61,30 +64,48 @@ def _plain(value: object) -> object:
     return value if value is None or isinstance(value, (str, int, float)) else str(value)
 
 
-def _plain_values(column: pl.Series) -> list[object]:
-    is_plain = column.dtype == pl.String or (column.dtype.is_float() and column.is_finite().all())
-    return column.to_list() if is_plain or column.dtype.is_integer() else list(map(_plain, column.to_list()))
-
-
 def _entry(value: object) -> object:
     value = _plain(value)
     if isinstance(value, (bool, list, dict)):
-        return json.dumps(value, ensure_ascii=False)
+        return _JSON.encode(value)
     return value
+
+
+def _spelled(column: pl.Series, spell: Callable[[object], str]) -> list[str]:
+    """Each value as `spell` writes it. Polars is quicker, and writes a number of ordinary size as Python does."""
+    if column.dtype.is_integer() or column.dtype == pl.Float64:
+        others = column.cast(pl.Float64).abs().is_between(1e-4, 1e15).not_().fill_null(True).arg_true()
+        texts = pl.Series(map(spell, column.gather(others).to_list()), dtype=pl.String)
+        return column.cast(pl.String).scatter(others, texts).to_list()
+    return list(map(cache(spell) if column.dtype == pl.String else spell, column.to_list()))
+
+
+def _csv_text(value: object) -> str:
+    if isinstance(value, str):
+        return spreadsheet_safe(value)
+    return "" if (entry := _entry(value)) is None else str(entry)
+
+
+def _json_text(value: object) -> str:
+    return _JSON.encode(_plain(value))
+
+
+def _printable(value: object) -> str:
+    """Control characters in a name could rewrite the terminal or break a table's line."""
+    return "" if value is None else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(_entry(value)))
 
 
 def as_csv(frame: pl.DataFrame) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(spreadsheet_safe, frame.columns))
-    for row in frame.iter_rows():
-        writer.writerow(spreadsheet_safe(value) if isinstance(value, str) else _entry(value) for value in row)
+    writer.writerows(zip(*(_spelled(column, _csv_text) for column in frame), strict=True))
     return text.getvalue()
 
 
 def as_json(frame: pl.DataFrame) -> str:
-    encode, names = json.JSONEncoder(ensure_ascii=False).encode, frame.columns
-    rows = (encode(dict(zip(names, row, strict=True))) for row in zip(*map(_plain_values, frame), strict=True))
+    line = "{" + ", ".join(_json_text(name).replace("%", "%%") + ": %s" for name in frame.columns) + "}"
+    rows = (line % row for row in zip(*(_spelled(column, _json_text) for column in frame), strict=True))
     return "[\n" + ",\n".join(rows) + "\n]\n" if frame.height else "[]\n"
 
 
@@ -100,18 +121,15 @@ def _decimals(sizes: list[float]) -> int:
 def rounded(column: pl.Series) -> list[str]:
     """A column for the eye: one number of decimals throughout, enough for three or four digits."""
     if column.dtype.is_float():
-        sizes = [abs(value) for value in column.filter(column.is_finite()) if abs(value) > 1e-12]
+        sizes = column.abs().filter(column.is_finite() & (column.abs() > 1e-12)).sort().to_list()
         decimals = _decimals(sizes)
         style = ".6g" if max(sizes, default=0) >= 1e15 or decimals > 7 else f"z.{decimals}f"
         style = "g" if column.name in ("lead", "min_lead", "max_lead") else style
-        return ["" if value is None else format(value, style) for value in column]
+        return ["" if value is None else format(value, style) for value in column.to_list()]
     if column.dtype == pl.Datetime:
         seconds = any(value.second for value in column if value)
         return [value.isoformat(" ", "seconds" if seconds else "minutes") if value else "" for value in column]
-    # Control characters in a name could rewrite the terminal or break a table's line.
-    return [
-        "" if value is None else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(_entry(value))) for value in column.to_list()
-    ]
+    return _spelled(column, _printable)
 
 
 def as_markdown(frame: pl.DataFrame) -> str:
