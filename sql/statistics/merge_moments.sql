@@ -1,15 +1,10 @@
 -- Merge means and covariances: one row per group.
--- Input `partials`: any number of rows per group, from the rollup or from reduce.sql.
+-- Input `centred`: any number of partials per group, as departures.sql gives them.
 --
 -- Each statistic is weighted by the cases that it was taken over. That is `total`, unless it skips some; then it has
 -- a total of its own. A covariance is that within the partials plus that between their means. Those means are taken
 -- about the group's lowest one, so no large numbers are squared, and a constant series has a variance of exactly 0.
 -- It also keeps its mean to the last digit, so that the result can be merged again.
-WITH centred AS (
-    SELECT *, $mean - min($mean) OVER (PARTITION BY $keys) AS each_departure
-    FROM partials
-)
-
 SELECT
     $keys,
     CAST(sum(c.n) AS BIGINT) AS n,

@@ -86,7 +86,7 @@ def of_every_case(name: str) -> Moment:
 
 
 def by_plain_sums(one: Moment) -> Moment:
-    """A statistic of every case, twice as fast. It loses digits where values lie far from 0 for their spread."""
+    """A statistic of every case, in a quicker form. That loses digits where values lie far from 0 for their spread."""
     function, arguments = _call(one.name)
     x, y = (f"({sql.Definition(arguments[end]).sql})" for end in (0, -1))
     mean = "(sum({}) / count(*))".format
@@ -148,12 +148,11 @@ def stored_columns(moments: Sequence[Moment]) -> dict[str, str]:
 
 
 def merged(partials: Query, keys: Sequence[str], moments: Sequence[Moment]) -> Query:
-    centres = dict.fromkeys(centre.name for one in moments for centre in one.centres)
-    return partials.then(
+    keys, centres = [quote(key) for key in keys], [centre.name for one in moments for centre in one.centres]
+    return (_with_departures(partials, keys, centres) if centres else partials).then(
         "statistics/merge_moments",
-        "partials",
-        keys=[quote(key) for key in keys],
-        each_departure={f"departure_{name}": {"mean": name} for name in centres},
+        "centred",
+        keys=keys,
         each_total={total: {"weight": f"c.{total}"} for total in ("total", *(one.total for one in moments))},
         each_mean={
             one.name: {"weight": f"c.{one.total}", "mean": f"c.{one.name}"} for one in moments if not one.centres
@@ -168,4 +167,18 @@ def merged(partials: Query, keys: Sequence[str], moments: Sequence[Moment]) -> Q
             for one in moments
             if one.centres
         },
+    )
+
+
+def _with_departures(partials: Query, keys: Sequence[str], means: Sequence[str]) -> Query:
+    if partials.route != "rollup":
+        each = {f"departure_{name}": {"mean": name} for name in means}
+        return partials.then("statistics/departures", "partials", keys=keys, each_departure=each)
+    return partials.then(
+        "statistics/departures_in_rollup",
+        "partials",
+        keys=keys,
+        each_lowest={name: {"mean": name} for name in means},
+        each_departure={f"departure_{name}": {"own": f"labelled.{name}", "least": f"lowest.{name}"} for name in means},
+        same_group=" AND ".join(f"lowest.{key} IS NOT DISTINCT FROM labelled.{key}" for key in keys),
     )

@@ -55,7 +55,7 @@ def of_all_leads(db: DuckDB, cases: Cases, kept: Sequence[Moment]) -> list[str]:
     statements = []
     for month in dict.fromkeys(size.month for size in _sizes(db, cases)):
         partials = cases.where(f"p.valid_month = {month}").select(columns, "_store.station_lead_rollup")
-        merged = moments.merged(Query(partials), keys, kept).relation
+        merged = moments.merged(Query(partials, route="rollup"), keys, kept).relation
         statements.append(sql.statement("rollups/station_rollup", merged=merged, each_statistic=each))
     return statements
 

@@ -1,0 +1,15 @@
+-- The same rows as departures.sql gives. A window would sort a rollup's rows, and reading them twice is quicker.
+-- Input `partials`: the rows of a rollup, labelled with their groups.
+WITH labelled AS NOT MATERIALIZED (
+    SELECT * FROM partials
+),
+
+lowest AS (
+    SELECT $keys, min($mean) AS each_lowest
+    FROM labelled
+    GROUP BY $keys
+)
+
+SELECT labelled.*, $own - $least AS each_departure
+FROM labelled
+JOIN lowest ON $same_group;
