@@ -101,10 +101,19 @@ def with_normal(cases: Cases, purpose: str) -> tuple[Cases, str]:
 def with_rank(cases: Cases, name: str, value: str, purpose: str) -> Cases:
     """Joins, as `name`, the `rank` and the `partial_mean` of a value in the climatological distribution."""
     cases, grain = _with_distribution(cases, purpose)
-    points = cases.select({"climate": climate(grain), "x": value})
+    points = _points(cases, grain, value)
     ranks = sql.relation("statistics/climate_ranks", points=points, distribution=_distribution_name(cases))
     # Every case has a row. Of two inner joins, DuckDB would first join the ranks to each other, by climate alone.
     return cases.joined(name, ranks, f"{name}.climate = {climate(grain)} AND {name}.x = {value}", "LEFT JOIN")
+
+
+def _points(cases: Cases, grain: Grain, value: str) -> str:
+    """The climates and values to rank. Observations repeat for every model and lead, so their own table is shorter."""
+    if value != "p.observed" or cases.source.storage is not Storage.ROWS:
+        return cases.select({"climate": climate(grain), "x": value})
+    narrowing = [text for text in cases.filters if cases.stored_columns([text]) <= {"place_id", "valid_time"}]
+    own = [f"p.series_id = {cases.source.id}", *narrowing]
+    return cases.select_where({"climate": climate(grain), "x": "p.value"}, own, "_store.observation")
 
 
 def with_crps(cases: Cases) -> tuple[Cases, str]:
