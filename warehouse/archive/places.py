@@ -3,13 +3,12 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-import duckdb
 import polars as pl
 
 from warehouse import sql
 from warehouse.archive import layout, shapes
 from warehouse.archive.relations import Archive
-from warehouse.engine import DuckDB, first_lines
+from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError
 from warehouse.extras import require
 from warehouse.model.domains import Domain, Shape
@@ -18,7 +17,7 @@ from warehouse.model.series import Storage
 from warehouse.query import domains, selection
 from warehouse.quoting import quote
 from warehouse.request.reading import Request
-from warehouse.store import polygons
+from warehouse.store import definitions, polygons
 
 
 def write(db: DuckDB, inventory: Inventory, root: Path) -> None:
@@ -79,7 +78,7 @@ def locate(archive: Archive, asked: Collection[str]) -> None:
     defined = [domain for name, domain in archive.inventory.domains.items() if name in asked]
     for domain in (domain for domain in defined if domain.shape is Shape.EXPRESSION):
         with shapes.blaming(archive.root / layout.MANIFEST, f"domains.{domain.name}"):
-            _check_condition(archive, domain)
+            definitions.check_condition(archive.db, archive.inventory, domain)
     drawn = [domain for domain in defined if domain.shape is Shape.POLYGONS]
     if not drawn or not archive.db.value("SELECT true FROM _store.place LIMIT 1"):
         return archive.stack("domain_place", [])
@@ -92,17 +91,6 @@ def locate(archive: Archive, asked: Collection[str]) -> None:
     inside = inside.cast({"place_id": pl.Int64}).join(stations.cast({"place_id": pl.Int64}), on="place_id")
     archive.keep("archive_domains", inside.select("domain", "station"))
     archive.define("domain_place", sql.statement("archive/domain_place"))
-
-
-def _check_condition(archive: Archive, domain: Domain) -> None:
-    """A request takes it as checked by `define`: one that it cannot read would pass for a domain without places."""
-    condition = domains.expression(archive.inventory, domain)
-    try:
-        described = archive.db.rows(f"DESCRIBE SELECT {condition} FROM _store.place AS pl, _store.station_detail AS st")
-    except duckdb.Error as error:
-        raise WarehouseError(f"It cannot be computed: {first_lines(error)}") from None
-    if described[0][1] != "BOOLEAN":
-        raise WarehouseError("It must be true or false of a place, as 'elevation > 500' is.")
 
 
 def _check_polygons(domain: Domain) -> None:

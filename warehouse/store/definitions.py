@@ -71,7 +71,7 @@ def define_stratum(db: DuckDB, name: str, text: str) -> None:
     _try_out(db, inventory, name)
     for domain in readers:
         try:
-            _check_expression(db, inventory, domain)
+            check_condition(db, inventory, domain)
         except WarehouseError as error:
             raise WarehouseError(f"The domain '{domain.name}' uses '{name}', so nothing was changed. {error}") from None
     _delete(db, "stratum", name)
@@ -87,7 +87,7 @@ def define_domains(db: DuckDB, defined: Sequence[Domain]) -> None:
                 f"'{domain.name}' cannot name a domain. Use letters, digits, dots and dashes, but not wmo."
             )
         if domain.shape is Shape.EXPRESSION:
-            _check_expression(db, inventory, domain)
+            check_condition(db, inventory, domain)
         _delete(db, "domain", domain.name)
         _insert(db, "domain", domain.name, None, domain.body, [domain.shape])
     upkeep.refresh(db)
@@ -200,7 +200,8 @@ def _domains_reading(inventory: Inventory, stratum: str) -> list[Domain]:
     ]
 
 
-def _check_expression(db: DuckDB, inventory: Inventory, domain: Domain) -> None:
+def check_condition(db: DuckDB, inventory: Inventory, domain: Domain) -> None:
+    """A request relies on this: a condition that it cannot read would pass for a domain without places."""
     condition = domains.expression(inventory, domain)
     _count_places(db, inventory, domain)
     described = db.rows(f"DESCRIBE SELECT {condition} FROM _store.place AS pl, _store.station_detail AS st")

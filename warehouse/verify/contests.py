@@ -73,6 +73,19 @@ class Entrants:
             each = (cases for cases in self._of_source(contest.cases.source) if cases.model in contest.cases.models)
             return [own for cases in each for own in self._entered(cases)]
 
+    def with_scores(self) -> list[tuple[Cases, list[Score]]]:
+        """Each set of cases that the contests may read, and each rival's scores. Telling that takes no query."""
+        selected = [one for cases in self._selected for one in _singly(cases)]
+        found: list[tuple[Cases, list[Score]]] = []
+        for rival in (cases for cases in selected if cases.model.name != self._baseline_name):
+            found.append((rival, []))
+            with suppress(Unsuited):
+                base = self._baseline(rival)
+                found.append((rival, defaults.for_both(rival, base, self.request)[1]))
+                if self._is_stored:
+                    found.append((base, []))
+        return found
+
     def _can_share(self, rivals: Cases) -> bool:
         if self.request.common or not self._is_stored or self.pairs.inventory.summary_only:
             return False

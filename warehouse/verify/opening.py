@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
-from dataclasses import replace
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -13,8 +12,7 @@ from warehouse import notes
 from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError
 from warehouse.model.inventory import Inventory
-from warehouse.model.kinds import Unsuited
-from warehouse.query import baselines, selection
+from warehouse.query import selection
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.query.reading import Reading
@@ -72,27 +70,17 @@ def _opened(path: Path, memory_limit: str | None, request: Request) -> Iterator[
         if request.engine == "duckdb":
             yield Pairs(db, inventory, partial(sums.refuse_cells, archive, request))
             return
-        coverage.check(request, selected := _to_score(inventory, request))
+        coverage.check(request, selected := _to_score(Pairs(db, inventory), request))
         archive = archive.only_pairs_of(model for cases, _ in selected for model in cases.models)
         with spark.running(archive, request.master) as engine:
             yield Pairs(engine, inventory)
 
 
-def _to_score(inventory: Inventory, request: Request) -> list[tuple[Cases, list[Score]]]:
+def _to_score(pairs: Pairs, request: Request) -> list[tuple[Cases, list[Score]]]:
     """Each set of cases that `score` or `compare` will read, with its scores. They give their own notes later."""
+    from warehouse.verify.contests import Entrants
+
     with notes.collect():
-        if request.baseline is None:
-            return [(cases, defaults.scores(cases, request)) for cases in selection.select(inventory, request)]
-        if is_stored := request.baseline in {series.name for series in inventory.series.values()}:
-            models = request.model or sorted({series.name for series in inventory.of_side("forecast")})
-            request = replace(request, model=(*models, request.baseline))
-        selected = [replace(c, models=(model,)) for c in selection.select(inventory, request) for model in c.models]
-        found: list[tuple[Cases, list[Score]]] = []
-        for cases in (cases for cases in selected if cases.model.name != request.baseline):
-            bases = [one for one in selected if (one.model.name, one.source) == (request.baseline, cases.source)]
-            found += [(one, []) for one in (cases, *bases)]
-            if not is_stored and request.baseline in baselines.NAMES:
-                with suppress(Unsuited):
-                    bases = [baselines.standing_in(cases, request.baseline)]
-            found += [(cases, defaults.for_both(cases, base, request)[1]) for base in bases]
-        return found
+        if request.baseline is not None:
+            return Entrants(pairs, request).with_scores()
+        return [(cases, defaults.scores(cases, request)) for cases in selection.select(pairs.inventory, request)]
