@@ -284,3 +284,7 @@ def test_times_in_memory_with_a_zone_and_odd_attributes(w):
     zoned["rain"].attrs["valid_range"] = "0, 100"
     with pytest.raises(WarehouseError, match="CF conventions"):
         w.load("observations", zoned)
+
+
+def test_a_valid_range_of_whole_numbers_is_exact_for_floats(stored):
+    assert stored([-0.25, 0, 100, 100.25], "f4", valid_range=np.array([0, 100], "i4")) == [NAN, 0, 100, NAN]

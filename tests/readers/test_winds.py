@@ -136,3 +136,13 @@ def test_each_component_is_turned_with_its_own_partner_in_any_order_of_axes(w):
     for name in ("u_mean", "v_mean"):
         w.load("forecasts", xr.Dataset(fields, coords).transpose("x", "y"), map={"value": name})
     assert_from_the_west(w, "u_mean", "v_mean")
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_a_missing_code_is_not_turned(w, tmp_path, in_place):
+    (keys, u), v = messages(tmp_path, GRIDS["lambert"])
+    u[0, 0], on_grid = -999, {"grid": GRIDS["lambert"], "shape": SHAPE}
+    w.load("forecasts", gribs.write(tmp_path / "m.grib2", (keys, u), v, **on_grid), in_place=in_place)
+    east = [({"shortName": name, "uvRelativeToGrid": 0}, value) for name, value in (("10u", 10), ("10v", 0))]
+    w.load("observations", gribs.write(tmp_path / "o.grib2", *east, **on_grid), in_place=in_place)
+    assert w.score(scores="mae")["n", "mae"].rows() == [(11, approx(0, abs=0.02))] * 2

@@ -69,9 +69,10 @@ class Reader:
     def _placed(self, recipe: Recipe) -> NDArray[Any]:
         (values, grid, along), how = self._read(recipe.inputs[0]), recipe.how
         if along and len(recipe.inputs) > 1:
-            both = [own.astype(float) for own in (values, self._read(recipe.inputs[1]).values)]
+            stored = values, self._read(recipe.inputs[1]).values
+            both = [arithmetic.without_codes(own.ravel(), how["missing"]).astype(float) for own in stored]
             x, y = both if along.is_x else reversed(both)
-            values = rotation.turned(x, y, along.angle.reshape(values.shape))[not along.is_x]
+            values = rotation.turned(x, y, along.angle.ravel())[not along.is_x].reshape(values.shape)
         aligned = next(islice(grid.alignments(), how["alignment"], None))
         values = arithmetic.without_codes(aligned.arrange(values), how["missing"])
         return self._regridded(arithmetic.widened(values), aligned, recipe) if "onto" in how else values

@@ -166,12 +166,12 @@ class KnownGrid:
     """The same as the latest file has it, which may start at the other side of the seam."""
     alignment: int = 0
     """Which of that one's `alignments` it is."""
-    weights: Any = None
-    """The weights that interpolate its cells to the stations. They are computed once for all fields."""
+    weights: dict[str, Any] = field(default_factory=dict)
+    """By method, the weights that take its cells to the stations. They are computed once for all fields."""
     stored: bool = False
     """Whether the warehouse has it already."""
     used: bool = False
-    """Whether this load has values for its entries."""
+    """Whether this load has values for its cells."""
 
     @property
     def name(self) -> str:

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from warehouse.errors import WarehouseError, counted, listing
 from warehouse.fields import arithmetic, interpolation
 from warehouse.fields.grid import Grid
-from warehouse.notes import note
+from warehouse.notes import note, note_about
 from warehouse.readers.formats import placing
 from warehouse.readers.formats.field import Field, Product
 from warehouse.readers.mapping import meanings
+from warehouse.readers.mapping.numbers import missing_codes
 from warehouse.readers.table import Table, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -148,11 +149,15 @@ def _values_at_places(
         values, known = placing.on_grid(field, name, workspace, options)
         return values, np.arange(len(values), dtype=np.int32), known.name
     known = placing.known_grid(field.grid, workspace)
-    values = known.geometry.arrange(field.values)
-    if known.weights is None:
-        known.weights = _weights(name, known.geometry, workspace, options.to_stations)
-    found = known.weights.apply(values, field.quantity.direction or options.direction)
-    return found.astype(values.dtype), known.weights.inside.astype(np.int32), None
+    values = arithmetic.without_codes(known.geometry.arrange(field.values), missing_codes(options))
+    method = "nearest" if field.quantity.is_code else options.to_stations
+    if method not in known.weights:
+        known.weights[method] = _weights(name, known.geometry, workspace, method)
+    if method != options.to_stations:
+        note_about(field.quantity.name, "The values of ", " stand for classes, so each station took its nearest cell.")
+    weights = known.weights[method]
+    found = weights.apply(values, field.quantity.direction or options.direction)
+    return found.astype(values.dtype), weights.inside.astype(np.int32), None
 
 
 def _weights(name: str, grid: Grid, workspace: Workspace, method: str) -> interpolation.Weights:

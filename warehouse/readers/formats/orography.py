@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from warehouse.errors import WarehouseError, listing
+from warehouse.fields import arithmetic
 from warehouse.fields.grid import Grid
 from warehouse.model import units
 from warehouse.model.levels import Level
@@ -16,6 +17,7 @@ from warehouse.readers.formats.grib import grids
 from warehouse.readers.formats.grib.messages import messages, opened, values_of
 from warehouse.readers.formats.grib.quantities import identity_of
 from warehouse.readers.formats.registry import FileStart, is_grib
+from warehouse.readers.mapping.numbers import MISSING_CODES
 from warehouse.request.loading import LoadRequest
 
 _NAMES = (
@@ -32,7 +34,7 @@ def read(path: Path) -> tuple[Grid, Any]:
     grid, heights, stated = _from_grib(path) if is_grib(FileStart(path, None)) else _from_netcdf(path)
     if not (metres := units.conversion(stated, "m")):
         raise WarehouseError(f"--orography: {path} is in {stated}, which is neither a height nor a geopotential.")
-    return grid, heights.astype(float) * metres.scale
+    return grid, arithmetic.without_codes(heights.astype(float).ravel(), MISSING_CODES) * metres.scale
 
 
 def _from_grib(path: Path) -> tuple[Grid, Any, str | None]:

@@ -29,6 +29,7 @@ def usable(
     fields: Iterable[Field], name: str, stem: str, kind: str, workspace: Workspace, options: LoadRequest
 ) -> Iterator[Field]:
     """With winds turned to east and north, and without those that hold nothing."""
+    fields = (_without_codes(field, options) if field.along else field for field in fields)
     for field in winds.turned(fields, name, (options.model or stem) if kind == "forecasts" else None, workspace):
         if field.period != 0 or field.quantity.statistic == SUM:
             yield field
@@ -36,6 +37,12 @@ def usable(
             note_about(field.quantity.name, "Left out step 0 of ", ", where the range of time is empty.")
         else:
             yield replace(field, period=None)
+
+
+def _without_codes(field: Field, options: LoadRequest) -> Field:
+    """Once it is turned, a code for a missing value would pass for a wind."""
+    values = arithmetic.without_codes(field.values.ravel(), missing_codes(options))
+    return replace(field, values=values.reshape(field.values.shape))
 
 
 def known_grid(grid: Grid, workspace: Workspace) -> KnownGrid:

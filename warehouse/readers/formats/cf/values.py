@@ -33,7 +33,7 @@ def values(data: DataVariable, part: Any) -> Any:
     packed = all(_is_whole(limit) for limit in (low, high) if limit is not None)
     for limit, sign in ((low, -1), (high, 1)):
         if limit is not None:
-            missing |= sign * _steps_above(data, found, limit, packed) > (0.5 if packed else 0)
+            missing |= sign * _steps_above(data, found, limit, packed) > (0.5 if packed and _is_packed(data) else 0)
     for code in _codes(data):
         packed = _is_whole(code)
         coded = np.abs(_steps_above(data, found, code, packed)) <= (0.5 if packed and _is_packed(data) else 0)
