@@ -11,7 +11,7 @@ from warehouse.errors import NoRows, listing
 from warehouse.model.recipes import Recipe
 from warehouse.model.series import Storage
 from warehouse.notes import note
-from warehouse.readers import preparing
+from warehouse.readers import preparing, reshaping
 from warehouse.readers.mapping.advice import note_other_times
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.layout import Layout, find_layout
@@ -106,6 +106,15 @@ def _with_defaults(options: LoadRequest, table: Table) -> LoadRequest:
     return replace(options, **{**defaults, **table.overrides})
 
 
+def _directions(table: Table, workspace: Workspace, options: LoadRequest) -> set[str]:
+    """The table's variables that are directions, under the names that they are loaded by."""
+    if not options.variable:
+        return table.directions
+    column = next(iter(table.fields.get("variable", ())), None) or reshaping.named(table, "variable")
+    renamed = reshaping.distinct(table, column.text, workspace) if column and table.directions else [options.variable]
+    return {options.variable} if options.direction or table.directions.issuperset(renamed) else set()
+
+
 def summary_of(columns: Columns, remark: str = "") -> TableSummary:
     table = columns.table
     known = dict.fromkeys(table.filtered_by, "--rows") | columns.roles
@@ -143,11 +152,9 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
                 selects.append(select)
             else:
                 db.run(f"INSERT INTO {copied} {select}")
-        arrival.directions |= table.directions
+        arrival.directions |= _directions(table, workspace, own_options)
         arrival.comes_in_pieces |= table.comes_in_pieces
         arrival.states_meanings |= records.state_meanings
-        if own_options.direction and own_options.variable:
-            arrival.directions.add(own_options.variable)
         arrival.kept |= set(records.kept_columns())
         arrival.summaries.append(summary_of(layout.columns, ", decimal commas" * records.numbers.decimal_comma))
         assumed += layout.assumed

@@ -58,14 +58,16 @@ def quantity_of(data: DataVariable, statistic: str | None, at: dict[str, int], o
     level = axis.level(at, data.where) if axis else None
     if "GRIB_paramId" in attributes and (not level or level.type == "height"):
         level = height_in_name(str(attributes.get("GRIB_name", attributes.get("long_name")))) or level
-    stated = data.units
-    if "threshold" in data.roles:
-        stated = str(data.roles["threshold"].attrs.get("units") or "") or None
-    elif _is_difference(data):
-        stated = units.as_difference(stated)
     qualifier = "".join(f"_{word}" for word in (*apart, *_qualifiers(data)))
     name, is_code = "_".join([named, *words.values()]), holds_flags(data) or names_a_code(data.units)
-    return Quantity(name, named, level, statistic, stated, data.is_direction, qualifier, is_code)
+    return Quantity(name, named, level, statistic, units_of(data), data.is_direction, qualifier, is_code)
+
+
+def units_of(data: DataVariable) -> str | None:
+    """For probabilities, those of their thresholds."""
+    if "threshold" in data.roles:
+        return str(data.roles["threshold"].attrs.get("units") or "") or None
+    return units.as_difference(data.units) if _is_difference(data) else data.units
 
 
 def _qualifiers(data: DataVariable) -> list[str]:
@@ -100,9 +102,8 @@ def product_of(data: DataVariable, coordinates: dict[str, Any]) -> Product:
         axis = data.roles["quantile"]
         is_percent = np.max(axis.values) > 1 or axis.attrs.get("units") in ("%", "percent") or "percentile" in axis.dims
         return Product(quantile=round(_decimal(coordinates["quantile"]) / (100 if is_percent else 1), 10))
-    of_members = {"em": MEAN, "es": "spread"}.get(data.variable.attrs.get("GRIB_dataType")) or methods_of(
-        data
-    ).of_members
+    from_grib = {"em": MEAN, "es": "spread"}.get(data.variable.attrs.get("GRIB_dataType"))
+    of_members = from_grib or methods_of(data).of_members
     if of_members == MEAN:
         return Product(ENSEMBLE_MEAN)
     if of_members:

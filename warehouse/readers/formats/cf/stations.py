@@ -57,16 +57,26 @@ def table(
     constants = {"level": quantity.level, "statistic": statistic, "product": product.single}
     constants |= {"parameter": parameter} if parameter != variable else {}
     constants = {key: str(value) for key, value in constants.items() if value and key not in coordinates}
+    units = quantity.units_under(options)
+    if len(variables) == 2 and not options.units:
+        constants |= _units_of_pair(*variables)
     headers = [names[0] if "event" not in coordinates else "probability (%)", *names[1:]]
     frames = _frames(data, coordinates, dict(zip(headers, variables, strict=True)), constants)
     result = workspace.table(data.where, str(workspace.store_frames(frames)), "CF NetCDF time series", stem=stem)
     result.described = [name for name in meanings.FIELDS if name in constants or name in coordinates]
-    result.defaults = {"direction": True} if data.is_direction else {}
-    result.overrides = {"map": {}, "timezone": None, "units": quantity.units_under(options)}
+    if any(own.is_direction for own in variables):
+        result.directions = {variable or options.variable or "value"}
+    result.overrides = {"map": {}, "timezone": None, "units": None if "units" in constants else units}
     result.overrides |= {"variable": variable} if variable else {}
     if "analysis_time" in data.dataset.variables:  # A run of Delft-FEWS starts before that time.
         return reshaping.without(result, _before_the_run(result), "from before the forecast's date", workspace)
     return result
+
+
+def _units_of_pair(forecast: DataVariable, observed: DataVariable) -> dict[str, str]:
+    """The columns that give each side its own units. If only one side states any, they hold for both."""
+    first, second = quantities.units_of(forecast), quantities.units_of(observed)
+    return {"units": first or either, "observed_units": second or either} if (either := first or second) else {}
 
 
 def _before_the_run(table: Table) -> str:

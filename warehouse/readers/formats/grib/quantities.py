@@ -155,6 +155,12 @@ def product_of(message: Message, name: str, numbered: bool) -> Product:
     return Product(VALUE)
 
 
+def is_direction(message: Message, short_name: str) -> bool:
+    """That of the wind, or of waves or a current."""
+    in_degrees = message.get("units", str, "").lower().startswith("deg")
+    return "wdir" in short_name or (in_degrees and "direction" in message.get("name", str, "").lower().split())
+
+
 def units_of(message: Message, product: Product) -> str | None:
     """For a probability, those of its limit."""
     stated = message.get("units", str)

@@ -12,7 +12,7 @@ from warehouse.readers.formats import gridded
 from warehouse.readers.formats.field import AlongGrid, Field, Quantity, Reread, Rereader, component_in, names_a_code
 from warehouse.readers.formats.grib import framing, grids
 from warehouse.readers.formats.grib.messages import Message, decoding, messages, opened, values_of
-from warehouse.readers.formats.grib.quantities import Identity, identity_of, product_of, units_of
+from warehouse.readers.formats.grib.quantities import Identity, identity_of, is_direction, product_of, units_of
 from warehouse.readers.formats.grib.times import times_of
 from warehouse.readers.table import Table, Workspace, stem_of
 from warehouse.request.loading import LoadRequest
@@ -127,7 +127,7 @@ def _fields(path: Path, options: LoadRequest) -> Iterator[Field]:
             identity.level,
             times.statistic,
             units_of(message, product),
-            "wdir" in identity.short_name and not product.suffix,
+            is_direction(message, identity.short_name) and not product.suffix,
             identity.qualifier,
             names_a_code(message.get("units", str)) and product.is_linear,
         )
