@@ -119,6 +119,7 @@ _STANDARD_FIELD_OF = {alias: field for field, aliases in ALIASES.items() for ali
 _LEAD_WITH_UNIT = re.compile(
     r"(?:lead|leadtime|step|horizon)(?:in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours?|d|days?|weeks?|months?)"
 )
+_LENGTH_WORD = re.compile("seconds|mins|minutes|h|hrs?|hours?|days?|weeks?|months?")
 
 _ZONES = (
     "local|lt|lst|ist|cet|cest|eet|eest|west|bst|mez|mesz|msk|[ecmp][sd]t|ak[sd]t|hst|a[ecw][sd]t|nz[sd]t|jst|kst|"
@@ -277,9 +278,14 @@ def plain_path(text: str) -> str:
 
 
 def lead_unit_of(header: str) -> str | None:
-    """Return the unit in a lead's header, such as `lead_days` or `lead (h)`."""
+    """Return the unit in a lead's header, if it names just one.
+
+    >>> [lead_unit_of(name) for name in ("lead_d", "lead (h)", "days_ahead", "hour_of_day", "lead")]
+    ['d', 'h', 'days', None, None]
+    """
     match = _LEAD_WITH_UNIT.fullmatch(key(header))
-    return match[1] if match else split_units(header)[1]
+    words = [word for word in _words(header) if _LENGTH_WORD.fullmatch(word)]
+    return match[1] if match else split_units(header)[1] or (words[0] if len(words) == 1 else None)
 
 
 def stratum_name(header: str) -> str:
