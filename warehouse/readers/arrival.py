@@ -67,11 +67,20 @@ class Arrival:
     sums: str | None = None
     """A scratch table of sums, each with the `piece` that its two records have."""
     turns: list[int] = field(default_factory=list)
-    """Where each file revises those before it: the first origin of each."""
+    """If each file revises those before it: the index of the first origin of each."""
+    assumed: list[str] = field(default_factory=list)
+    """What no column or option said, in words for the user."""
 
     @property
     def unused_columns(self) -> list[str]:
         return list(dict.fromkeys(name for table in self.summaries for name, role in table.columns if role == UNUSED))
+
+    def note_gaps(self, options: LoadRequest) -> None:
+        """Say what was assumed, and which columns were not used. A dry run lists those with its tables."""
+        if self.assumed:
+            note(f"Assumed, since no column or option says: {listing(dict.fromkeys(self.assumed), 8)}.")
+        if self.unused_columns and not options.dry_run:
+            note(f"Columns not used: {listing(self.unused_columns)}.")
 
 
 UNUSED = "not used"
@@ -138,7 +147,7 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
     db = workspace.db
     copied = new_records(workspace)
     facts = workspace.store("SELECT '' AS station, '' AS name, '' AS value LIMIT 0")
-    arrival, selects, assumed = Arrival(copied, station_facts=facts), [], []
+    arrival, selects = Arrival(copied, station_facts=facts), []
     for table, own_options in tables_with_rows(kind, sources, workspace, options, arrival):
         layout = find_layout(table, table.kind or kind, workspace, own_options)
         records = Records(layout, workspace, own_options)
@@ -157,12 +166,9 @@ def read_values(kind: str, sources: Sequence[Any], workspace: Workspace, options
         arrival.states_meanings |= records.state_meanings
         arrival.kept |= set(records.kept_columns())
         arrival.summaries.append(summary_of(layout.columns, ", decimal commas" * records.numbers.decimal_comma))
-        assumed += layout.assumed
+        arrival.assumed += layout.assumed
     workspace.refuse_lone_components()
-    if assumed:
-        note(f"Assumed, since no column or option says: {listing(dict.fromkeys(assumed), 8)}.")
-    if arrival.unused_columns and not options.dry_run:
-        note(f"Columns not used: {listing(arrival.unused_columns)}.")
+    arrival.note_gaps(options)
     if db.value(f"SELECT count(*) FROM {copied}") or not selects:
         selects.append(f"SELECT * FROM {copied}")
     arrival.relation = "(" + " UNION ALL ".join(selects) + ")"

@@ -8,6 +8,7 @@ from warehouse.quoting import literal
 from warehouse.readers.arrival import Arrival, Origin, summary_of, tables_with_rows
 from warehouse.readers.mapping import times, vocabulary
 from warehouse.readers.mapping.columns import Columns
+from warehouse.readers.mapping.entries import complaint
 from warehouse.readers.mapping.numbers import Numbers
 from warehouse.readers.mapping.records import PLACE_FIELDS
 from warehouse.readers.mapping.time_columns import unnamed_time
@@ -61,13 +62,11 @@ def _value_and_problem(name: str, column: Column, numbers: Numbers) -> tuple[str
     """Return SQL for an attribute's text, and for the complaint if it is a coordinate out of range."""
     if name not in _RANGES:
         return numbers.as_text(column), "NULL"
-    value, (low, high) = numbers.value(column), _RANGES[name]
-    complaint = (
-        f"{literal(f'column {column.name!r}: ')} || '''' || {column.text} || ''' is not a number from {low} to {high}'"
-    )
+    value, (low, high) = numbers.coordinate(name, column), _RANGES[name]
+    is_wrong = f"NOT coalesce(isnan({value}) OR {value} BETWEEN {low} AND {high}, false)"
     return (
         f"CASE WHEN NOT isnan({value}) THEN CAST({value} AS VARCHAR) END",
-        f"CASE WHEN isnan({value}) OR {value} BETWEEN {low} AND {high} THEN NULL ELSE {complaint} END",
+        f"CASE {complaint(is_wrong, column, f'is not a number from {low} to {high}')} END",
     )
 
 

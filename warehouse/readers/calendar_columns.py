@@ -1,7 +1,7 @@
 """This module stacks the columns of a table that has one for each month, day, hour or date."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 from warehouse.errors import WarehouseError
@@ -10,12 +10,10 @@ from warehouse.quoting import literal
 from warehouse.readers import reshaping
 from warehouse.readers.mapping import dates, spelling, vocabulary
 from warehouse.readers.mapping.contents import Contents, Looks, looks_of
+from warehouse.readers.mapping.value_columns import units_in
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
-_MONTHS = {name[:length]: number for number, name in enumerate(dates.MONTHS, 1) for length in (3, 4, 9)}
-_MONTHS |= {"ene": 1, "fev": 2, "fév": 2, "mär": 3, "mrz": 3, "mrt": 3, "abr": 4, "avr": 4, "mai": 5, "mei": 5}
-_MONTHS |= {"maj": 5, "ago": 8, "set": 9, "okt": 10, "out": 10, "dez": 12, "des": 12, "dic": 12, "déc": 12}
 _Stacks = tuple[dict[Column, str], list[Column]]
 """For each column to stack, SQL for its time; and the columns that those times are made from."""
 
@@ -40,9 +38,14 @@ def stack(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     note_about(table.name, "In ", f", the columns '{first.name}' to '{last.name}' were read as one time each.")
     reshaping.spend(table, "valid_time", *used)
     long = reshaping.stacked(table, {column: {"valid_time": sql} for column, sql in times.items()}, workspace)
-    if first.units:
-        long.defaults = {"units": first.units, **long.defaults}
+    if units := first.units or units_in(first.name):
+        long.defaults = {"units": units, **long.defaults}
     return [long]
+
+
+def month_columns(columns: Iterable[Column]) -> dict[Column, int]:
+    """Those that are headed by the name of a month, each with its number."""
+    return {column: number for column in columns if (number := dates.MONTH_NUMBERS.get(vocabulary.key(column.name)))}
 
 
 def _numbered(table: Table, pattern: str, firsts: tuple[int, ...], counts: range) -> dict[Column, int]:
@@ -56,8 +59,12 @@ def _numbered(table: Table, pattern: str, firsts: tuple[int, ...], counts: range
 def _by_month(table: Table, keys: Mapping[str | None, Column]) -> _Stacks | None:
     if "year" not in keys or keys.keys() & {"month", "date", "time"}:
         return None
-    months = {column: number for column in table.columns if (number := _MONTHS.get(vocabulary.key(column.name)))}
-    if len(months := months or _numbered(table, r"(?:m|month)?[ _]?(\d\d?)", (1,), range(12, 13))) < 3:
+    if (
+        len(
+            months := month_columns(table.columns) or _numbered(table, r"(?:m|month)?[ _]?(\d\d?)", (1,), range(12, 13))
+        )
+        < 3
+    ):
         return None
     steps = {later - earlier for earlier, later in pairwise(months.values())}
     if len({*months.values()}) < len(months) or (-11 in steps and steps <= {1, -11}):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from warehouse import progress
-from warehouse.errors import WarehouseError, listing
+from warehouse.errors import WarehouseError
 from warehouse.fields import arithmetic
 from warehouse.model import durations
 from warehouse.model.meaning import INSTANT
@@ -27,7 +27,7 @@ from warehouse.request.loading import LoadRequest
 def read_index(kind: str, sources: Sequence[Any], workspace: Workspace, options: LoadRequest) -> Arrival:
     if kind not in ("forecasts", "observations"):
         raise WarehouseError(f"--in-place is for forecasts, observations and a climatology, not for {kind}.")
-    arrival, records, assumed = Arrival("", storage=Storage.FIELDS, states_meanings=True), [], []
+    arrival, records = Arrival("", storage=Storage.FIELDS, states_meanings=True), []
     for path in progress.over(sources, "Indexing", 0, 0.4):
         own = []
         for field in fields_in(path, kind, workspace, options):
@@ -37,8 +37,9 @@ def read_index(kind: str, sources: Sequence[Any], workspace: Workspace, options:
             )
             arrival.directions.update([own[-1][0]["variable"]] if field.quantity.direction else [])
         format = registry.format_of(path).name
-        assumed += _settle_times([record for record, *_ in own], path, kind, format, options)
-        assumed += [f"model is {stem_of(path)!r}"] if own and kind == "forecasts" and not options.model else []
+        arrival.assumed += _settle_times([record for record, *_ in own], path, kind, format, options)
+        if own and kind == "forecasts" and not options.model:
+            arrival.assumed.append(f"model is {stem_of(path)!r}")
         for record, recipe, extremes in own:
             record |= {"origin": len(arrival.origins), "row": len(arrival.recipes), "cell": 0}
             records += [record | {"value": value} for value in extremes]
@@ -49,8 +50,7 @@ def read_index(kind: str, sources: Sequence[Any], workspace: Workspace, options:
         arrival.summaries.append(TableSummary(str(path), f"{format}, a row for each field", len(own), []))
         arrival.comes_in_pieces |= format == "GRIB"
     workspace.refuse_lone_components()
-    if assumed:
-        note(f"Assumed, since no column or option says: {listing(dict.fromkeys(assumed), 8)}.")
+    arrival.note_gaps(options)
     arrival.relation = new_records(workspace, records)
     return arrival
 

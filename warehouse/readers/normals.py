@@ -1,16 +1,16 @@
 """This module reads climatological normals, by station, part of the year and hour, or with a column per month."""
 
-import calendar
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from warehouse.errors import WarehouseError, listing
 from warehouse.model import units
-from warehouse.notes import note
 from warehouse.quoting import literal, lookup
 from warehouse.readers.arrival import Arrival, Origin, summary_of, tables_with_rows
-from warehouse.readers.mapping import vocabulary
+from warehouse.readers.calendar_columns import month_columns
+from warehouse.readers.mapping import dates
 from warehouse.readers.mapping.columns import Columns
+from warehouse.readers.mapping.entries import complaint
 from warehouse.readers.mapping.numbers import Numbers, scaled
 from warehouse.readers.mapping.value_columns import header_units
 from warehouse.readers.table import Column, Workspace
@@ -20,14 +20,14 @@ _NORMAL_RECORD = (
     "0 AS origin, 0::BIGINT AS row, '' AS variable, '' AS station, '' AS year_part, 0 AS part, 0 AS hour, '' AS units, "
     "'' AS name, 0::DOUBLE AS value, '' AS problem"
 )
-_MONTHS = {name.lower(): n for names in (calendar.month_abbr, calendar.month_name) for n, name in enumerate(names) if n}
 _SPELLINGS: dict[str, dict[str, int]] = {
-    "month": _MONTHS | {text: n for n in range(1, 13) for text in (str(n), f"{n:02}")},
+    "month": dates.MONTH_NUMBERS | {text: n for n in range(1, 13) for text in (str(n), f"{n:02}")},
     "day": {text: n for n in range(1, 32) for text in (str(n), f"{n:02}")},
     "season": {"djf": 1, "mam": 2, "jja": 3, "son": 4},
     "quarter": {text: n for n in range(1, 5) for text in (str(n), f"q{n}")},
     "hour": {text: n for n in range(24) for text in (str(n), f"{n:02}", f"{n:02}:00", f"{n}:00", f"{n:02}:00:00")},
 }
+_MEANS = ("normal", "value", "observed")
 _PROBABILITIES = ("dry_probability", "probability")
 
 
@@ -38,56 +38,58 @@ def read_normals(kind: str, sources: Sequence[Any], workspace: Workspace, option
     arrival = Arrival(workspace.store(f"SELECT {_NORMAL_RECORD} LIMIT 0"))
     for table, own in tables_with_rows(kind, sources, workspace, options, arrival):
         columns = Columns(table, workspace, own)
-        texts = {name: _text(columns, name, own) for name in ("variable", "station", "units")}
-        keys = {name: column for name in _SPELLINGS if (column := columns.take_one(name))}
-        part = {name: lookup(f"lower({column.text})", _SPELLINGS[name].items()) for name, column in keys.items()}
-        if "day" in keys and "month" not in keys:
-            raise WarehouseError(f"{table.name} has a day column but no month column.")
-        normals = list(_normal_columns(columns, own))
-        numbers = Numbers(table, [column for _, column, _ in normals], workspace, own)
-        for name, column, month in normals:
-            year_part = (
-                "month" if month else next((key for key in ("day", "month", "season", "quarter") if key in keys), None)
-            )
-            number = (
-                f"100 * {part['month']} + {part['day']}"
-                if year_part == "day"
-                else month or part.get(year_part or "", 0)
-            )
-            factor, given = units.factored(own.units or str(header_units(column).get("units", "")))
-            factor = 1 if name in _PROBABILITIES else own.scale or factor
-            value = scaled(numbers.value(column), literal(factor) if factor != 1 else None)
-            checks = [(f"{part[key]} IS NULL", keys[key], f"is no {key}") for key in keys]
-            checks += [
-                (f"{c.text} IS NULL", c, "is empty")
-                for c, role in columns.roles.items()
-                if role in ("station", "variable")
-            ]
-            checks.append((f"{value} IS NULL", column, "is not a number"))
-            checks += [(f"NOT isnan({value}) AND {value} NOT BETWEEN 0 AND 1", column, "is not from 0 to 1")] * (
-                name in _PROBABILITIES
-            )
-            problem = " ".join(
-                (
-                    f"WHEN {test} THEN {literal(f'column {c.name!r}: ' + chr(39))} || coalesce({c.text}, '') "
-                    f"|| {literal(chr(39) + ' ' + why)}"
-                )
-                for test, c, why in checks
-            )
-            stated = (None if own.units else texts["units"]) or literal(given or None)
-            workspace.db.run(
-                f"INSERT INTO {arrival.relation} SELECT {len(arrival.origins)}, _row, "
-                f"{texts['variable'] or literal('value')}, "
-                f"{texts['station'] or 'NULL'}, {literal(year_part)}, {number}, {part.get('hour', 'NULL')}, {stated}, "
-                f"{literal(str(own.event) if name == 'probability' else name)}, {value}, "
-                f"coalesce({table.flaw or 'NULL'}, CASE {problem} END) "
-                f"FROM {table.relation} WHERE {' OR '.join(f'{c.text} IS NOT NULL' for c in table.columns)}"
-            )
-        if not texts["variable"]:
-            note("Assumed, since no column or option says: variable is 'value'.")
+        for select in _selects(columns, len(arrival.origins), own):
+            workspace.db.run(f"INSERT INTO {arrival.relation} {select}")
+        if not own.variable and "variable" not in columns.roles.values():
+            arrival.assumed.append("variable is 'value'")
         arrival.origins.append(Origin(table, ""))
         arrival.summaries.append(summary_of(columns))
+    arrival.note_gaps(options)
     return arrival
+
+
+def _selects(columns: Columns, origin: int, options: LoadRequest) -> Iterator[str]:
+    """Yield a SELECT of records for each of a table's columns of normals."""
+    table = columns.table
+    variable, station, stated = (_text(columns, name, options) for name in ("variable", "station", "units"))
+    keys = {name: column for name in _SPELLINGS if (column := columns.take_one(name))}
+    if "day" in keys and "month" not in keys:
+        raise WarehouseError(f"{table.name} has a day column but no month column.")
+    parts = {name: lookup(f"lower({column.text})", _SPELLINGS[name].items()) for name, column in keys.items()}
+    of_keys = [complaint(f"{parts[name]} IS NULL", column, f"is no {name}") for name, column in keys.items()]
+    names = (column for column, role in columns.roles.items() if role in ("station", "variable"))
+    of_keys += [complaint(f"{column.text} IS NULL", column, "is empty") for column in names]
+    normals = list(_normal_columns(columns, options))
+    numbers = Numbers(table, [column for _, column, _ in normals], columns.workspace, options)
+    filled = " OR ".join(f"{column.text} IS NOT NULL" for column in table.columns)
+    for name, column, month in normals:
+        year_part, part = ("month", str(month)) if month else _part_of_year(parts)
+        factor, base = _factor_and_units(column, options)
+        value = scaled(numbers.value(column), literal(factor) if factor != 1 and name not in _PROBABILITIES else None)
+        checks = [*of_keys, complaint(f"{value} IS NULL", column, "is not a number")]
+        if name in _PROBABILITIES:
+            is_outside = f"NOT isnan({value}) AND {value} NOT BETWEEN 0 AND 1"
+            checks.append(complaint(is_outside, column, "is not from 0 to 1"))
+        yield (
+            f"SELECT {origin}, _row, {variable or literal('value')}, {station or 'NULL'}, {literal(year_part)}, "
+            f"{part}, {parts.get('hour', 'NULL')}, {stated if stated and not options.units else literal(base)}, "
+            f"{literal(str(options.event) if name == 'probability' else name)}, {value}, "
+            f"coalesce({table.flaw or 'NULL'}, CASE {' '.join(checks)} END) FROM {table.relation} WHERE {filled}"
+        )
+
+
+def _part_of_year(parts: Mapping[str, str]) -> tuple[str | None, str]:
+    """Given SQL for the numbers of a table's keys: the finest part of the year among them, and SQL for its number."""
+    if "day" in parts:
+        return "day", f"100 * {parts['month']} + {parts['day']}"
+    return next(((name, parts[name]) for name in ("month", "season", "quarter") if name in parts), (None, "0"))
+
+
+def _factor_and_units(column: Column, options: LoadRequest) -> tuple[float, str | None]:
+    """As for values, a factor in the options takes the place of the header's, and plain --units do not."""
+    own_factor, own = units.factored(str(header_units(column).get("units", "")))
+    factor, given = units.factored(options.units or "")
+    return options.scale or (factor if factor != 1 else own_factor), given or own or None
 
 
 def _text(columns: Columns, name: str, options: LoadRequest) -> str | None:
@@ -99,11 +101,11 @@ def _text(columns: Columns, name: str, options: LoadRequest) -> str | None:
 
 def _normal_columns(columns: Columns, options: LoadRequest) -> Iterator[tuple[str, Column, int | None]]:
     """Yield each column of normals as (statistic, column, month). The month is None unless the header names it."""
-    monthly = {column: month for column in columns.unused() if (month := _MONTHS.get(vocabulary.key(column.name)))}
+    monthly = month_columns(columns.unused())
+    if len(monthly) == 1 and any(map(columns.peek, _MEANS)):
+        monthly = {}  # Alone, `set` or `out` need be no month.
     found: list[tuple[str, Column, int | None]] = [("mean", column, month) for column, month in monthly.items()]
-    if not monthly and (
-        mean := columns.take_one("normal") or columns.take_one("value") or columns.take_one("observed")
-    ):
+    if not monthly and (mean := next(filter(None, map(columns.take_one, _MEANS)), None)):
         found.append(("mean", mean, None))
     for name in ("dry_probability", "heavy_threshold", *(["probability"] if options.event else [])):
         found += [(name, column, None)] if (column := columns.take_one(name)) else []

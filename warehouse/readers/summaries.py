@@ -34,7 +34,7 @@ def read_sums(kind: str, sources: Sequence[Any], workspace: Workspace, options: 
     if options.needing_grids:
         raise WarehouseError(f"Sums have no grid, so {options.needing_grids[0]} does not apply.")
     staging = _Staging(workspace)
-    arrival, others, assumed = staging.arrival, Counter[str](), []
+    arrival, others = staging.arrival, Counter[str]()
     for source in progress.over(sources, "Reading", 0, 0.4):
         if isinstance(source, Path) and registry.format_of(source, options.encoding).name == "MET":
             if options.rows:
@@ -48,16 +48,13 @@ def read_sums(kind: str, sources: Sequence[Any], workspace: Workspace, options: 
             staging.add(table, found)
             arrival.summaries.append(summary_of(layout.columns))
             arrival.kept |= {vocabulary.stratum_name(column.name) for column in layout.kept}
-            assumed += layout.assumed
+            arrival.assumed += layout.assumed
     if others and not any(table.rows for table in arrival.summaries):
         advice = " For matched pairs, use `warehouse load pairs`." * bool(others.keys() & {"MPR", "ORANK"})
         raise WarehouseError(f"There are no lines of {listing(TYPES)}, only of {listing(others)}.{advice}")
     if others:
         note(f"Passed over, as no sums: the lines {listing(sorted(others), 20)}.")
-    if assumed:
-        note(f"Assumed, since no column or option says: {listing(dict.fromkeys(assumed), 8)}.")
-    if arrival.unused_columns and not options.dry_run:
-        note(f"Columns not used: {listing(arrival.unused_columns)}.")
+    arrival.note_gaps(options)
     staging.name(workspace.methods(), options)
     return arrival
 

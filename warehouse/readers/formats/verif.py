@@ -9,7 +9,9 @@ import polars as pl
 
 from warehouse.errors import WarehouseError, counted
 from warehouse.notes import note
-from warehouse.readers.table import Table, Workspace, stem_of
+from warehouse.readers.mapping import vocabulary
+from warehouse.readers.mapping.value_columns import header_units
+from warehouse.readers.table import Column, Table, Workspace, stem_of
 
 _FILL_ABOVE = 1e30
 _ROWS_AT_ONCE = 200_000
@@ -29,6 +31,8 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     lead = names.get("leadtime") or names.get("offset")
     typical = table.delimiter == " " or stated or {"location", "fcst"} <= names.keys()
     table.defaults = {name: text.rstrip(",;\t ") for name, text in stated.items() if name not in names}
+    if any(map(_states_units, table.columns)):
+        table.defaults = {name: text for name, text in table.defaults.items() if name != "units"}
     if not (typical and lead and names.keys() & {"date", "unixtime"} and names.keys() & {"obs", "fcst", "location"}):
         return table
     issue = (names["unixtime"],) if "unixtime" in names else tuple(names[n] for n in ("date", "hour") if n in names)
@@ -38,6 +42,12 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     table.relation = _with_times(table, (*issue, lead), workspace)
     table.events = {column: f"<={match[1]}" for column, match in numbered.items()}
     return table
+
+
+def _states_units(column: Column) -> bool:
+    """Whether it gives the units of values, which a comment on the whole file must not override."""
+    field = vocabulary.standard_field_of(column.name)
+    return field == "units" or (field in (None, "value", "forecast", "observed") and bool(header_units(column)))
 
 
 def _with_times(table: Table, names: tuple[str, ...], workspace: Workspace) -> str:

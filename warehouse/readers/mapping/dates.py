@@ -14,6 +14,12 @@ MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
+MONTH_NUMBERS = {
+    **{name[:length]: number for number, name in enumerate(MONTHS, 1) for length in (3, 4, 9)},
+    **{"ene": 1, "fev": 2, "fév": 2, "mär": 3, "mrz": 3, "mrt": 3, "abr": 4, "avr": 4, "mai": 5, "mei": 5},
+    **{"maj": 5, "ago": 8, "set": 9, "okt": 10, "out": 10, "dez": 12, "des": 12, "dic": 12, "déc": 12},
+}
+"""By name or abbreviation, with those of other languages that differ from the English."""
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _SPELLED = re.compile(
     r"(?:(?P<compact>\d{8})|(?P<year>\d{4})-(?P<ordinal>\d{3})"

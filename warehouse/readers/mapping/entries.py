@@ -50,14 +50,14 @@ def read_entries(
     checks = (
         []
         if values.kind == "about"
-        else [_complaint(f"{x} IS NULL", c, "is not a number") for x, c in zip(xs, columns, strict=True)]
+        else [complaint(f"{x} IS NULL", c, "is not a number") for x, c in zip(xs, columns, strict=True)]
     )
     if values.kind == BOUNDS:
         return _interval(steps, checks, columns)
     if is_probability:
         why = "is not a probability from 0 to " + ("100%" if scale == 100 else "1")
         checks += [
-            _complaint(f"NOT isnan({x}) AND {x} NOT BETWEEN 0 AND 1", c, why) for x, c in zip(xs, columns, strict=True)
+            complaint(f"NOT isnan({x}) AND {x} NOT BETWEEN 0 AND 1", c, why) for x, c in zip(xs, columns, strict=True)
         ]
     if values.kind == "category":
         total = f"({' + '.join(xs)})"
@@ -96,7 +96,7 @@ def _interval(steps: list[str], checks: list[str], columns: list[Column]) -> Ent
     return EntrySql([*steps, f"{value} AS value"], "NULL", literal(BOUNDS), parts, f"CASE {' '.join(checks)} END")
 
 
-def _complaint(test: str, column: Column, why: str) -> str:
+def complaint(test: str, column: Column, why: str) -> str:
     """Write a WHEN clause that quotes the column's entry and says `why` it is wrong, if `test` holds."""
     opening, closing = literal(f"column {column.name!r}: '"), literal(f"' {why}")
     return f"WHEN {test} THEN {opening} || left(coalesce({column.text}, ''), 80) || {closing}"
@@ -128,11 +128,14 @@ def _part_sql(values: ValueColumns) -> tuple[str, list[str]]:
         level = f"try_cast(replace(trim(lower({column.text}), 'q%'), ',', '.') AS DOUBLE)"
         name, wrong = f"CAST({level} AS VARCHAR)", f"NOT coalesce({level} BETWEEN 0 AND 100, false)"
     elif values.kind == "event":
-        wrong, why = (
-            f"NOT coalesce(regexp_full_match({column.text}, {literal(Threshold.PATTERN)}), false)",
-            "is no event, such as >=1",
-        )
-    return f"'{values.kind}:' || {name}", [_complaint(wrong, column, why)]
+        wrong = f"NOT coalesce(regexp_full_match({column.text}, {literal(Threshold.PATTERN)}), false)"
+        why = "is no event, such as >=1"
+    return f"'{values.kind}:' || {name}", [complaint(wrong, column, why)]
+
+
+def _is_in_percent(column: Column) -> bool:
+    header = column.name.lower()
+    return column.units in _PERCENT or vocabulary.split_units(header)[1] in _PERCENT or header.endswith(_PERCENT)
 
 
 def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Workspace, options: LoadRequest) -> int:
@@ -140,10 +143,7 @@ def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Work
 
     The majority decides, so one stray 1.2 among fractions is only a bad row.
     """
-    headers = [column.name.lower() for column in values.columns]
-    if options.units in _PERCENT or any(
-        vocabulary.split_units(h)[1] in _PERCENT or h.endswith(_PERCENT) for h in headers
-    ):
+    if options.units in _PERCENT or any(map(_is_in_percent, values.columns)):
         return 100
     entries = " UNION ALL ".join(
         (

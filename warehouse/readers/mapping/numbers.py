@@ -1,33 +1,25 @@
 """This module writes the SQL that reads an entry as a number, allowing for decimal commas and missing codes."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 from warehouse.errors import WarehouseError
 from warehouse.quoting import literal, literals
+from warehouse.readers.mapping import vocabulary
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
 MISSING = "CAST('nan' AS DOUBLE)"
 """Stands for a missing value while a load runs; NULL there means that an entry is not a number."""
 MISSING_WORDS = (
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "<na>",
-    "nan",
-    "nat",
-    "null",
-    "-",
-    "--",
-    "---",
-    ".",
-    "missing",
+    *("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null"),
+    *("-", "--", "---", ".", "missing"),
 )
 MISSING_CODES = (-999.0, -9999.0)
 
+_SOUTH_OR_WEST = re.compile(r"([°º]|deg|degrees?)?[ _]?(s|south|w|west)", re.I)
+_FEET, _FOOT = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.I), 0.3048
 _SPACE = "[ \u00a0\u202f'\u2019]"
 
 
@@ -96,6 +88,13 @@ class Numbers:
     def value(self, column: Column) -> str:
         """SQL for `parsed` and `checked` in one expression."""
         return self.checked(column, f"({self.parsed(column)})")
+
+    def coordinate(self, name: str, column: Column) -> str:
+        """SQL for a lat or lon in degrees north or east, or for a height in metres, whatever its header has."""
+        value, stated = self.value(column), column.units or vocabulary.split_units(column.name)[1] or ""
+        if name in ("lat", "lon"):
+            return f"(0 - abs({value}))" if _SOUTH_OR_WEST.fullmatch(stated) else value
+        return scaled(value, literal(_FOOT) if _FEET.search(f"{column.name} {stated}") else None)
 
     def as_text(self, column: Column) -> str:
         """SQL for a stratum's entry: NULL when missing, and a number with a decimal point whatever its mark was."""

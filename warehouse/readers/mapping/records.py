@@ -117,7 +117,7 @@ class Records:
             "level": "level",
             "station": "station",
             "cell": self.table.cell or "NULL",
-            "model_elevation": self.numbers.value(height) if height else "NULL",
+            "model_elevation": self.numbers.coordinate("elevation", height) if height else "NULL",
             "valid_time": valid_time,
             "lead_seconds": "lead" if values.side == "forecast" else "0",
             "shift_seconds": shift,
@@ -224,14 +224,14 @@ class Records:
         """Yield SELECTs of station, name and value, for the coordinates that a data file carries along."""
         station = self._key("station", self.layout.constants)
         for name in PLACE_FIELDS:
-            if name in self.layout.keys and (column := self.layout.keys[name]):
+            if column := self.layout.keys.get(name):
                 distinct = (
                     f"SELECT {station} AS station, {column.sql}, min(_row) AS _row FROM {self.table.relation} "
                     "GROUP BY ALL"
                 )
-                value = self.numbers.value(column)
+                value = self.numbers.coordinate(name, column)
                 yield (
-                    f"SELECT station, {literals([name])} AS name, CAST(arg_min({value}, _row) AS VARCHAR) AS value "
+                    f"SELECT station, {literal(name)} AS name, CAST(arg_min({value}, _row) AS VARCHAR) AS value "
                     f"FROM ({distinct}) WHERE station IS NOT NULL AND NOT isnan({value}) GROUP BY station"
                 )
 
