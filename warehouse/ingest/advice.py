@@ -1,7 +1,12 @@
-"""A refused load ends with the one command that is most likely to be right, after trying it as a dry run."""
+"""Advice on loading again.
 
+A refused load ends with the one command that is most likely to be right, after trying it as a dry run.
+"""
+
+import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,9 +16,23 @@ from warehouse.errors import Doubt, WarehouseError
 from warehouse.request.loading import LoadOptions, LoadRequest
 from warehouse.store import database
 
+_UNDO_AND = re.compile(r"\b([Uu])ndo,? and (\w)")
 _TRIES = 5
 _TRIED_BYTES = 20_000_000
 """Larger loads are not tried again, so their command answers only the first doubt."""
+
+
+@contextmanager
+def without_undo() -> Iterator[None]:
+    """For a dry run, whose notes must not say "undo and give ...": that would take back the load before it."""
+    held: list[str] = []
+    try:
+        with notes.collect() as held:
+            yield
+    finally:
+        for message in held:
+            plain, changes = _UNDO_AND.subn(lambda found: found[2].upper() if found[1] == "U" else found[2], message)
+            notes.note(plain if changes else message)
 
 
 def with_command(

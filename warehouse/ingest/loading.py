@@ -5,7 +5,7 @@ registers, merges, derives and pairs. Leaving `changing` brings the rollups and 
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -85,7 +85,8 @@ def load(
         raise WarehouseError(f"--scale does not apply to {kind}.")
     attempt = partial(_load, db, path, followers, kind, sources, in_turn, only)
     try:
-        return attempt(options)
+        with advice.without_undo() if options.dry_run else nullcontext():
+            return attempt(options)
     except Doubt as doubt:
         if in_turn and len(sources) > 1:  # They are tried apart next.
             raise

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from warehouse.errors import WarehouseError
+from warehouse.notes import note_about
 from warehouse.readers.table import Table, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -19,6 +20,8 @@ def read(source: Any, kind: str, workspace: Workspace, options: LoadRequest) -> 
         return
     if options.to_grid:
         raise WarehouseError("A table holds no grid, so --to-grid does not apply.")
+    if options.to_stations:
+        note_no_grid("the frame")
     if isinstance(source, pl.LazyFrame):
         frames = (_plain(batch) for batch in source.collect_batches())
         stored = workspace.store_frames(frames) or workspace.store_frames([source.head(0).collect()])
@@ -34,6 +37,10 @@ def read(source: Any, kind: str, workspace: Workspace, options: LoadRequest) -> 
             f"Cannot load a {type(source).__name__}. Give paths, or a Polars, pandas or xarray object."
         )
     yield workspace.table("the frame", str(stored), f"{library} frame")
+
+
+def note_no_grid(name: object) -> None:
+    note_about(name, "There is no grid in ", ", so --to-stations was not applied to it.")
 
 
 def _plain(frame: pl.DataFrame) -> pl.DataFrame:

@@ -45,7 +45,7 @@ class Format:
     gridded: str | None = None
     """If its files can hold fields: the module with their `fields` and `reopened`. If not, --to-stations is refused."""
     ignores_to_stations: bool = False
-    """Whether --to-stations is passed over instead of refused."""
+    """Whether --to-stations gets a note instead, since the first release let it pass."""
 
 
 def starts_with(pattern: bytes) -> Callable[[FileStart], bool]:
@@ -194,6 +194,8 @@ def tables(source: Any, kind: str, workspace: Workspace, options: LoadRequest) -
     if not isinstance(source, Path):
         return frames.read(source, kind, workspace, options)
     format = format_of(source, options.encoding)
-    if options.needing_grids and not (format.gridded or (format.ignores_to_stations and options.to_stations)):
+    if options.to_stations and format.ignores_to_stations:
+        frames.note_no_grid(source)
+    elif options.needing_grids and not format.gridded:
         raise WarehouseError(f"{source} holds no grid, so {options.needing_grids[0]} does not apply.")
     return format.read(source, kind, workspace, options)

@@ -1,0 +1,147 @@
+"""What a file states of its values, times and places holds on every route into the warehouse."""
+
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import xarray as xr
+from pytest import approx
+
+from tests.data import gribs
+from tests.data.grids import START, by_station, day, grid, issued, load_stations
+from tests.data.sample_files import mpr_line
+
+
+@pytest.mark.parametrize(("code", "options"), [(-999, {}), (-1, {"missing": -1})])
+def test_a_missing_code_is_not_interpolated_to_stations(w, code, options):
+    load_stations(w, beside=(40.5, 10.5), apart=(40.5, 11.5))
+    w.load("forecasts", issued(grid([[code, 4, 8], [4, 4, 8]])), to_stations="bilinear", **options)
+    assert by_station(w) == approx({"apart": 6})
+
+
+def test_a_missing_code_is_no_height_of_the_model(w, tmp_path):
+    w.load("stations", pd.DataFrame({"station": ["beside", "apart"], "lat": 40.5, "lon": [10.5, 11.5], "elevation": 0}))
+    grid([[-9999, 100, 100], [100, 100, 100]], name="orog", units="m").to_netcdf(tmp_path / "orog.nc")
+    forecast = issued(grid(np.full((2, 3), 10), name="t2m", units="degC"))
+    w.load("forecasts", forecast, to_stations="bilinear", orography=tmp_path / "orog.nc")
+    assert by_station(w) == approx({"beside": 10, "apart": 10.65})
+
+
+def test_a_station_takes_the_class_of_its_nearest_cell(w):
+    load_stations(w, a=(40.2, 10.2))
+    types = grid([[1, 5], [5, 5]], name="type", units="1")
+    types["type"].attrs["flag_values"] = [0, 1, 5]
+    w.load("forecasts", issued(types), to_stations="bilinear")
+    assert by_station(w) == {"a": 1}
+
+
+def test_a_table_says_that_it_was_not_taken_to_stations(w, tmp_path, caplog):
+    frame = pl.DataFrame({"station": "a", "valid_time": [datetime(2024, 1, 1)], "value": 2})
+    frame.write_parquet(tmp_path / "t.parquet")
+    for source, name in ((frame, "the frame"), (tmp_path / "t.parquet", "t.parquet")):
+        w.load("observations", source, to_stations="nearest")
+        assert f"{name}, so --to-stations was not applied" in caplog.text
+    assert by_station(w, "observations") == {"a": 2}
+
+
+def station_pairs(**sides):
+    variables = {name: (("station", "time"), [[value]], attributes) for name, (value, attributes) in sides.items()}
+    return issued(xr.Dataset(variables, {"station": ["a"], "time": [day(1)]}))
+
+
+def test_each_side_of_pairs_in_netcdf_has_its_own_units(w):
+    w.load("pairs", station_pairs(forecast=(284.15, {"units": "K"}), observed=(10, {"units": "degC"})))
+    assert w.score(scores="mae")["mae"].to_list() == approx([1])
+
+
+def test_pairs_of_directions_in_netcdf_wrap_around(w):
+    stated = {"units": "degree", "standard_name": "wind_from_direction"}
+    w.load("pairs", station_pairs(forecast=(350, stated), observed=(10, stated)))
+    assert w.score(scores="mae")["mae"].to_list() == approx([20])
+
+
+def test_a_direction_stays_one_under_another_name(w, write):
+    line = mpr_line("a", 350, 10).replace("TMP K Z2", "WDIR deg Z10")
+    w.load("pairs", write("p.stat", line), variable="heading")
+    assert w.score(scores="mae")["variable", "mae"].rows() == [("heading", 20)]
+
+
+def test_the_direction_of_waves_wraps_around(w, tmp_path):
+    for kind, value in (("forecasts", 350), ("observations", 10)):
+        w.load(kind, gribs.write(tmp_path / f"{kind}.grib2", ({"shortName": "mwd"}, value)))
+    assert w.score(scores="mae")["mae"].to_list() == approx([20])
+
+
+def test_met_s_leads_have_their_own_unit(w, write):
+    path = write("p.stat", mpr_line("a", 1, 2))
+    w.load("pairs", path, model="plain")
+    w.load("pairs", path, model="with_unit", lead_unit="hours")
+    leads = dict(w.sql("SELECT model, lead FROM forecasts").rows())
+    assert leads["with_unit"] == leads["plain"] > 0
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_a_duration_in_parquet_keeps_its_unit(w, tmp_path, unit):
+    leads = pd.to_timedelta([0, 1.5, 24], unit="h").as_unit(unit)
+    pd.DataFrame({"issue_time": START, "lead": leads, "value": 1}).to_parquet(tmp_path / "m[1].parquet")
+    w.load("forecasts", tmp_path / "m[1].parquet")
+    assert w.sql("SELECT lead FROM forecasts ORDER BY lead")["lead"].to_list() == [0, 1.5, 24]
+
+
+@pytest.mark.parametrize(
+    ("header", "hours"),
+    [("days_ahead", 72), ("ForecastDay", 72), ("fcst_lead_minutes", 0.05), ("week", 504), ("hour_of_day", 3)],
+)
+def test_a_lead_s_header_may_name_its_unit_anywhere(cli, table, stored, header, hours):
+    cli.ok("load", "forecasts", table(f"issue_time,{header},value|2024-01-01,3,1"), "--map", f"lead={header}")
+    assert stored("lead", "forecasts") == approx([hours])
+
+
+@pytest.mark.parametrize("kind", ["stations", "observations"])
+@pytest.mark.parametrize(
+    ("headers", "place"),
+    [
+        ("lat (°S),lon (deg W),elevation (ft)", (-33, -70, 304.8)),
+        ("lat (°N),lon (negative west),elevation (m)", (33, 70, 1000)),
+    ],
+)
+def test_a_position_is_read_as_its_headers_say(cli, table, stored, kind, headers, place):
+    cli.ok("load", kind, table(f"station,{headers},valid_time,value|a,33,70,1000,2024-01-01,1"))
+    assert stored("lat lon elevation", "stations") == [place]
+
+
+def test_a_header_s_units_come_before_a_comment_s(cli, table, stored):
+    cli.ok("load", "observations", table("time,obs (mm)|2024-01-01,1"))
+    cli.ok("load", "observations", table("# units: mm|time,obs (cm)|2024-01-02,2"))
+    assert stored("value") == [1, 20]
+
+
+def test_stacked_columns_keep_the_units_in_their_headers(cli, table, stored):
+    cli.ok("load", "observations", table("year,Jan (mm),Feb (mm),Mar (mm)|2023,1,2,3"))
+    cli.ok("load", "observations", table("year,Jan (cm),Feb (cm),Mar (cm)|2024,1,2,3"))
+    assert stored("value") == [1, 2, 3, 10, 20, 30]
+
+
+def test_a_row_of_units_says_that_small_probabilities_are_in_percent(w, table):
+    rows = "time,probability,observed|UTC,%,|2024-01-01,0.5,0|2024-01-02,1,0"
+    w.load("pairs", table(rows), event=">=1")
+    assert w.score(scores="brier")["brier"].to_list() == approx([(0.005**2 + 0.01**2) / 2])
+
+
+def test_normals_know_every_spelling_of_a_month(cli, table, stored):
+    result = cli.ok("load", "climatology", table("station,Jan,Mär,Sept,Okt,Jahr|a,1,3,9,10,6"), "--variable", "t")
+    assert stored("value", "_store.climatology") == [1, 3, 9, 10]
+    assert "Columns not used: Jahr." in result.err
+
+
+def test_normals_in_tenths_stay_tenths_under_plain_units(cli, table, stored):
+    cli.ok("load", "climatology", table("month,normal (0.1 mm)|1,25"), "--variable", "rain", "--units", "mm")
+    assert stored("value", "_store.climatology") == [2.5]
+
+
+def test_a_dry_run_advises_no_undo(cli, table):
+    path = table("time,value,site_no|2024-01-01,1,a")
+    assert "is the station, give --map" in cli.ok("load", "observations", path, "--dry-run").err
+    assert "is the station, undo and give --map" in cli.ok("load", "observations", path).err
