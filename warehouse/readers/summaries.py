@@ -1,6 +1,6 @@
 """This module reads the files of `load sums`: their sums, and a record for each side that says what those mean."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, islice
 from pathlib import Path
@@ -60,13 +60,12 @@ def read_sums(kind: str, sources: Sequence[Any], workspace: Workspace, options: 
 
 
 def _met_lines(path: Path, options: LoadRequest, others: Counter[str]) -> Iterator[Summed]:
-    encoding = lines.encoding_of(path, options.encoding)
-    try:
-        for _ in lines.read(path, encoding):
-            pass
-    except lines.NotUtf8:
-        encoding = lines.code_page(path, options.encoding)
-    return met.read(path, encoding, options, others)
+    def checked(encoding: str) -> str:
+        """The lines are stored as they come, so a wrong encoding must show before the first."""
+        deque(lines.read(path, encoding), maxlen=0)
+        return encoding
+
+    return met.read(path, lines.decoded(path, options.encoding, checked), options, others)
 
 
 class _Staging:
@@ -80,37 +79,18 @@ class _Staging:
         self.arrival = Arrival(records, storage=Storage.SUMS, sums=sums, states_meanings=True)
 
     def add(self, table: Table, found: Iterable[Summed]) -> int:
+        """Store the sums of one table, and return how many there were."""
         origin, total, remaining = len(self.arrival.origins), 0, iter(found)
         self.arrival.origins.append(Origin(table, "category"))
         while batch := list(islice(remaining, _AT_ONCE)):
             records, sums = list[dict[str, Any]](), list[dict[str, Any]]()
             for one in batch:
-                keys: dict[str, Any] = {"origin": origin, "row": one.row, "piece": next(self._pieces)}
+                keys = {"origin": origin, "row": one.row, "piece": next(self._pieces)}
                 method = one.method and "|".join(one.method)
-                shared = {
-                    **keys,
-                    **one.meaning,
-                    "valid_time": one.valid_time,
-                    "station": one.station,
-                    "problem": one.problem,
-                }
-                own = {
-                    "side": "forecast",
-                    "owner": one.model,
-                    "lead_seconds": one.lead,
-                    "kept": one.kept,
-                    "method": method,
-                }
-                records += [
-                    shared | own | dict(one.forecast),
-                    shared | {"side": "observation", "owner": one.source, "lead_seconds": 0, **one.observed},
-                ]
-                keys |= {
-                    "copy": (origin << 32) + (0 if one.in_pieces else one.row),
-                    "domain": one.domain,
-                    "made_by": method,
-                }
-                sums += [keys | one.item._asdict() | row for row in one.rows]
+                records += [keys | side for side in _sides(one, method)]
+                copy = (origin << 32) + (0 if one.in_pieces else one.row)
+                table_keys = {**keys, "copy": copy, "domain": one.domain, "made_by": method, **one.item._asdict()}
+                sums += [table_keys | row for row in one.rows]
             for name, rows in ((self.arrival.relation, records), (self.arrival.sums, sums)):
                 if rows:
                     with self.db.reading(pl.DataFrame(rows, infer_schema_length=None, strict=False)) as frame:
@@ -144,6 +124,14 @@ class _Staging:
             with db.reading(pl.DataFrame(names, ["model", "variable", "method", "name"], orient="row")) as frame:
                 same = "n.model = r.owner AND n.variable = r.variable AND n.method = r.method"
                 db.run(f"UPDATE {records} AS r SET owner = n.name FROM {frame} AS n WHERE {same}")
+
+
+def _sides(one: Summed, method: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The fields of the two records that say what its forecasts and its observations are."""
+    shared = {**one.meaning, "valid_time": one.valid_time, "station": one.station, "problem": one.problem}
+    forecast = {"side": "forecast", "owner": one.model, "lead_seconds": one.lead, "kept": one.kept, "method": method}
+    observed = {"side": "observation", "owner": one.source, "lead_seconds": 0}
+    return {**shared, **forecast, **one.forecast}, {**shared, **observed, **one.observed}
 
 
 def _model_name(
