@@ -6,7 +6,9 @@
 3. `mapping` decides what each column means, and writes the SQL that turns rows into records.
 
 `arrival.read_values` runs these for forecasts, observations and pairs. `attributes` does so for stations and
-labels, and `normals` for a climatology. Each returns an `Arrival`. Nothing here writes to the warehouse.
+labels, and `normals` for a climatology. `summaries` reads another tool's sums, which `sums` defines, and `indexing`
+lists fields in place, which `rereading` reads again. Each load gets an `Arrival`, but for that of `gridded_normals`.
+Nothing here writes to the warehouse.
 
 An entry is what a table holds at one row and column; a cell is a grid cell. A standard field is a part of a record that
 `--map FIELD=COLUMN` can name, such as the station; any other field is a gridded one.

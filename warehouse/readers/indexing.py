@@ -32,10 +32,10 @@ def read_index(kind: str, sources: Sequence[Any], workspace: Workspace, options:
         own = []
         for field in fields_in(path, kind, workspace, options):
             recipe, grid = recipe_of(field, str(path), workspace, options)
-            own.append(
-                (_record(field, path, kind, options) | {"station": grid.name}, recipe, _extremes(field, options))
-            )
-            arrival.directions.update([own[-1][0]["variable"]] if field.quantity.direction else [])
+            record = _record(field, path, kind, options) | {"station": grid.name}
+            own.append((record, recipe, _extremes(field, options)))
+            if field.quantity.direction:
+                arrival.directions.add(record["variable"])
         format = registry.format_of(path).name
         arrival.assumed += _settle_times([record for record, *_ in own], path, kind, format, options)
         if own and kind == "forecasts" and not options.model:
@@ -48,7 +48,7 @@ def read_index(kind: str, sources: Sequence[Any], workspace: Workspace, options:
             note(f"{path} has no fields.")
         arrival.origins.append(Origin(Table(str(path), "", [], len(own), format), "value"))
         arrival.summaries.append(TableSummary(str(path), f"{format}, a row for each field", len(own), []))
-        arrival.comes_in_pieces |= format == "GRIB"
+        arrival.comes_in_pieces |= gridded.comes_in_pieces(format)
     workspace.refuse_lone_components()
     arrival.note_gaps(options)
     arrival.relation = new_records(workspace, records)
@@ -117,16 +117,15 @@ def _extremes(field: Field, options: LoadRequest) -> set[float]:
 
 def _settle_times(records: list[dict[str, Any]], path: Path, kind: str, format: str, options: LoadRequest) -> list[str]:
     """Apply --lead and --period to one file's records. Returns what was assumed."""
-    leads, as_issue = {own["lead_seconds"] for own in records}, format == "GRIB" and "issue_time" in options.map
-    if options.lead is not None and None not in leads and len(leads) > 1 and not as_issue:
-        raise WarehouseError(f"{path} has leads of its own, which --lead would merge into one.")
+    leads, as_issue = {own["lead_seconds"] for own in records}, gridded.time_is_issue(format, options)
+    gridded.refuse_merging_leads(str(path), leads, format, options)
     if kind == "forecasts" and None in leads:
         note(gridded.NO_LEADS)
     # Beside fields that state their ranges, --period says nothing of those that do not.
     period = None if any(own["period_seconds"] is not None for own in records) else options.period
     for own in records:
         time = own["valid_time"]
-        lead = own["lead_seconds"] or 0 if options.lead is None or kind != "forecasts" else options.lead
+        lead = (own["lead_seconds"] or 0) if options.lead is None or kind != "forecasts" else options.lead
         if lead < 0:
             raise WarehouseError(f"{path}: {own['variable']} at {time} is valid before it is issued.")
         other = durations.after(time, lead, 1 if as_issue else -1)

@@ -17,7 +17,8 @@ from warehouse.readers.mapping.numbers import Numbers
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
-_COMPARISONS = (exp.EQ, exp.NEQ, exp.GT, exp.GTE, exp.LT, exp.LTE, exp.Between, exp.In, exp.NullSafeEQ, exp.NullSafeNEQ)
+_EQUALITIES = (exp.EQ, exp.NEQ, exp.In)
+_COMPARISONS = (*_EQUALITIES, exp.GT, exp.GTE, exp.LT, exp.LTE, exp.Between, exp.NullSafeEQ, exp.NullSafeNEQ)
 _ARITHMETIC = (exp.Add, exp.Sub, exp.Mul, exp.Div, exp.IntDiv, exp.Mod, exp.Neg, exp.Abs, exp.Round, exp.Floor)
 _OF_TIMES = (exp.Year, exp.Month, exp.Day, exp.Hour, exp.Minute, exp.Extract, exp.DayOfWeek, exp.TimestampTrunc)
 
@@ -42,6 +43,8 @@ def apply(table: Table, workspace: Workspace, options: LoadRequest) -> Table:
 
 
 class _Binding:
+    """Writes the SQL for each column that --rows names. `table` gains a column for each time that is read."""
+
     def __init__(self, table: Table, workspace: Workspace, options: LoadRequest) -> None:
         self.table, self.workspace, self.options = table, workspace, options
         self.contents, self.used = Contents(table, workspace), set[Column]()
@@ -84,13 +87,11 @@ class _Binding:
         constants = [own for own in parent.iter_expressions() if isinstance(own, exp.Literal)]
         if texts := [own.name for own in constants if own.is_string]:
             are_times = all(looks_of(text) is Looks.TIME and text[4:5] == "-" and len(text) > 7 for text in texts)
-            if looks is Looks.TIME and not are_times and not isinstance(parent, (exp.EQ, exp.NEQ, exp.In)):
+            if looks is Looks.TIME and not are_times and not isinstance(parent, _EQUALITIES):
                 raise WarehouseError(f"In --rows, compare '{column.name}' with a time such as '2024-01-31'.")
             return Looks.TIME if are_times and looks is not Looks.WORD else None
-        is_station = vocabulary.standard_field_of(column.name) == "station" and isinstance(
-            parent, (exp.EQ, exp.NEQ, exp.In)
-        )
-        if constants and is_station:
+        is_station = vocabulary.standard_field_of(column.name) == "station"
+        if constants and is_station and isinstance(parent, _EQUALITIES):
             for own in constants:
                 own.set("is_string", True)  # 023000 and 23000 are two stations.
             return None

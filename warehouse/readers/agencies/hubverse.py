@@ -13,6 +13,8 @@ from warehouse.request.loading import LoadRequest
 
 _PREFERRED = (("quantile", "sample", "cdf"), ("median", "point", "mean"))
 """A target has one distribution and one single value: of each of these lists, the first that --rows leaves."""
+_HORIZON_UNITS = {r"\b(wk|week)": 604800, r"\bda(y|ily)": 86400}
+"""By the words in a target's name, the seconds that its horizon is likely to count."""
 _OF_IDS = ("quantile", "member", "event", "probability")
 
 
@@ -85,13 +87,10 @@ def _with_times(table: Table, target: str, workspace: Workspace, options: LoadRe
         return reshaping.without(table, past, "for dates before the forecast's", workspace)
     if horizon and not options.lead_unit:
         names = " ".join(reshaping.distinct(table, target, workspace))
+        likely = (unit for words, unit in _HORIZON_UNITS.items() if re.search(words, names))
         raise Doubt(
             f"{table.name} does not say what '{horizon.name}' counts. Give --lead-unit days or weeks.",
-            lead_unit=604800
-            if re.search(r"\b(wk|week)", names)
-            else 86400
-            if re.search(r"\bda(y|ily)", names)
-            else None,
+            lead_unit=next(likely, None),
         )
     past = f"try_cast({horizon.text} AS DOUBLE) < 0" if horizon else "false"
     return reshaping.without(table, past, "for dates before the forecast's", workspace)

@@ -127,10 +127,8 @@ def _read(path: Path, encoding: str, workspace: Workspace, options: LoadRequest)
     check_width(str(path), len(names))
     stored, flaw = _store_with_duckdb(dialect, workspace), None
     if stored is None:
-        stored, flaw = (
-            workspace.store_rows(len(names) + 1, fit_to_width(dialect.numbered_rows(), len(names))),
-            f"c{len(names)}",
-        )
+        stored = workspace.store_rows(len(names) + 1, fit_to_width(dialect.numbered_rows(), len(names)))
+        flaw = f"c{len(names)}"
     if dialect.below:
         note(f"{path}: took the text from line {dialect.below[0][0]} on for remarks below the table.")
     table = workspace.table(

@@ -73,10 +73,25 @@ def tables(
         note(NO_LEADS)
     for _, part in listed.group_by(pl.col(_IF_ANY).is_null(), maintain_order=True):
         table = _table(name, stem, format, stored, part, workspace, options)
-        table.directions, table.comes_in_pieces, table.resolutions = directions, format == "GRIB", resolutions
+        table.directions, table.comes_in_pieces, table.resolutions = directions, comes_in_pieces(format), resolutions
         # Beside fields that state their ranges, --period says nothing of those that do not.
         table.overrides |= {"period": None} if listed["accumulation_period"].count() else {}
         yield table
+
+
+def comes_in_pieces(format: str) -> bool:
+    """Whether other files may have the rest of a file's time ranges: models write a GRIB file for each step."""
+    return format == "GRIB"
+
+
+def time_is_issue(format: str, options: LoadRequest) -> bool:
+    """Whether --map issue_time makes nowcasts of the fields. NetCDF's reader applies that to a coordinate itself."""
+    return format == "GRIB" and "issue_time" in options.map
+
+
+def refuse_merging_leads(name: str, leads: set[int | None], format: str, options: LoadRequest) -> None:
+    if options.lead is not None and None not in leads and len(leads) > 1 and not time_is_issue(format, options):
+        raise WarehouseError(f"{name} has leads of its own, which --lead would merge into one.")
 
 
 def described(name: str, field: Field, kind: str, options: LoadRequest) -> tuple[Any, ...]:
@@ -95,7 +110,8 @@ def described(name: str, field: Field, kind: str, options: LoadRequest) -> tuple
 def _table(
     name: str, stem: str, format: str, stored: str, metadata: pl.DataFrame, workspace: Workspace, options: LoadRequest
 ) -> Table:
-    as_issue = format == "GRIB" and "issue_time" in options.map
+    as_issue = time_is_issue(format, options)
+    refuse_merging_leads(name, set(metadata["lead"]), format, options)
     columns = {"variable": "a.variable", "issue_time" if as_issue else "valid_time": "a.valid_time"}
     columns |= {key: f"a.{key}" for key in (*_IF_ANY, "units") if metadata[key].count()}
     columns["accumulation_period"] = "to_seconds(a.accumulation_period)"
@@ -119,13 +135,6 @@ def _table(
     table.cell = None if options.to_stations or options.station else f"c{len(header)}"
     table.overrides = {"map": {}, "lead_unit": 1, "timezone": None, "variable": None, "units": None}
     table.overrides |= {"event": None} if "event" in columns else {}
-    if (
-        options.lead is not None
-        and not metadata["lead"].null_count()
-        and metadata["lead"].n_unique() > 1
-        and not as_issue
-    ):
-        raise WarehouseError(f"{name} has leads of its own, which --lead would merge into one.")
     return table
 
 

@@ -105,8 +105,8 @@ class _Start:
 
     def __post_init__(self) -> None:
         self.filled = {position: row for position, row in enumerate(self.rows) if any(row)}
-        texts = [text for names in self.options.map.values() for text in names]
-        self.asked = {name for text in texts for name in (text, *text.split(","))}
+        whole = (text for names in self.options.map.values() for text in names)  # A name may have a comma in it.
+        self.asked = {*whole, *self.options.mapped_names()}
         self.mapped = set(map(vocabulary.key, self.asked))
         self.mapped |= {vocabulary.OF_COUNTS[name].split()[0] for name in ("hits", "misses", "false_alarms")}
         later = [row for row in list(self.filled.values())[len(self.filled) // 2 :] if not is_comment(row)]
@@ -139,6 +139,7 @@ class _Start:
         return 2 * width < self.width or (width > self.width and has_values)
 
     def _rank(self, position: int) -> tuple[bool, int, bool, bool] | None:
+        """Whether a row names the time, how many known names it has, whether it is full, and is no comment."""
         row, names = self.rows[position], self._names(position)
         if is_comment(row) and len(names) != self.width:
             return None

@@ -105,7 +105,8 @@ def _refusing_damage(path: Path | str) -> Iterator[None]:
         raise WarehouseError(f"{path} is a damaged or incomplete {what}: {error}") from None
     except (ValueError, TypeError, AttributeError, IndexError, KeyError, OverflowError) as error:
         # An attribute can be of any type and shape, and the libraries stumble over one in many ways.
-        raise WarehouseError(f"{path} does not follow the CF conventions: {str(error).splitlines()[0]}") from error
+        why = str(error).partition("\n")[0] or type(error).__name__
+        raise WarehouseError(f"{path} does not follow the CF conventions: {why}") from error
 
 
 def read_dataset(

@@ -95,11 +95,8 @@ def _frames(dataset: Any) -> Iterator[pl.DataFrame]:
         values = values.astype(np.float32 if values.dtype == np.float32 else np.float64).filled(np.nan)
         return np.where(np.abs(values) > _FILL_ABOVE, np.nan, values)
 
-    times, leads, size = (
-        _unix_times(dataset["time"], numbers("time")),
-        numbers("leadtime"),
-        len(dataset.dimensions["location"]),
-    )
+    times, leads = _unix_times(dataset["time"], numbers("time")), numbers("leadtime")
+    size = len(dataset.dimensions["location"])
     ids = dataset["location"][:] if "location" in dataset.variables else np.arange(size)
     places = {"location": np.asarray(ids).astype(str) if ids.dtype == object else np.asarray(ids)}
     places |= {name: numbers(name) for name in ("lat", "lon", "altitude") if name in dataset.variables}

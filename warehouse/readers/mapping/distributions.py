@@ -149,9 +149,8 @@ def _quantiles(columns: Columns, known: Collection[str], options: LoadRequest) -
         levels |= {lower[0]: round((1 - options.interval) / 2, 10), upper[0]: round((1 + options.interval) / 2, 10)}
     if not levels:
         return []
-    if any(level is None or not 0 <= level <= 1 for level in levels.values()) or len(set(levels.values())) < len(
-        levels
-    ):
+    usable = {level for level in levels.values() if level is not None and 0 <= level <= 1}
+    if len(usable) < len(levels):
         raise WarehouseError(
             f"{columns.table.name}: name the quantile columns by their levels, like q10 or q0.1; "
             f"got {listing(c.name for c in levels)}."

@@ -91,13 +91,7 @@ def _take_keys(layout: Layout, kind: str, options: LoadRequest) -> None:
     columns = layout.columns
     layout.stated_units = next(iter(columns.peek("units")), None)
     owners = {"forecasts": ["model"], "observations": ["source"], "pairs": ["model", "source"]}[kind]
-    for name in (
-        *owners,
-        "variable",
-        "station",
-        "units",
-        *(["lead"] if kind != "observations" else []),
-    ):
+    for name in (*owners, "variable", "station", "units", *(["lead"] if kind != "observations" else [])):
         if (constant := getattr(options, name)) is not None:
             layout.constants[name] = constant
             columns.take(name, f"{name}, overridden by --{name}")

@@ -17,6 +17,7 @@ from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
 
 _MOST_SUGGESTED = 50
+_IN_WORDS = {"event": "probability of", "category": "probability of", "about": "answer to", BOUNDS: "bound"}
 _OF_SIDES = {"observed": "obs|meas|actual|gauge|truth", "forecast": "f.?cst|forecast|fc|pred|model|sim|nwp"}
 
 
@@ -36,9 +37,7 @@ def find_value_columns(
     for values in (*forecast, *observed):
         said = [f"{name} {durations.text(v) if isinstance(v, int) else v}" for name, v in values.constants.items()]
         for column, name in zip_longest(values.columns, values.names[: len(values.columns)]):
-            what = {"event": "probability of", "category": "probability of", "about": "answer to", BOUNDS: "bound"}.get(
-                values.kind or "", values.kind
-            )
+            what = _IN_WORDS.get(values.kind or "", values.kind)
             part = [f"{what} {name}" if name else what.partition(" ")[0]] if what else []
             columns.use([column], ", ".join(["forecast" if values.side == "forecast" else "observed", *part, *said]))
     return forecast + observed

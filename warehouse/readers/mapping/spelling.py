@@ -17,14 +17,12 @@ def joined(table: Table, columns: Sequence[Column], workspace: Workspace) -> str
         # A spreadsheet's date has a time of its own, 00:00, which the hour column replaces.
         return f"regexp_replace({first.text}, '[T ]00:00(:00)?$', ''){_clock(table, columns[1:], workspace)}"
     start, second = four_digit_year(first) if named[0] == "year" else first.text, columns[1].text
-    if named[1] == "day_of_year" or (named[:2] == ["year", "day"] and "month" not in named):
+    is_ordinal = named[1] == "day_of_year" or (named[:2] == ["year", "day"] and "month" not in named)
+    may_be_ordinal = named[1] != "month" if len(columns) == 2 else not named[1] and all(len(t) == 4 for t in sample)
+    if is_ordinal or (may_be_ordinal and _largest(table, columns[1], workspace) > 31):
         return f"{start} || '-' || {_padded(second, 3)}{_clock(table, columns[2:], workspace)}"
     if len(columns) == 2:
-        if named[1] != "month" and _largest(table, columns[1], workspace) > 31:
-            return f"{start} || '-' || {_padded(second, 3)}"
         return f"{start} || '-' || {_padded(second, 2)}"
-    if not named[1] and all(len(text) == 4 for text in sample) and _largest(table, columns[1], workspace) > 31:
-        return f"{start} || '-' || {_padded(second, 3)}{_clock(table, columns[2:], workspace)}"
     return f"{start} || '-' || {second} || '-' || {columns[2].text}{_clock(table, columns[3:], workspace)}"
 
 

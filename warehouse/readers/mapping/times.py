@@ -65,13 +65,7 @@ def read_times(
     day_first = _day_first(table, wanted, texts, spelled, workspace, options)
     for name, spellings in spelled.items():
         columns = wanted[name]
-        style = options.date_format
-        if not style or "%" in style:
-            found = dates.number_style(texts_in(workspace, spellings))
-            unix = vocabulary.key(columns[0].name) == "unixtime"
-            style = (style if not _cannot_fit_digits(style, workspace, spellings) else None) or (
-                "unix" if unix else found
-            )
+        style = _style_of(columns[0], spellings, workspace, options)
         if style is None:
             _refuse_six_digits(table, columns[0], spellings, workspace)
         clock = _Clock(style, day_first, replace(options, timezone=zones[name]), name if spans else None)
@@ -89,10 +83,8 @@ def read_lead(table: Table, column: Column, workspace: Workspace, options: LoadR
         seconds = f"CAST({column.sql} AS DOUBLE) * {unit}"
         if column.type == "INTERVAL":
             months = f"(12 * year({column.sql}) + month({column.sql}))"
-            seconds = (
-                f"CASE WHEN {months} > 0 AND {column.sql} = to_months({months}) THEN {months} * {durations.MONTH} "
-            )
-            seconds += f"ELSE epoch({column.sql}) END"
+            is_months = f"{months} > 0 AND {column.sql} = to_months({months})"
+            seconds = f"CASE WHEN {is_months} THEN {months} * {durations.MONTH} ELSE epoch({column.sql}) END"
         shown = f"coalesce('''' || {column.text} || ''' is not a usable {name}', 'is empty')"
         return KeySql(f"try_cast({seconds} AS INTEGER)", _problem_in([column], shown), months=not column.is_number)
 
@@ -116,12 +108,13 @@ def read_lead(table: Table, column: Column, workspace: Workspace, options: LoadR
     return found._replace(months=bool(months_seen))
 
 
-def _cannot_fit_digits(style: str | None, workspace: Workspace, spellings: str) -> bool:
-    """Whether a --date-format with separators meets a column of plain digits, which it cannot be meant for."""
-    separated = style is not None and any(mark in style for mark in "-/. ")
-    return separated and bool(
-        workspace.db.value(f"SELECT bool_and(regexp_full_match(trim(text), '[0-9]+')) FROM {spellings}")
-    )
+def _style_of(column: Column, spellings: str, workspace: Workspace, options: LoadRequest) -> str | None:
+    """The style for `dates.parse`. A --date-format with separators cannot be meant for a column of plain digits."""
+    if given := options.date_format:
+        all_digits = f"SELECT bool_and(regexp_full_match(trim(text), '[0-9]+')) FROM {spellings}"
+        if given in _STYLES or not (any(mark in given for mark in "-/. ") and workspace.db.value(all_digits)):
+            return given
+    return "unix" if vocabulary.key(column.name) == "unixtime" else dates.number_style(texts_in(workspace, spellings))
 
 
 def _day_first(

@@ -1,6 +1,7 @@
 """A data variable's cell methods (CF 7.3): its statistic in time, and those over members or areas."""
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,27 +20,33 @@ _OF_MEMBERS = ("realization", "number", "member", "ensemble", "ensemble_member")
 
 
 class Methods(NamedTuple):
-    in_time: list[str]
+    in_time: tuple[str, ...]
     """In the order that they were applied."""
     of_members: str | None
-    others: list[str]
+    others: tuple[str, ...]
     """Those over an area or another axis that make the values something else than they are at a point."""
     over_years: bool
 
 
 def methods_of(data: DataVariable) -> Methods:
-    text = re.sub(r"\(.*?\)", "", str(data.variable.attrs.get("cell_methods", "")))
-    times = {"time", "forecast_period", *(dim for role in ("valid_time", "lead") for dim in _dims(data, role))}
+    times = ("time", "forecast_period", *_dims(data, "valid_time"), *_dims(data, "lead"))
+    return _parsed(str(data.variable.attrs.get("cell_methods", "")), times, (*_OF_MEMBERS, *_dims(data, "member")))
+
+
+@lru_cache(maxsize=256)
+def _parsed(attribute: str, times: tuple[str, ...], members: tuple[str, ...]) -> Methods:
+    """Each of a variable's fields asks for these. `times` and `members` name the axes that are such."""
+    text = re.sub(r"\(.*?\)", "", attribute)
     in_time, of_members, others = [], None, []
     for names, method, _ in _ENTRY.findall(text):
         axes = set(names.replace(":", " ").split())
-        if axes & times or any(vocabulary.standard_field_of(axis) in ("time", "valid_time", "lead") for axis in axes):
+        if any(axis in times or vocabulary.standard_field_of(axis) in ("time", "valid_time", "lead") for axis in axes):
             in_time.append(statistic_name(method))
-        elif axes & {*_OF_MEMBERS, *_dims(data, "member")}:
+        elif axes.intersection(members):
             of_members = statistic_name(method) if method != "point" else None
         elif method not in ("point", "mean", "sum"):
             others.append(method)
-    return Methods(in_time, of_members, others, "over years" in text)
+    return Methods(tuple(in_time), of_members, tuple(others), "over years" in text)
 
 
 def _dims(data: DataVariable, role: str) -> tuple[str, ...]:

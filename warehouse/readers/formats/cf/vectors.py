@@ -22,7 +22,7 @@ def component_of(attributes: dict[str, Any]) -> tuple[bool, str] | None:
 
 
 def vector_of(dataset: Any, name: str) -> tuple[bool, str] | None:
-    """The same. Where a dataset has several such vectors, their variables' names tell them apart."""
+    """As `component_of`. Where a dataset has several such vectors, their variables' names tell them apart."""
     if not (component := component_of(dataset.variables[name].attrs)):
         return None
     alike = [

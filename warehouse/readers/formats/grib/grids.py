@@ -59,9 +59,11 @@ def _grid_of(message: Message) -> Grid:
 
 def _alternating(lat: Any, lon: Any) -> Grid:
     """Build a grid whose every second row runs backwards. ecCodes 2.50 gives their coordinates as if they did not."""
-    if len(lon) > 1 and abs(lon[1, 0] - lon[0, 0]) + abs(lat[1, 0] - lat[0, 0]) > abs(lon[1, -1] - lon[0, 0]) + abs(
-        lat[1, -1] - lat[0, 0]
-    ):
+
+    def from_first_cell(column: int) -> float:
+        return float(abs(lon[1, column] - lon[0, 0]) + abs(lat[1, column] - lat[0, 0]))
+
+    if len(lon) > 1 and from_first_cell(0) > from_first_cell(-1):
         lat[1::2], lon[1::2] = lat[1::2, ::-1].copy(), lon[1::2, ::-1].copy()
     grid, positions = Grid.from_coordinates(lat, lon), np.arange(lat.size).reshape(lat.shape)
     positions[1::2] = positions[1::2, ::-1].copy()
