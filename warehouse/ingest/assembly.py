@@ -19,6 +19,8 @@ from warehouse.store.change import Change
 from warehouse.store.keys import KEY, has_duplicates
 from warehouse.store.windows import touched_by
 
+IS_EMPTY = "isnan(coalesce(list_min(list_append(parts, value)), 'nan'))"
+"""SQL for whether an assembled row has neither a value nor any part."""
 _PIECES_AT_ONCE = 3_000_000
 
 

@@ -22,7 +22,7 @@ _AMOUNTS = ("mean", "heavy_threshold")
 
 
 def store_plan(change: Change, variable_id: int, grain: Grain, description: str) -> bool:
-    """Returns whether the variable had this very one. If it had another, that climatology goes."""
+    """Store how a climatology is cut. Returns whether the stored one is cut the same way; if not, it is retired."""
     db, own = change.db, f"variable_id = {variable_id}"
     plan = (variable_id, grain.by_station, grain.year_part, grain.by_hour, grain.derived, description)
     if (stored := db.rows(f"SELECT * EXCLUDE (load_id) FROM _store.climatology_plan WHERE {own}")) == [plan]:
@@ -71,15 +71,11 @@ def store(
         f"SELECT count(DISTINCT (source_id, climate)) FROM _store.climatology "
         f"WHERE {own} AND load_id = {change.load_id}"
     )
-    counts.added, counts.replaced, counts.unchanged = (
-        counts.added + added,
-        counts.replaced + written - added,
-        counts.unchanged + total - written,
-    )
+    counts.add(Counts(added, written - added, unchanged=total - written))
 
 
 def write_normals(change: Change, arrival: Arrival, options: LoadRequest) -> Counts:
-    """Counts are of climates."""
+    """Store a table of normals. The counts are of climates."""
     db, rows = change.db, arrival.relation
     counts = Counts(missing=db.value(f"SELECT count(*) FROM {rows} WHERE isnan(value)"))
     registry.register_stations(change, f"SELECT station FROM {rows} WHERE station IS NOT NULL")
@@ -111,15 +107,8 @@ def write_normals(change: Change, arrival: Arrival, options: LoadRequest) -> Cou
                 "Nothing was loaded. Name the column that tells them apart with --map, or choose with --on-duplicate."
             )
         by_station, year_part, by_hour = cuts[0]
-        store(
-            change,
-            variable.id,
-            Grain(by_station, year_part, by_hour, derived=False),
-            "loaded normals",
-            "normals",
-            None,
-            counts,
-        )
+        grain = Grain(by_station, year_part, by_hour, derived=False)
+        store(change, variable.id, grain, "loaded normals", "normals", None, counts)
     return counts
 
 

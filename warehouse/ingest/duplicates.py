@@ -18,6 +18,7 @@ from warehouse.readers.mapping.meanings import looks_like_level
 from warehouse.store.keys import KEY
 
 _POSITION = "(CAST(origin AS BIGINT) << 40) + row"
+"""Where a record came in the load, as one number."""
 
 
 def nearest_reports(db: DuckDB, rows: str, key: Sequence[str] = KEY) -> str:
@@ -27,6 +28,7 @@ def nearest_reports(db: DuckDB, rows: str, key: Sequence[str] = KEY) -> str:
 
 
 def count_farther(db: DuckDB) -> int:
+    """How many reports with a value the latest `nearest_reports` passed over."""
     found: int = db.value(
         f"SELECT count(*) FROM (SELECT DISTINCT {', '.join(KEY)}, shift_seconds FROM ranked WHERE nearness > 1 "
         "AND NOT isnan(value))"
@@ -63,9 +65,8 @@ def collapse(
 def _chosen(policy: str, targets: Sequence[Target]) -> str:
     """An aggregate of `number` for the value to keep."""
     if policy != "mean":
-        return {"first": f"arg_min(number, {_POSITION})", "last": f"arg_max(number, {_POSITION})"}.get(
-            policy, "min(number)"
-        )
+        by_position = {"first": f"arg_min(number, {_POSITION})", "last": f"arg_max(number, {_POSITION})"}
+        return by_position.get(policy, "min(number)")
     if worded := [target.series for target in targets if target.series.holds in (Holds.LABEL, Holds.YES_NO)]:
         raise WarehouseError(f"--on-duplicate mean cannot average the labels of {worded[0]}. Use first or last.")
     directions = literals(target.series.id for target in targets if target.series.variable.direction)
@@ -89,7 +90,7 @@ def _conflict(
         "GROUP BY value ORDER BY position LIMIT 2"
     )
     both = " and ".join(
-        f"{labels.get(value) or number_text(value)} ({where(arrival, position >> 40, position & (1 << 40) - 1)})"
+        f"{labels.get(value) or number_text(value)} ({where(arrival, *divmod(position, 1 << 40))})"
         for value, position in values
     )
     when = f"valid {valid_time:%Y-%m-%d %H:%M}" + (f", lead {lead / 3600:g} h" if series.side == "forecast" else "")

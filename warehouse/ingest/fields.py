@@ -9,7 +9,7 @@ import polars as pl
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted
-from warehouse.ingest.periods import Choice
+from warehouse.ingest.periods import Choice, ranged_feeds
 from warehouse.ingest.registry import Target
 from warehouse.ingest.survey import Feed
 from warehouse.model import durations
@@ -42,8 +42,7 @@ def converted(recipe: Recipe, conversion: Conversion) -> Recipe:
 def write(
     change: Change, arrival: Arrival, targets: Sequence[Target], choices: Collection[Choice], options: LoadRequest
 ) -> Counts:
-    unstated = {feed: period for choice in choices for feed, period in choice.ranged.items()}
-    return merge(change, "field", KEY, keyed(change.db, arrival, targets, unstated, options))
+    return merge(change, "field", KEY, keyed(change.db, arrival, targets, ranged_feeds(choices), options))
 
 
 def keyed(
@@ -60,14 +59,8 @@ def keyed(
         conversion = Conversion(0.01) if target.feed.form == "parts" else target.conversions[units]
         period = unstated.get(target.feed) if period is None else period
         start = _start(time, lead, period, target.series.side)
-        key = (
-            target.series.id,
-            int(grid.removeprefix("grid")),
-            time,
-            lead,
-            start,
-            target.slots[part][0] if part else 0,
-        )
+        slot = target.slots[part][0] if part else 0
+        key = (target.series.id, int(grid.removeprefix("grid")), time, lead, start, slot)
         found.setdefault(key, []).append(converted(recipe, conversion))
     return {key: one_of(recipes, options, f"at {key[2]:%Y-%m-%d %H:%M}") for key, recipes in found.items()}
 
@@ -79,7 +72,7 @@ def _start(time: datetime, lead: int, period: int | None, side: str) -> datetime
 
 
 def one_of(recipes: Sequence[Recipe], options: LoadRequest, when: str) -> Recipe:
-    """Of the fields that a load has for one key."""
+    """Choose among the fields that a load has for one key, as --on-duplicate says. `when` is for the refusal."""
     if other := next((recipe for recipe in recipes if recipe.digest != recipes[0].digest), None):
         if options.on_duplicate not in ("first", "last"):
             raise WarehouseError(
@@ -120,10 +113,8 @@ def give_periods(change: Change, choices: Collection[Choice]) -> None:
     everything = read_inventory(change.db).series if carried else {}
     for series_id, period in carried.items():
         if everything[series_id].storage is Storage.FIELDS:
-            own, start = (
-                f"series_id = {series_id} AND start_time IS NULL",
-                sql.formula("range_start", "valid_time", f"({period})", "lead_seconds"),
-            )
+            own = f"series_id = {series_id} AND start_time IS NULL"
+            start = sql.formula("range_start", "valid_time", f"({period})", "lead_seconds")
             change.db.run(f"CREATE OR REPLACE TEMP TABLE changes AS FROM _store.field WHERE {own}")
             retire(change.db, "field", own, change.load_id)
             change.db.run(

@@ -23,7 +23,7 @@ def known_grids(db: DuckDB) -> list[KnownGrid]:
 
 
 def grid_named(db: DuckDB, inventory: Inventory, known: Sequence[KnownGrid], name: str) -> KnownGrid | None:
-    """That of a model or a source, for --to-grid."""
+    """The grid of a model or a source, for --to-grid. None if there is none of that name."""
     from warehouse.store.grids import geometry  # NumPy is slow to import.
 
     named = [series for series in inventory.series.values() if series.name == name]

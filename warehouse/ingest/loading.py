@@ -4,7 +4,7 @@
 registers, merges, derives and pairs. Leaving `changing` brings the rollups and views up to date, and commits.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from functools import cache, partial
 from pathlib import Path
@@ -74,7 +74,11 @@ def load(
     in_turn: bool = False,
     only: str | None = None,
 ) -> LoadReport:
-    """With `in_turn`, each file revises those before it, as if they came one by one. `only` is from `keys_of`."""
+    """Load files or frames, all or nothing.
+
+    With `in_turn`, each file revises those before it, as if they came one by one. `only` is a table from `keys_of`,
+    and records with other keys are left out.
+    """
     kind = options.kind
     for name in options.map.keys() - ALIASES.keys():
         raise unknown("field", name, ALIASES, "--map")
@@ -141,10 +145,8 @@ def _read(kind: str, sources: Sequence[Any], workspace: Workspace, options: Load
     if kind == "sums":
         from warehouse.readers.summaries import read_sums
 
-        workspace.sum_columns, workspace.methods = (
-            workspace.db.columns("_store.sums"),
-            partial(sums.stored_methods, workspace.db),
-        )
+        workspace.sum_columns = workspace.db.columns("_store.sums")
+        workspace.methods = partial(sums.stored_methods, workspace.db)
         return read_sums(kind, sources, workspace, options)
     if options.in_place:
         from warehouse.readers.indexing import read_index
@@ -166,7 +168,7 @@ def _store(
     """Check what has arrived, then store it. `given` goes into the list of loads."""
     db, rejects = workspace.db, Rejects(arrival, workspace, options)
     progress.report("Checking", 0.4)
-    if kind in _DESCRIPTIONS:
+    if kind in _DESCRIPTIONS or arrival.storage is Storage.SUMS:
         rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
     prepared = None if kind in _DESCRIPTIONS else _prepared(workspace, arrival, rejects, options, only)
     report = LoadReport(kind, rejected=rejects.count, dry_run=options.dry_run, files=arrival.summaries)
@@ -183,10 +185,8 @@ def _store(
 def _prepared(
     workspace: Workspace, arrival: Arrival, rejects: Rejects, options: LoadRequest, only: str | None
 ) -> Prepared:
-    """Each stage may replace the records, which are then surveyed again."""
+    """Run the stages that come before the transaction. One that replaces the records has them surveyed again."""
     db, inventory = workspace.db, read_inventory(workspace.db)
-    if arrival.storage is Storage.SUMS:
-        rejects.reject(f"SELECT origin, row, problem FROM {arrival.relation} WHERE problem IS NOT NULL")
     surveyed = survey.Surveyed(db, arrival)
     sorted_ = meanings.sort(workspace, arrival, surveyed.feeds, inventory, options)
     if options.corrects_height:
@@ -223,7 +223,7 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
     elif arrival.storage is Storage.FIELDS:
         report.counts["fields"] = fields.write(change, arrival, targets, choices, options)
     else:
-        _write_rows(change, arrival, targets, [feed for choice in choices for feed in choice.ranged], options)
+        _write_rows(change, arrival, targets, periods.ranged_feeds(choices), options)
     time_ranges.store(change, arrival, targets, choices, options)
     registry.rename_variables(change, prepared.sorted.renamed)
     report.meanings, report.series_ids = diagnosis.describe(change, targets), {target.series.id for target in targets}
@@ -236,7 +236,7 @@ def _store_values(change: Change, arrival: Arrival, prepared: Prepared, options:
 
 
 def _write_rows(
-    change: Change, arrival: Arrival, targets: Sequence[Target], ranged: Sequence[Feed], options: LoadRequest
+    change: Change, arrival: Arrival, targets: Sequence[Target], ranged: Collection[Feed], options: LoadRequest
 ) -> None:
     for feed in (feed for feed in ranged if feed.has_bounds):
         raise WarehouseError(f"{feed} holds intervals, which cannot be added up to totals over another period.")

@@ -24,7 +24,7 @@ from warehouse.request.loading import LoadRequest
 from warehouse.store.inventory import read_variables
 
 Row = dict[str, Any]
-"""One of those that sql/load/meanings.sql gives."""
+"""A row of sql/load/meanings.sql."""
 _SUFFIXES = {VALUE: "_run", ENSEMBLE_MEAN: "_mean"}
 
 
@@ -34,8 +34,9 @@ class Sorted:
 
     variables: dict[str, Variable]
     assumed: set[str]
+    """The names of those whose level no file has stated."""
     renamed: dict[str, str]
-    """These two as in `Namer`."""
+    """The new names of stored variables, by their old ones."""
     products: dict[tuple[str, str], str]
     """By model and variable."""
 
@@ -43,7 +44,7 @@ class Sorted:
 def sort(
     workspace: Scratch, arrival: Arrival, feeds: Sequence[Feed], inventory: Inventory, options: LoadRequest
 ) -> Sorted:
-    """If any record gets another name, `arrival.relation` is replaced."""
+    """Find each record's variable and model. If any gets another name, `arrival.relation` is replaced."""
     db = workspace.db
     stated = db.frame(sql.statement("load/meanings", records=arrival.relation)) if arrival.states_meanings else None
     rows = list(_unstated(feeds)) if stated is None else stated.to_dicts()
@@ -70,7 +71,7 @@ def sort(
 
 
 def _unstated(feeds: Sequence[Feed]) -> Iterator[Row]:
-    """The same rows, without another pass over the records. A period can be absent beside those that are stated."""
+    """The rows of a load that states no meanings, from its feeds, which spares another pass over the records."""
     for feed in feeds:
         for period, is_months in feed.periods.items() or [(None, False)]:
             keys = {"side": feed.side, "owner": feed.owner, "variable": feed.variable, **dict.fromkeys(FIELDS)}

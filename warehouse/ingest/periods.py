@@ -30,7 +30,7 @@ _NEVER_TOTALS = ("K", "degC", "degF", "m/s", "knot", "km/h", "hPa", "Pa", "perce
 
 
 class Lengths(NamedTuple):
-    """Those of one series' time ranges."""
+    """The lengths of one series' time ranges, and whether they all start with their runs."""
 
     seconds: frozenset[int]
     from_run_start: bool
@@ -52,6 +52,8 @@ class Lengths(NamedTuple):
 
 @dataclass
 class Choice:
+    """A variable's period, and what that means for its arriving and its stored values."""
+
     period: int | None
     is_given: bool
     """Whether a load has given it with --period."""
@@ -63,6 +65,11 @@ class Choice:
     """The ids of the series whose values must all be made again, since the period has changed."""
 
 
+def ranged_feeds(choices: Iterable[Choice]) -> dict[Feed, int | None]:
+    """The `ranged` of all these choices."""
+    return {feed: period for choice in choices for feed, period in choice.ranged.items()}
+
+
 def choose(
     db: DuckDB,
     arrival: Arrival,
@@ -71,7 +78,7 @@ def choose(
     inventory: Inventory,
     options: LoadRequest,
 ) -> dict[str, Choice]:
-    """By variable. Probabilities and labels over other periods cannot be converted, and are taken out of `arrival`."""
+    """Choose for each variable. Probabilities and labels over other periods are taken out of `arrival`."""
     with_ranges = {row[0] for row in db.rows("SELECT DISTINCT series_id FROM _store.time_range")}
     with_ranges |= {
         row[0] for row in db.rows("SELECT DISTINCT series_id FROM _store.field WHERE start_time IS NOT NULL")
@@ -119,7 +126,7 @@ class _Chooser:
     # The period
 
     def _asked(self) -> int | None:
-        """For forecasts, `run` only says what their ranges are."""
+        """The period that --period asks the variable to have. For forecasts, `run` only says what their ranges are."""
         if not self.arriving or self.variable.meaning.statistic not in (None, *STATISTICS):
             return None
         observed = (own.seconds for feed, own in self.arriving.items() if feed.side == "observation")
@@ -142,6 +149,7 @@ class _Chooser:
         return self._of_forecasts()
 
     def _is_settled(self) -> bool:
+        """Whether the stored period must stay: it was given, or observed, or has values that cannot be made again."""
         if not self.old or self.was_given:
             return bool(self.old)
         is_rigid = any(
@@ -162,6 +170,7 @@ class _Chooser:
         )
 
     def _of_forecasts(self) -> int | None:
+        """The period where only forecasts state any: the shortest that every model can give."""
         arriving = {length for own in self.arriving.values() for length in own.seconds}
         if self.old and self.old != RUN_TOTAL and arriving <= {self.old} and not self.kept:
             return self.old
@@ -191,7 +200,7 @@ class _Chooser:
         return [own for feed, own in self.arriving.items() if feed.stored(self.inventory) == series]
 
     def _stored(self, series: Series) -> Lengths | None:
-        """None if no period was ever stated for it."""
+        """The lengths that a series has in the warehouse; None if no period was ever stated for it."""
         if series in self.kept:
             rows = self.db.rows(
                 sql.statement("load/range_lengths", stored=f"_store.{_ranges_of(series)}", series=series.id)
@@ -221,12 +230,8 @@ class _Chooser:
         if series in self.kept:
             choice.remade |= {series.id} if choice.period != self.old else set()
             return
-        is_held_back = (series.side, self.old, choice.period) == (
-            "forecast",
-            RUN_TOTAL,
-            None,
-        ) and series.gives & Gives.AMOUNT
-        period = RUN_TOTAL if is_held_back else self._stored_period(series)
+        is_held_back = series.side == "forecast" and self.old == RUN_TOTAL and choice.period is None
+        period = RUN_TOTAL if is_held_back and series.gives & Gives.AMOUNT else self._stored_period(series)
         if not period or period == choice.period:
             return
         own = self._stored(series) or Lengths(frozenset([period]), True)
@@ -238,6 +243,7 @@ class _Chooser:
             choice.remade.add(series.id)
 
     def _route(self, feed: Feed, choice: Choice) -> None:
+        """Put a feed among the `ranged`, unless its values can be stored as they are."""
         own, series, period = self._lengths_of(feed), feed.stored(self.inventory), choice.period
         is_empty = 0 in feed.periods and bool(period or own.seconds or self.variable.meaning.statistic == SUM)
         fits = (own.seconds <= {period} and not is_empty) or (period == RUN_TOTAL and own.from_run_start)
@@ -325,5 +331,6 @@ def _ranges_of(series: Series) -> str:
 
 
 def _shortest_of_all(found: Sequence[Lengths]) -> int | None:
+    """The shortest period that each of these series can add up to."""
     steps = [own.step for own in found]
     return math.lcm(*([step for step in steps if durations.months(step)] or steps)) if steps else None

@@ -22,6 +22,7 @@ from warehouse.request.loading import LoadRequest
 from warehouse.store.change import Change
 from warehouse.store.inventory import read_inventory, read_variables
 from warehouse.store.schema import retire
+from warehouse.store.windows import Window
 
 TRACE_MM = 0.001
 """Above 0, so that it is rain under `>0`; below any amount that a gauge measures."""
@@ -39,6 +40,11 @@ class Target:
     """For each `part` of its records, where their parts go."""
 
 
+def span_of(targets: Sequence[Target]) -> Window:
+    """From the first valid time of their feeds to the last."""
+    return Window(min(target.feed.first for target in targets), max(target.feed.last for target in targets))
+
+
 def register(
     change: Change,
     arrival: Arrival,
@@ -47,6 +53,7 @@ def register(
     periods: Mapping[str, Choice],
     options: LoadRequest,
 ) -> list[Target]:
+    """Store the load's new variables, series, slots and stations, and return where each feed goes."""
     db, variables = change.db, {}
     for name in dict.fromkeys(feed.variable for feed in feeds):
         own = [feed for feed in feeds if feed.variable == name]
@@ -97,17 +104,18 @@ def _row(series: Series) -> tuple[object, ...]:
 
 
 def targets_of(feeds: Sequence[Feed], inventory: Inventory) -> list[Target]:
-    """For those of the feeds whose series are registered."""
+    """The targets of those feeds whose series are registered."""
     return [_target(feed, stored) for feed in feeds if (stored := feed.stored(inventory))]
 
 
 def register_stations(change: Change, select: str) -> int:
+    """Give a place to each station of a select that has none, and return how many that was."""
     added: int = change.db.value(sql.statement("load/add_stations", named=f"({select})", load_id=change.load_id))
     return added
 
 
 def register_variable(change: Change, stated: Variable, with_meaning: bool = False) -> Variable:
-    """Unless `with_meaning`, a stored variable keeps its own."""
+    """Store a new variable, or fill the gaps in a stored one. Its meaning is replaced only `with_meaning`."""
     db, name = change.db, stated.name
     stored = read_variables(db)
     old = next((variable for variable in stored.values() if variable.name == name), None)
@@ -198,7 +206,7 @@ def _series(db: DuckDB, feed: Feed, stored: Series | None, number: int, variable
 
 
 def _resolution(db: DuckDB, stored: Series | None, feed: Feed, arrival: Arrival) -> str | None:
-    """A model's grid changes over the years, so every one is kept."""
+    """The resolutions that a series was interpolated from. A model's grid changes over the years, so all are kept."""
     each = [frozenset(origin.table.resolutions) for origin in arrival.origins]
     if len(set(each)) > 1:
         each = [
@@ -221,10 +229,8 @@ def _storage(stored: Series | None, arriving: Storage, option: str) -> Storage:
 
 def _target(feed: Feed, series: Series) -> Target:
     quantiles = any(part.startswith("quantile:") for part in feed.parts)
-    amounts, wanted = (
-        (feed.has_amounts or feed.holds is Holds.SPEED or quantiles) and feed.numbers,
-        series.variable.units,
-    )
+    amounts = (feed.has_amounts or feed.holds is Holds.SPEED or quantiles) and feed.numbers
+    wanted = series.variable.units
     conversions = {
         text: conversion_to(series.variable, text, str(feed)) if amounts else units.Conversion() for text in feed.units
     }

@@ -25,6 +25,8 @@ def where(arrival: Arrival, origin: int, row: int) -> str:
 
 
 class Rejects:
+    """The bad rows of one load. Under --skip-bad-rows, their records are taken out of `arrival`."""
+
     def __init__(self, arrival: Arrival, workspace: Workspace, options: LoadRequest) -> None:
         self.arrival, self.workspace, self.options = arrival, workspace, options
         self.count = 0
@@ -83,11 +85,6 @@ class Rejects:
             writer = csv.writer(file)
             writer.writerow(["file", "row", "reason", "content"])
             for table, line, problem in self._rows():
-                writer.writerow(
-                    [
-                        spreadsheet_safe(table.name),
-                        line.number,
-                        *map(spreadsheet_safe, (problem, line.content)),
-                    ]
-                )
+                name, why, content = map(spreadsheet_safe, (table.name, problem, line.content))
+                writer.writerow([name, line.number, why, content])
         note(f"Skipped {counted(self.count, 'bad row')}, listed with their reasons in {path}. {first}")

@@ -49,7 +49,7 @@ class Feed:
     """Whether any of its observations is an interval."""
     parts: set[str] = field(default_factory=set)
     name: str = ""
-    """Of its series: the owner's, unless that is taken by another kind of forecast."""
+    """The name of its series, if the owner's is taken by another kind of forecast."""
     units: set[str | None] = field(default_factory=set)
     periods: dict[int, bool] = field(default_factory=dict)
     """The lengths of its time ranges, each with whether all those ranges are whole calendar months."""
@@ -134,7 +134,7 @@ class Surveyed:
 
 
 def _survey(db: DuckDB, arrival: Arrival) -> list[Feed]:
-    """Leaves the temporary table `survey`, by station."""
+    """Find the feeds. The temporary table `survey` stays, and has their stations."""
     surveyed = sql.statement("load/survey", records=arrival.relation, run_total=RUN_TOTAL)
     db.run(f"CREATE OR REPLACE TEMP TABLE survey AS {surveyed}")
     summary = db.frame(sql.statement("load/feeds", most=10 * max(limits.CATEGORIES, limits.MEMBERS)))
@@ -171,11 +171,11 @@ def _choose_names(feeds: list[Feed], inventory: Inventory) -> None:
             for f in feeds
             if (f.side, f.owner, f.variable) == (feed.side, feed.owner, feed.variable)
         )
-        if (
-            (stored.holds is Holds.ENSEMBLE_MEAN) != members
-            if stored
-            else members and (rivals or (twin and twin.holds is Holds.ENSEMBLE_MEAN))
-        ):
+        if stored:
+            is_taken = (stored.holds is Holds.ENSEMBLE_MEAN) != members
+        else:
+            is_taken = members and (rivals or bool(twin and twin.holds is Holds.ENSEMBLE_MEAN))
+        if is_taken:
             feed.name = suffixed
             what = "ensemble" if members else "forecast that is no ensemble"
             note(

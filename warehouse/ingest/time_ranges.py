@@ -7,8 +7,8 @@ from warehouse import sql
 from warehouse.errors import counted
 from warehouse.ingest import assembly, duplicates, totals
 from warehouse.ingest.merging import Merge, merge
-from warehouse.ingest.periods import Choice
-from warehouse.ingest.registry import Target
+from warehouse.ingest.periods import Choice, ranged_feeds
+from warehouse.ingest.registry import Target, span_of
 from warehouse.ingest.writing import encoded
 from warehouse.model import durations
 from warehouse.model.series import Series, Storage
@@ -33,7 +33,7 @@ def store(
     change: Change, arrival: Arrival, targets: Sequence[Target], choices: Collection[Choice], options: LoadRequest
 ) -> None:
     """Store the feeds that the choices send here, and make the values of every series that they bear on."""
-    unstated = {feed: period for choice in choices for feed, period in choice.ranged.items()}
+    unstated = ranged_feeds(choices)
     ranged = [target for target in targets if target.feed in unstated and target.series.storage is Storage.ROWS]
     remade = {series_id for choice in choices for series_id in choice.remade}
     if not (ranged or remade):
@@ -77,8 +77,7 @@ def _write(
     ((total, missing),) = db.rows("SELECT count(*), count(*) FILTER (isnan(value)) FROM arrived")
     if not withdraws:
         db.run("DELETE FROM arrived WHERE isnan(value)")
-    span = Window(min(target.feed.first for target in targets), max(target.feed.last for target in targets))
-    stored = f"series_id = {series.id} AND {span.holds()}"
+    stored = f"series_id = {series.id} AND {span_of(targets).holds()}"
     merged = sql.statement("load/merge_ranges", arriving="arrived", stored=f"(FROM _store.time_range WHERE {stored})")
     db.run(f"CREATE OR REPLACE TEMP TABLE changes AS {merged}")
     ((added, replaced, removed),) = db.rows(sql.statement("load/count_changes"))
@@ -118,9 +117,8 @@ def _remake(change: Change, series: Series, counts: Counts, everything: bool) ->
     if series.is_ensemble:
         remade = sql.statement("load/assemble", pieces=f"({remade})", size=len(series.slots))
     db.run(f"CREATE OR REPLACE TEMP TABLE remade AS {remade}")
-    absent = "isnan(coalesce(list_min(list_append(parts, value)), 'nan'))"
     ((first, last, present),) = db.rows(
-        f"SELECT min(valid_time), max(valid_time), count(*) FILTER (NOT {absent}) FROM remade"
+        f"SELECT min(valid_time), max(valid_time), count(*) FILTER (NOT {assembly.IS_EMPTY}) FROM remade"
     )
     if first is not None:
         merged = Counts(missing=db.value(f"SELECT count(*) FROM {made.table} WHERE isnan(value)"))
@@ -130,6 +128,7 @@ def _remake(change: Change, series: Series, counts: Counts, everything: bool) ->
 
 
 def _note_unused(change: Change, series: Series, made: totals.Made, new: str) -> None:
+    """Point out those of the `new` ranges that went into no value."""
     arrived = totals.listed(change.db, series, new)
     unused = [(run, one) for run, ranges in arrived.items() for one in ranges if (run, one) not in made.used]
     if unused:

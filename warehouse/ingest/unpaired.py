@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache, partial
 
 from warehouse.errors import counted, listing
-from warehouse.ingest.registry import Target
+from warehouse.ingest.registry import Target, span_of
 from warehouse.model.inventory import Inventory
 from warehouse.model.series import Series, Storage, Variable
 from warehouse.notes import note, note_about
@@ -38,11 +38,10 @@ def note_pairing(change: Change, targets: Sequence[Target]) -> None:
                 continue
             ids = {side: [target.series.id for target in own], _OTHER[side]: [series.id for series in others]}
             rows = {name: f"_store.{name} WHERE series_id IN ({literals(ids[name])})" for name in ids}
-            span = Window(min(t.feed.first for t in own), max(t.feed.last for t in own))
             paired = sum(change.paired[source.id] for source in inventory.of_variable(variable, "observation"))
             new = min(sum(target.feed.rows for target in own), change.report.added + change.report.replaced)
             if not _note_similar_ids(change, twins(), rows) and 2 * paired < new:
-                _note_mismatch(change, variable.name, side, rows, span)
+                _note_mismatch(change, variable.name, side, rows, span_of(own))
 
 
 def _note_unpaired_fields(

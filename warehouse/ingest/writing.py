@@ -8,7 +8,7 @@ from warehouse.engine import DuckDB
 from warehouse.errors import counted
 from warehouse.ingest import assembly, duplicates
 from warehouse.ingest.merging import Merge, merge
-from warehouse.ingest.registry import Target
+from warehouse.ingest.registry import Target, span_of
 from warehouse.model import durations
 from warehouse.model.units import Conversion
 from warehouse.notes import note
@@ -18,11 +18,10 @@ from warehouse.request.loading import LoadRequest
 from warehouse.store.change import Change
 from warehouse.store.keys import has_duplicates
 from warehouse.store.outcome import Counts
-from warehouse.store.windows import Window
 
 
 def write(change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest) -> Counts:
-    """The targets are all of one side. Series with members, probabilities or quantiles go one at a time."""
+    """Store the targets, which are all of one side. Series with members, probabilities or quantiles go singly."""
     with_parts = {target.series.id for target in targets if target.slots}
     batches: dict[int | None, list[Target]] = defaultdict(list)
     for target in targets:
@@ -34,14 +33,10 @@ def write(change: Change, arrival: Arrival, targets: Sequence[Target], options: 
     return counts
 
 
-def _span(targets: Sequence[Target]) -> Window:
-    return Window(min(target.feed.first for target in targets), max(target.feed.last for target in targets))
-
-
 def _write_values(
     change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest, counts: Counts
 ) -> int:
-    """Returns the number of keys, as the next function does."""
+    """Store single values, of any number of series. Returns the number of their keys."""
     db, side, rows = change.db, targets[0].series.side, encoded(change.db, arrival, targets)
     total, missing = (sum(getattr(target.feed, name) for target in targets) for name in ("rows", "missing"))
     withdraws, has_bounds = change.report.withdraws(side), any(target.feed.has_bounds for target in targets)
@@ -53,29 +48,27 @@ def _write_values(
                 "same station was nearer the valid time."
             )
     if shifted or has_duplicates(db, rows):
-        repeated, rows = (
-            rows,
-            duplicates.collapse(db, rows, options.on_duplicate, targets, arrival, withdraws=withdraws),
-        )
+        repeated = rows
+        rows = duplicates.collapse(db, repeated, options.on_duplicate, targets, arrival, withdraws=withdraws)
         total, missing = db.rows(f"SELECT count(*), count(*) FILTER (isnan(value)) FROM {rows}")[0]
         rows = f"(SELECT *, CAST(NULL AS DOUBLE[]) AS parts FROM {rows})"
         rows = sql.relation("load/with_bounds", chosen=rows, repeated=repeated) if has_bounds else rows
     counts.missing += missing
-    merge(change, Merge([target.series for target in targets], rows, _span(targets), has_bounds, withdraws), counts)
+    merge(change, Merge([target.series for target in targets], rows, span_of(targets), has_bounds, withdraws), counts)
     return int(total)
 
 
 def _write_parts(
     change: Change, arrival: Arrival, targets: Sequence[Target], options: LoadRequest, counts: Counts
 ) -> int:
+    """Store one series that has members, probabilities or quantiles. Returns the number of its keys."""
     db, series, records = change.db, targets[0].series, encoded(change.db, arrival, targets)
     rows = assembly.assembled(db, records, targets, arrival, options.on_duplicate)
     total, missing = targets[0].feed.rows, targets[0].feed.missing
     if rows == "assembled":
-        nothing = "isnan(coalesce(list_min(list_append(parts, value)), 'nan'))"
-        total, missing = db.rows(f"SELECT count(*), count(*) FILTER ({nothing}) FROM {rows}")[0]
+        total, missing = db.rows(f"SELECT count(*), count(*) FILTER ({assembly.IS_EMPTY}) FROM {rows}")[0]
     counts.missing += missing
-    merge(change, Merge([series], rows, _span(targets), with_parts=True), counts)
+    merge(change, Merge([series], rows, span_of(targets), with_parts=True), counts)
     assembly.refuse_crossing(change, series, records, arrival)
     return int(total)
 
