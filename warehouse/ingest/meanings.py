@@ -34,7 +34,7 @@ class Sorted:
 
     variables: dict[str, Variable]
     assumed: set[str]
-    """The names of those whose level no file has stated."""
+    """The names of those that have some values which came without their level."""
     renamed: dict[str, str]
     """The new names of stored variables, by their old ones."""
     products: dict[tuple[str, str], str]

@@ -6,8 +6,8 @@ and calls its reader: `delimited`, `jsontext`, `parquet`, `workbook`, `harp`, `m
 
 The other modules serve those readers: `lines` decodes text, `header` finds the header row, `remarks` reads the metadata
 around it, `nesting` flattens JSON, `verif` knows verif's text and NetCDF layouts, `cf` knows the CF conventions, and
-`gridded` turns gridded fields into rows. For those, `field` defines the `Field`, `placing` finds its grid, `winds` turns
-its components, and `orography` reads the model's height.
+`gridded` turns gridded fields into rows. For those, `field` defines the `Field`, `placing` finds its grid, `winds`
+turns its components, and `orography` reads the model's height.
 
 To add a format, write a module with a `read` like that of `parquet`, and add a `Format` to `registry.FORMATS`.
 """

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from warehouse import sql
 from warehouse.errors import counted, listing
 from warehouse.notes import note
 from warehouse.quoting import literal
@@ -22,7 +21,6 @@ _STAGED_COLUMNS = (
     *("valid_time", "reported", "lead", "units", "period", "lat", "lon", "elevation", "forecast", "observed"),
     *("event", "flaw"),
 )
-_CASE = ("kind", "event", "variable", "level", "period", "source", "station", "valid_time", "lead")
 _TABLE_COLUMNS = (
     *("model", "variable", "source", "station", "valid_time", "lead", "units"),
     *("accumulation_period", "lat", "lon", "elevation", "observed", "mask"),
@@ -44,7 +42,7 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
             named = f"(FROM {named} WHERE {picked})"
         else:
             named = f"(SELECT * REPLACE (CAST(NULL AS VARCHAR) AS parameter) FROM {named})"
-    ranked = workspace.store(sql.statement("load/met_reports", staged=named, case_keys=_CASE))
+    ranked = workspace.store(_ranked_reports(named))
     if further := workspace.db.value(f"SELECT count(*) FROM {ranked} WHERE report > 1"):
         note(
             f"{path}: {counted(further, 'further report')} of a station became stations of their own, named like ID#2."
@@ -74,7 +72,7 @@ def _table(path: Path, rows: str, kind: str, size: int, workspace: Workspace) ->
         columns |= {"probability": "forecast", "event": "event"} if kind == "PROB" else {"forecast": "forecast"}
     columns |= {name: name for name in _MEANING}
     stored = workspace.store(
-        f"SELECT {', '.join(f'{own} AS {name}' for name, own in columns.items())}, flaw, line FROM {rows} ORDER BY line"
+        f"SELECT {', '.join(f'{sql} AS {name}' for name, sql in columns.items())}, flaw, line FROM {rows} ORDER BY line"
     )
     table = workspace.table(
         str(path), stored, f"MET {kind} lines", list(columns), stem=stem_of(path), flaw=f"c{len(columns)}"
@@ -134,3 +132,49 @@ def _staged(row: dict[str, str]) -> list[str | None]:
         said.period and f"{said.period}s",
         *(row.get(name) for name in ("lat", "lon", "elv", "forecast", "observed", "event")),
     ]
+
+
+def _ranked_reports(lines: str) -> str:
+    """Write SQL with one row per report, numbered within its case from the nearest to the valid time.
+
+    A pair that several masks repeat is one report. Methods, or experiments, that disagree are separate models.
+    Where only their indices tell two fields apart, those go into the variables' names.
+    """
+    case = "kind, event, variable, level, period, source, station, valid_time, lead"
+    report = f"{case}, reported, lat, lon, observed"
+    shift = " - ".join(f"epoch(try_strptime({name}, '%Y%m%d_%H%M%S'))" for name in ("reported", "valid_time"))
+    return f"""
+        WITH indexed AS (
+            SELECT DISTINCT variable FROM {lines} GROUP BY model, experiment, {case} HAVING count(DISTINCT indices) > 1
+        ),
+        named AS (
+            SELECT * REPLACE (
+                CAST(line AS BIGINT) AS line,
+                concat_ws('_', variable, CASE WHEN variable IN (FROM indexed) THEN indices END) AS variable,
+                CASE WHEN variable NOT IN (FROM indexed) THEN parameter END AS parameter
+            )
+            FROM {lines}
+        ),
+        lines AS (
+            SELECT *, row_number() OVER (PARTITION BY model, experiment, method, mask, {report}, forecast) AS copy
+            FROM named
+        ),
+        disagreeing AS (
+            SELECT DISTINCT model FROM lines GROUP BY model, method, {report}
+            HAVING count(DISTINCT experiment) > 1 AND count(DISTINCT forecast) > 1
+        ),
+        methods AS (
+            SELECT DISTINCT model, variable FROM lines GROUP BY model, variable HAVING count(DISTINCT method) > 1
+        ),
+        reports AS (
+            SELECT
+                model || CASE WHEN model IN (FROM disagreeing) THEN '_' || experiment ELSE '' END
+                    || CASE WHEN (model, variable) IN (FROM methods) THEN '_' || method ELSE '' END AS name,
+                {report}, forecast, copy, units, parameter, statistic, flaw, {shift} AS shift,
+                min(line) AS line, max(elevation) AS elevation, string_agg(DISTINCT mask, ',' ORDER BY mask) AS mask
+            FROM lines GROUP BY ALL
+        )
+        SELECT name AS model, * EXCLUDE (name), row_number() OVER (
+            PARTITION BY name, {case} ORDER BY observed IS NULL, abs(shift), shift, line
+        ) AS report
+        FROM reports"""
