@@ -237,3 +237,51 @@ def test_a_climatology_of_rows_serves_fields_in_place(twins):
     twins.both("load", "climatology", normals(3, 0.1))
     twins.remove_files()
     twins.agree(scores="acc,rmse", area_weights=True)
+
+
+def weighted_bias(*errors):
+    """Of some fields of errors together, with the weights cos(latitude)."""
+    weights = [np.cos(np.radians(own.lat)).broadcast_like(own).to_numpy().ravel() for own in errors]
+    return np.average(np.concatenate([own.to_numpy().ravel() for own in errors]), weights=np.concatenate(weights))
+
+
+@pytest.mark.parametrize("rows", [(slice(4, 6), slice(None)), (slice(None), slice(4, 6))])
+def test_area_weights_keep_their_unit_when_a_model_s_region_changes(twins, rows):
+    observed, forecast = dataset(values(1, 2)), dataset(values(2, 2) + [[[0]], [[5]]], run=0)
+    twins.both("define_domain", "wmo")
+    twins.load("observations", observed)
+    days = [forecast.isel(time=[day], lat=own) for day, own in enumerate(rows)]
+    for day in days:
+        twins.load("forecasts", day, model="m").unlink()
+    expected = weighted_bias(*(day.rain - observed.rain for day in days))
+    assert twins.agree(scores="me", area_weights=True)["me"][0] == pytest.approx(expected)
+    twins.agree(scores="me", area_weights=True, domain="nhem")
+
+
+def test_area_weights_of_two_regions_agree_once_a_grid_joins_them(twins):
+    observed, forecast = dataset(values(1, 3)), dataset(values(2, 3) + [[[0]], [[5]], [[0]]], run=0)
+    twins.both("define_domain", "north", box="0,90,-180,180")
+    errors = []
+    for day, rows in enumerate((slice(2, 4), slice(4, 6), slice(None))):
+        own = [side.isel(time=[day], lat=rows) for side in (forecast, observed)]
+        twins.load("forecasts", own[0], model="m")
+        twins.load("observations", own[1])
+        errors.append(own[0].rain - own[1].rain)
+    assert twins.agree(scores="me", area_weights=True)["me"][0] == pytest.approx(weighted_bias(*errors))
+    twins.agree(scores="me", area_weights=True, domain="north")
+    twins.both("undo")
+    twins.both("undo")
+    twins.agree(scores="me", area_weights=True)
+    assert twins.in_place.check()["problems"].sum() == 0
+
+
+def test_the_cells_of_a_grid_that_overlaps_no_other_weigh_1_on_average(twins):
+    twins.load("observations", dataset(values(1, 1)).isel(lat=slice(2, 4)))
+    biases = []
+    for day, lon in enumerate((LON, np.add(LON, 7)), 1):
+        forecast = dataset(values(day + 2, 1) + 5 * day, day, run=0, lon=lon)
+        observed = dataset(values(day, 1), day, lon=lon)
+        twins.load("observations", observed)
+        twins.load("forecasts", forecast, model="m")
+        biases.append(weighted_bias(forecast.rain - observed.rain))
+    assert twins.agree(scores="me", area_weights=True)["me"][0] == pytest.approx(np.mean(biases))

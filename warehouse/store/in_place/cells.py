@@ -32,7 +32,7 @@ _READING = threading.Lock()
 
 
 class Values(NamedTuple):
-    """NaN is missing."""
+    """A series at one time, with an array of cells for its value and for each part. NaN is missing."""
 
     value: NDArray[Any] | None
     parts: list[NDArray[Any] | None]
@@ -52,7 +52,7 @@ class Values(NamedTuple):
 
 @dataclass(eq=False)
 class Cells:
-    """Those of one or more grids, grid after grid."""
+    """The cells of one or more grids, grid after grid."""
 
     grids: tuple[GridInfo, ...]
     places: NDArray[Any]
@@ -98,7 +98,7 @@ class Fields:
         return cells
 
     def values(self, series: Series, layers: Layers, cells: Cells, role: str = "") -> Values:
-        """Those read last in a `role`, such as the analysis that many leads share, are not read again."""
+        """The layers on these cells. The last in each `role` are kept, since many leads share an analysis."""
         key = (cells, digest(layers))
         if role in self._latest and self._latest[role][0] == key:
             return self._latest[role][1]
@@ -112,11 +112,11 @@ class Fields:
                 merged[positions[0]] = arithmetic.widened(found[positions[1]])
                 found = merged
             slots[layer.slot] = found
-        values = Values(slots.get(0), [slots.get(slot.number) for slot in series.slots if max(slots, default=0)])
-        if series.holds is Holds.SPEED:
-            values = Values(arithmetic.speed(slots[1], slots[2]), values.parts)
         if not slots:
             values = Values(np.full(len(cells.places), np.nan), [])
+        else:
+            value = arithmetic.speed(slots[1], slots[2]) if series.holds is Holds.SPEED else slots.get(0)
+            values = Values(value, [slots.get(slot.number) for slot in series.slots if max(slots)])
         if role:
             self._latest[role] = key, values
         return values

@@ -11,6 +11,7 @@ from warehouse.engine import DuckDB
 from warehouse.model.domains import WHOLE
 from warehouse.model.inventory import GridInfo, Inventory
 from warehouse.model.recipes import digest_of
+from warehouse.model.series import Series
 from warehouse.query import domains
 
 
@@ -21,19 +22,43 @@ class Patches:
     table: str
     """A temporary one: each patch, for every domain that it is in, with a `weight` of 1 and `weighted` by area."""
     digests: dict[str, str]
-    """Of each domain's cells."""
+    """Of each domain's cells, and of the scale of their areas."""
 
 
-def of_grids(db: DuckDB, inventory: Inventory, grids: tuple[GridInfo, ...], unit: float) -> Patches:
-    """Areas are in multiples of `unit`."""
-    conditions = domains.conditions(inventory)
+def first_grid(db: DuckDB, inventory: Inventory, model: Series, source: Series) -> GridInfo | None:
+    """The grid on which two series first shared cells. All their sums have its mean cell as the unit of area.
+
+    No later load changes which grid that is, so old sums and new ones weigh alike, and the old need not be read again.
+    """
+    arrivals = db.rows(
+        f"SELECT load_id, series_id, grid_id FROM _store.series_grid WHERE series_id IN ({model.id}, {source.id})"
+    )
+    for latest in sorted({load_id for load_id, _, _ in arrivals}):
+        ours, theirs = (
+            [inventory.grids[grid_id] for load_id, own, grid_id in arrivals if own == series.id and load_id <= latest]
+            for series in (model, source)
+        )
+        if shared := inventory.grids_between(ours, theirs):
+            return shared[0]
+    return None
+
+
+def _scale(inventory: Inventory, grid: GridInfo, unit: GridInfo) -> float:
+    """A grid's mean area is known only if it overlaps another. Otherwise its cells weigh 1 on average."""
+    linked = {grid_id for pair in inventory.overlaps for grid_id in pair}
+    return grid.mean_area / unit.mean_area if {grid.id, unit.id} <= linked else 1.0
+
+
+def of_grids(db: DuckDB, inventory: Inventory, grids: tuple[GridInfo, ...], unit: GridInfo) -> Patches:
+    """Areas are in multiples of the mean cell of `unit`."""
+    conditions, scales = domains.conditions(inventory), {grid: _scale(inventory, grid, unit) for grid in grids}
     flags = "".join(f", coalesce({text}, false) AS in_{number}" for number, text in enumerate(conditions.values()))
     cells = pl.concat(
         db.frame(
-            f"SELECT pl.area * {grid.mean_area / unit!r}::DOUBLE AS area{flags} FROM _store.place AS pl LEFT JOIN "
+            f"SELECT pl.area * {scale!r}::DOUBLE AS area{flags} FROM _store.place AS pl LEFT JOIN "
             f"_store.station_detail AS st USING (place_id) WHERE pl.grid_id = {grid.id} ORDER BY pl.place_id"
         )
-        for grid in grids
+        for grid, scale in scales.items()
     )
     # Neighbours are mostly alike, so only the runs between changes are compared.
     runs = cells.select(pl.struct(pl.all()).rle().alias("run")).unnest("run").unnest("value")
@@ -50,6 +75,9 @@ def of_grids(db: DuckDB, inventory: Inventory, grids: tuple[GridInfo, ...], unit
     table = f"patches_{digest_of(repr((grids, unit)))}"
     with db.reading(rows) as frame:
         db.run(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM {frame}")
-    digests = {name: digest_of(np.packbits(cells[f"in_{n}"].to_numpy())) for n, name in enumerate(conditions)}
+    scaled = " ".join(f"{scale:.6g}" for scale in scales.values())
+    digests = {
+        name: digest_of(scaled, np.packbits(cells[f"in_{number}"].to_numpy())) for number, name in enumerate(conditions)
+    }
     of_cells = np.repeat(numbered["patch"].to_numpy().astype(np.int32), numbered["len"].to_numpy())
-    return Patches(of_cells, patches.height, table, {WHOLE: "", **digests})
+    return Patches(of_cells, patches.height, table, {WHOLE: scaled, **digests})

@@ -54,7 +54,7 @@ class Reducer:
         self._held: dict[Pair, _Read] = {}
 
     def reduce(self, wanted: Mapping[Pair, Sequence[Summand]]) -> Iterator[tuple[Pair, Summand]]:
-        """Yields what the files could give."""
+        """Yields each pair and summand that was computed. Pairs whose files cannot be read go into `unreadable`."""
         with cells.joins_as_written(self.db):
             for batch in progress.over(list(_batches(wanted)), "Summing up fields", 0.45, 1):
                 items = sorted(

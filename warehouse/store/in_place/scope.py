@@ -26,5 +26,7 @@ EVERYTHING = Scope()
 def of_load(db: DuckDB, load_id: int) -> Scope:
     if not db.value("FROM (SELECT true FROM _store.field UNION ALL SELECT true FROM _store.field_replaced) LIMIT 1"):
         return Scope({}, load_id)
+    if db.value(f"SELECT true FROM _store.grid_overlap WHERE load_id = {load_id} LIMIT 1"):
+        return Scope(None, load_id)  # A grid that joins two others shows how their cells compare in area.
     rows = db.rows(sql.statement("upkeep/touched_fields", load_id=load_id))
     return Scope({own: Window(first, last) if timed else ALWAYS for own, first, last, timed in rows}, load_id)

@@ -93,7 +93,7 @@ def _pairs(db: DuckDB, fields: Fields, reading: Reading, reference: Series | Non
 
 
 def _analyses(db: DuckDB, fields: Fields, source: Series | None) -> list[_Pair]:
-    """Each paired with itself."""
+    """All of a source's fields, each paired with itself."""
     assert source
     listed = index.layers_of(db, source, ALWAYS).items()
     return [

@@ -103,12 +103,14 @@ def _wanted(
     for model in (source, *(m for m, own in inventory.possible_streams(Storage.FIELDS) if own == source)):
         cases = Cases(inventory, (model,), source, scan=True)
         items = summands.of_schemes(cases) if model is source else summands.of_pairs(cases)
+        if not (items and (unit := patches.first_grid(db, inventory, model, source))):
+            continue
         forecasts = observed if model is source else index.layers_of(db, model, span)
-        for when, forecast, analysis in index.paired(forecasts, observed) if items else ():
+        for when, forecast, analysis in index.paired(forecasts, observed):
             normal = normals.get(when[0], ())
             if not (shared := fields.cells_of(forecast, analysis, normal)):
                 continue
-            own = patches_of(shared.grids, inventory.shared_grids(model, source)[0].mean_area)
+            own = patches_of(shared.grids, unit)
             found[pair := Pair(cases, when, shared, own, forecast, analysis, normal)] = {}
             values = index.digest(forecast) + index.digest(analysis)
             for one in items:
