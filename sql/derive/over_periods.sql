@@ -15,7 +15,9 @@ combined AS (
         seconds,
         CASE
             WHEN count(*) OVER earlier <> seconds // $step THEN CAST('nan' AS DOUBLE)
-            WHEN $statistic = 'sum' THEN round(sum(value) OVER earlier, 10)
+            -- To 10 decimals, or to 10 digits of parts that are all small, as a deposit in kg m-2 is.
+            WHEN $statistic = 'sum'
+                THEN formula.without_noise_of(sum(value) OVER earlier, 1000 * least(1, max(abs(value)) OVER earlier))
             WHEN $statistic = 'minimum' THEN min(value) OVER earlier
             WHEN $statistic = 'maximum' THEN max(value) OVER earlier
             WHEN $statistic = 'mean'

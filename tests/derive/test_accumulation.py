@@ -42,6 +42,13 @@ def test_a_total_with_a_missing_part_is_missing(w, observe):
     assert by_hour(w, "rain") == {1: 1, 3: 2, 4: 4, 5: 8, 6: 16}
 
 
+@pytest.mark.parametrize(("parts", "total"), [((0.1, 0.2), 0.3), ((1.5e-12, 2.25e-12), 3.75e-12), ((0, 0), 0)])
+def test_totals_lose_their_noise_and_none_of_their_digits(w, observe, parts, total):
+    observe(*parts, period="1h")
+    w.derive("accumulation", "rain", period="2h")
+    assert by_hour(w, "rain_2h") == {2: total}
+
+
 def test_overlapping_totals_are_not_counted_twice(w, observe):
     observe(1, 2, 4, 8, 16, 32, period="3h")
     w.derive("accumulation", "rain", period="6h")

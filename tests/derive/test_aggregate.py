@@ -61,3 +61,10 @@ def test_monthly_means_give_a_season_s_mean_by_their_days_and_no_sum(w):
     assert list(observed(w, "season").values()) == approx([(31 * 1 + 29 * 2 + 31 * 6) / 91])
     with pytest.raises(WarehouseError, match="by months"):
         w.derive("accumulation", "t", period="3months")
+
+
+def test_the_hours_at_which_periods_end_hold_before_1970(w):
+    series = pd.Series(np.arange(16.0), pd.date_range("1969-12-30", periods=16, freq="6h"))
+    load(w, series)
+    w.derive("aggregate", "t", statistic="max", period="24h", at=18, into="tmax")
+    assert observed(w, "tmax") == series.at_time("18:00").to_dict()

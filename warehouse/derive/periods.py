@@ -77,7 +77,7 @@ def _inputs(planning: Planning, asked: DeriveOptions) -> list[Series]:
 
 def _job(series: Series, asked: DeriveOptions, way: Way, statistic: str | None) -> Job:
     def add(records: Records, times: Times) -> None:
-        ending = f"WHERE epoch(valid_time) % 86400 IN ({literals(asked.at)})" if asked.at else ""
+        ending = f"WHERE epoch(CAST(valid_time AS TIME)) IN ({literals(asked.at)})" if asked.at else ""
         columns = f"station, valid_time, lead_seconds, value{member_columns(series)}"
         select = f"SELECT {columns} FROM {way.rows(within(times))} JOIN _store.place USING (place_id) {ending}"
         records.directions |= set(asked.outputs) if Gives.ANGLE in series.gives else set()
@@ -109,7 +109,7 @@ def _of_ranges(db: DuckDB, series: Series, asked: DeriveOptions) -> Way | None:
 
 
 def _from_ranges(db: DuckDB, series: Series, ranges: str, period: int) -> str:
-    """Where a range ends and gives no total, that counts as missing."""
+    """Totals over the period. Where a range ends and gives no total, the total is missing."""
     shortest = period if series.side == "forecast" and not durations.months(period) else 0
     ends = f"(SELECT DISTINCT place_id, valid_time, lead_seconds, slot FROM {ranges} WHERE lead_seconds >= {shortest})"
     made = totals.make(db, series, ranges, period)
@@ -151,13 +151,15 @@ def _step(planning: Planning, series: Series, asked: DeriveOptions) -> int:
         if not step:
             raise WarehouseError(f"The period of {series} is not known. Give it with --from-period.")
         note(f"{series} has no stated period; took {durations.text(step)}, its closest spacing. --from-period sets it.")
-    if (86400 if durations.months(asked.period) and not durations.months(step) else asked.period) % step:
+    # Months differ in length, so shorter steps must fit into a day.
+    whole = 86400 if durations.months(asked.period) and not durations.months(step) else asked.period
+    if whole % step:
         raise WarehouseError(f"Steps of {durations.text(step)} do not add up to {durations.text(asked.period)}.")
     return int(step)
 
 
 def _spacing(planning: Planning, series: Series, asked: DeriveOptions) -> int | None:
-    """The closest. The whole series is read only if the times that changed no longer show the one that it had."""
+    """The series' closest spacing. All of it is read only if the changed times do not show the known one, or less."""
 
     def closest(where: str) -> int | None:
         seconds: int | None = planning.db.value(sql.statement("derive/spacing", parts=values_of(series, where)))
