@@ -10,6 +10,8 @@ from scipy import ndimage
 from tests.data.grids import grid, load_stations, rain
 from tests.store.state import problems
 from warehouse import WarehouseError
+from warehouse.fields.grid import Grid
+from warehouse.fields.smoothing import gaussian_mean
 
 PLACES = {"a": (60, 10), "b": (60.3, 10.5), "c": (61, 9), "east": (0, 179.9), "west": (0, -179.9)}
 
@@ -88,7 +90,16 @@ def test_on_a_grid_with_gaps(w, lon):
     w.derive("practically-perfect", "rain", threshold=">1", sigma=sigma)
     y, x = (own[np.isfinite(field)] for own in np.meshgrid(lat, lon, indexing="ij"))
     expected = kernel_mean(y, x, field[np.isfinite(field)] > 1, sigma, np.cos(np.radians(y)))
-    assert probabilities(w, "lat, lon") == approx(expected, abs=0.001 if step < 1 else 0.012)
+    assert probabilities(w, "lat, lon") == approx(expected, abs=0.0003 if step < 1 else 0.007)
+
+
+def test_a_band_of_rain_is_not_moved_towards_the_pole():
+    lat, lon = 45.0 + np.arange(20), np.arange(40.0)
+    y, x = np.meshgrid(lat, lon, indexing="ij")
+    events = 1.0 * (y > 55)
+    expected = kernel_mean(y.ravel(), x.ravel(), events.ravel(), 150, np.cos(np.radians(y.ravel()))).reshape(y.shape)
+    found = gaussian_mean(events, Grid.from_axes(lat, lon, geographic=True), 150)
+    assert found[:, 20] == approx(expected[:, 20], abs=1e-4)
 
 
 def test_a_real_field_against_scipy(w, real_data):

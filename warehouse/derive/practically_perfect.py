@@ -54,7 +54,7 @@ def smooth(planning: Planning, asked: DeriveOptions) -> list[Job]:
 
 
 def _name(planning: Planning, source: Series, siblings: list[str]) -> str:
-    """The name that it has; or at first, one that no other model has. A real model must never get these values."""
+    """The model that a source's smoothed events are stored as. A new one never takes a real model's name."""
     derivation, asked = planning.derivation, planning.derivation.asked
     if basis := derivation.bases.get(source.id):
         return str(basis["model"])
@@ -73,7 +73,7 @@ def _name(planning: Planning, source: Series, siblings: list[str]) -> str:
 
 
 def _located(planning: Planning, source: Series) -> str | None:
-    """A table of the places that form no rows and columns, with lat and lon. None if nothing of it can be smoothed."""
+    """A table of the stations and reduced grids' cells, with lat and lon. None if no value of the source has any."""
     grids = planning.inventory.grids_of(source)
     scattered = [grid.id for grid in grids if grid.kind == "reduced"]
     places = planning.scratch.store(sql.statement("derive/located", grids=scattered))
@@ -113,7 +113,7 @@ def _unplaced(planning: Planning, happened: str, places: str) -> int:
 
 
 def _fields(planning: Planning, grids: list[GridInfo], happened: str) -> Iterator[pl.DataFrame]:
-    """One at a time. A cell that several grids share is smoothed on the largest."""
+    """The smoothed fields, one at a time. A cell that several grids share is smoothed on the largest."""
     import numpy as np
 
     from warehouse.fields.smoothing import gaussian_mean

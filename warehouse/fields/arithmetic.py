@@ -80,7 +80,7 @@ def direction(u: Array, v: Array, min_speed: float) -> Array:
 
 
 def mean(fields: Sequence[NDArray[Any]]) -> Array:
-    """Of those that have the cell."""
+    """For each cell, the mean of the fields that have it."""
     total, count = np.zeros(len(fields[0])), np.zeros(len(fields[0]))
     for field in fields:
         present = ~np.isnan(field)
