@@ -38,6 +38,8 @@ _PLANS: dict[str, Callable[[Planning, DeriveOptions], list[Job]]] = {
 }
 _SPANS = 16
 """Of one series' touched times. More would make the conditions longer than what they save."""
+_EVERY_JOB = 0
+"""In the place of a series' id: times that all of a derivation's jobs must make again."""
 
 
 class Following:
@@ -48,7 +50,7 @@ class Following:
         self.seen: dict[int, int] = {}
         """For each derivation, the last entry of `touched` that it has dealt with."""
         self.targets: list[Target] = []
-        """Those of the derivation that ran last."""
+        """The series that the derivation which ran last wrote to."""
         self.db.run("CREATE TEMP SEQUENCE IF NOT EXISTS entries")
         self.db.run(
             "CREATE OR REPLACE TEMP TABLE touched "
@@ -61,13 +63,18 @@ class Following:
 
     def finish(self, areas_too: bool = False) -> None:
         """Let every derivation follow, until none has more to do. `areas_too` plans all those over areas anew."""
+        inventory = read_inventory(self.db)
         for turn in count():
             everything = derivations.read(self.db)
             if turn > len(everything) + 1:
                 raise WarehouseError("The derivations feed each other in a circle, so nothing was changed.")
             before = self._entries()
             for derivation in progress.over(everything, "Deriving", 0.6, 0.65):
-                self._follow(derivation, not turn and bool(areas_too or self.change.attributes))
+                uses_stations = derivation.asked.makes_areas or derivation.asked.sigma
+                touched = self._touched(derivation, inventory)
+                if touched is not None or (uses_stations and not turn and (areas_too or self.change.attributes)):
+                    self._follow(derivation, touched or {})
+                    inventory = read_inventory(self.db)
             if self._entries() == before:
                 break
         emptied = f"SELECT DISTINCT series_id FROM touched WHERE is_vacated AND entry > {self._loaded}"
@@ -104,23 +111,24 @@ class Following:
     def _entries(self) -> int:
         return int(self.db.value("SELECT coalesce(max(entry), 0) FROM touched"))
 
-    def _follow(self, derivation: Derivation, areas_too: bool) -> None:
-        asked, inventory = derivation.asked, read_inventory(self.db)
-        news = f"touched WHERE entry > {self.seen.get(derivation.id, 0)}"
+    def _touched(self, derivation: Derivation, inventory: Inventory) -> dict[int, Times] | None:
+        """By series, the times that bear on it and have changed since it last ran. None if nothing bears on it."""
+        asked, news = derivation.asked, f"touched WHERE entry > {self.seen.get(derivation.id, 0)}"
         inputs, outputs = _series_named(inventory, asked.inputs), _series_named(inventory, asked.outputs)
+        # A series that is gone may have been an input.
         read = f"series_id IN ({literals(inputs)}) OR series_id NOT IN ({literals([0, *inventory.series])})"
         vacated = f"is_vacated AND series_id IN ({literals(outputs)})"
-        uses_stations = asked.makes_areas or bool(asked.sigma)
-        if not (
-            (areas_too and uses_stations) or self.db.value(f"SELECT true FROM {news} AND ({read} OR {vacated}) LIMIT 1")
-        ):
-            return
+        if not self.db.value(f"SELECT true FROM {news} AND ({read} OR {vacated}) LIMIT 1"):
+            return None
         # Where another's value has gone, any of its jobs may have one to put there.
         timed = f"SELECT series_id, valid_time FROM {news} AND valid_time IS NOT NULL"
-        spanned = f"({timed} AND ({read}) UNION ALL SELECT 0, valid_time FROM {news} AND {vacated})"
+        spanned = f"({timed} AND ({read}) UNION ALL SELECT {_EVERY_JOB}, valid_time FROM {news} AND {vacated})"
         touched = defaultdict(list)
         for series_id, *span in self.db.rows(sql.statement("derive/spans", touched=spanned, most=_SPANS - 1)):
             touched[series_id].append(Window(*span))
+        return dict(touched)
+
+    def _follow(self, derivation: Derivation, touched: Mapping[int, Times]) -> None:
         try:
             for counts in self.run(derivation, touched).values():
                 self.change.report.derived.add(Counts(counts.added, counts.replaced, counts.removed))
@@ -140,12 +148,13 @@ class Following:
         if not derivation.bases:
             covered = _everywhere(self.db, derivation)
         for job in jobs:
-            spans = (span for own in (0, *(series.id for series in job.inputs)) for span in touched.get(own, ()))
+            read = (_EVERY_JOB, *(series.id for series in job.inputs))
+            spans = (span for own in read for span in touched.get(own, ()))
             covered[job.id] = job.around(spans) if job.basis == derivation.bases.get(job.id) else [ALWAYS]
         return {own: times for own, times in covered.items() if times}
 
     def _pass_on_periods(self, derivation: Derivation, jobs: Sequence[Job], inventory: Inventory) -> None:
-        """A variable's period can change while it has only forecasts. What took it over from there changes with it."""
+        """An input's period can change while it has only forecasts. Results that took their period from it follow."""
         for job in (job for job in jobs if derivation.bases.get(job.id, job.basis) != job.basis):
             if derivation.asked.period or not (period := job.inputs[0].variable.meaning.period):
                 continue

@@ -118,7 +118,7 @@ class Results:
 
     @property
     def _is_covered(self) -> str:
-        """SQL over `old`, the stored rows."""
+        """SQL over `old`, the stored rows: whether the derivation made one, from an input and time now made anew."""
         by_times = defaultdict(list)
         for origin, times in self.covered.items():
             by_times[within(times, "old.valid_time")].append(origin)
