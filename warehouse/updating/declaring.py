@@ -42,7 +42,7 @@ def define(run: Run) -> None:
 
 
 def _undefined(run: Run) -> list[Entry[Options]]:
-    """If the definitions have been changed by hand, that is all of them."""
+    """The [[define]] tables that are not done yet: all of them, if the definitions have been changed by hand."""
     done = run.memos.get("define", {})
     known = done["tables"] if done.get("definitions") == run.definitions else []
     return [entry for entry in run.recipe.define if _identity(entry) not in known]
@@ -74,9 +74,11 @@ def _define(run: Run, entry: Entry[Options]) -> None:
 def derive(run: Run) -> None:
     for entry in run.recipe.derive:
         text = str(Derivation(0, entry.asked))
+        make = _derive_once if DERIVATIONS[entry.asked.what].follows else _build_climatology
         with run.attempting(entry.key):
             try:
-                _derive(run, entry, text)
+                if make(run, entry):
+                    run.report.derived.append(text)
             except WarehouseError as error:
                 is_awaited = not run.variables or not run.awaited.isdisjoint((None, *entry.asked.inputs))
                 if isinstance(error, database.InUse) or not is_awaited:
@@ -85,27 +87,31 @@ def derive(run: Run) -> None:
                 run.report.waiting.append(f"derive {text} ({entry.key}): {error}")
 
 
-def _derive(run: Run, entry: Entry[DeriveOptions], text: str) -> None:
+def _derive_once(run: Run, entry: Entry[DeriveOptions]) -> bool:
+    """Returns whether the warehouse did not have this derivation yet."""
     asked = entry.asked
-    if DERIVATIONS[asked.what].follows:
-        if any(
-            (one.asked.identity, one.asked.recorded()) == (asked.identity, asked.recorded()) for one in run.derivations
-        ):
-            return
-        for earlier in _superseded(run, asked):
-            run.report.removed.append(f"derive {earlier}")
-            _store(run, replace(earlier.asked, remove=True))
-        _store(run, asked)
-    else:
-        key, seen = f"climatology {asked.variable}", [entry.digest, run.revision]
-        done = run.memos.get(key, [None])
-        if done[0] == entry.digest and (not asked.end or run.memos.get(f"{key} checked") == seen):
-            return
-        if (wanted := [entry.digest, _observed(run, asked)]) == done:
-            return run.remember(f"{key} checked", seen)
-        _store(run, asked)
-        run.remember(key, wanted, until_undone=True)
-    run.report.derived.append(text)
+    if any((one.asked.identity, one.asked.recorded()) == (asked.identity, asked.recorded()) for one in run.derivations):
+        return False
+    for earlier in _superseded(run, asked):
+        run.report.removed.append(f"derive {earlier}")
+        _store(run, replace(earlier.asked, remove=True))
+    _store(run, asked)
+    return True
+
+
+def _build_climatology(run: Run, entry: Entry[DeriveOptions]) -> bool:
+    """Returns whether it had to be built. Its observations are looked at only after a change to the warehouse."""
+    asked = entry.asked
+    key, seen = f"climatology {asked.variable}", [entry.digest, run.revision]
+    done = run.memos.get(key, [None])
+    if done[0] == entry.digest and (not asked.end or run.memos.get(f"{key} checked") == seen):
+        return False
+    if (wanted := [entry.digest, _observed(run, asked)]) == done:
+        run.remember(f"{key} checked", seen)
+        return False
+    _store(run, asked)
+    run.remember(key, wanted, until_undone=True)
+    return True
 
 
 def _superseded(run: Run, asked: DeriveOptions) -> list[Derivation]:

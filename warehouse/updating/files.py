@@ -6,6 +6,7 @@ import os
 import re
 import stat
 import time
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -83,14 +84,15 @@ def _holds_lines(head: bytes) -> bool:
     return bool(text) and not re.search(r"[\0-\x08]|\A\s*[<\[{]|\A\x1f", text)
 
 
-def refuse_if_cut_off(file: LoadedFile, others: list[LoadedFile]) -> None:
-    """A text that is cut off within its last number reads well, and is wrong. `others` are the feed's files so far."""
+def refuse_if_cut_off(file: LoadedFile, endings: Counter[bool | None]) -> None:
+    """A text that is cut off within its last number reads well, and is wrong.
+
+    `endings` counts the feed's files, this one included, by whether they end with a line break.
+    """
     if not file.signature.size and time.time() - file.signature.changed / 1e9 < _EMPTY_SECONDS:
         raise WarehouseError("It is empty, and may still be being written.")
-    if file.ends_line is False:
-        endings = [other.ends_line for other in others if other is not file and other.ends_line is not None]
-        if 2 * sum(endings) > len(endings):
-            raise WarehouseError(
-                "It seems half-written: it ends in the middle of a line, unlike the others of its kind. "
-                "If it is whole, add a line break at its end."
-            )
+    if file.ends_line is False and endings[True] > endings[False] - 1:
+        raise WarehouseError(
+            "It seems half-written: it ends in the middle of a line, unlike the others of its kind. "
+            "If it is whole, add a line break at its end."
+        )

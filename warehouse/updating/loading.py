@@ -53,6 +53,7 @@ def _load(run: Run, entry: Load, batch: list[LoadedFile]) -> None:
         with notes.only_lasting(), run.file.writing() as db:
             report = _stored(run, db, entry, batch)
             _keep_order(run, db, entry, batch, report)
+            _sum_up_absent(run, db, entry, batch, report)
             _enter(run, db, entry, batch, report)
     except database.InUse:
         raise
@@ -120,19 +121,24 @@ def _keep_order(run: Run, db: DuckDB, entry: Load, batch: list[LoadedFile], repo
         notes.note(f"{batch[0].name} came late. Where files that were written after it differ, their values stay.")
 
 
+def _sum_up_absent(run: Run, db: DuckDB, entry: Load, batch: list[LoadedFile], report: LoadReport) -> None:
+    """A file in place that is back unchanged makes no load, but its fields may have met their partners meanwhile."""
+    if entry.asked.in_place and not report.load_id and any((entry.digest, file.name) in run.files for file in batch):
+        from warehouse.store import upkeep
+
+        with database.transaction(db):
+            upkeep.refresh(db)
+            run.file.followers.results(db)
+
+
 def _enter(run: Run, db: DuckDB, entry: Load, batch: list[LoadedFile], report: LoadReport) -> None:
+    """Enter the files in the ledger, as loaded."""
     feeds, names = {one.digest for one in run.recipe.load}, {file.name for file in batch}
     if earlier := sorted({name for feed, name in run.files if name in names and feed not in feeds}):
         notes.note(
             f"{listing(earlier, 3)} had been loaded with other options. Values that those gave under other names or "
             "times stay; `warehouse drop` removes them, or else build the warehouse anew."
         )
-    if entry.asked.in_place and not report.load_id and any((entry.digest, name) in run.files for name in names):
-        from warehouse.store import upkeep
-
-        with database.transaction(db):  # Its fields may have met their partners while it could not be read.
-            upkeep.refresh(db)
-            run.file.followers.results(db)
     batch = [file._replace(series_ids=sorted(report.series_ids)) for file in batch]
     with database.transaction(db, revises=False):
         ledger.enter(db, batch, feeds)

@@ -2,6 +2,7 @@
 
 import glob
 import os
+from collections import Counter
 from fnmatch import fnmatch
 from itertools import takewhile
 from pathlib import Path
@@ -33,10 +34,15 @@ def to_load(run: Run, entry: Entry[LoadOptions]) -> list[LoadedFile]:
         with run.file.bookkeeping() as db:
             ledger.sign(db, touched)
         run.files |= {(feed, file.name): file for file in touched}
-    whole, others = [], [*(file for file in run.files.values() if file.feed == feed), *news]
+    return _whole(run, feed, news)
+
+
+def _whole(run: Run, feed: str, news: list[LoadedFile]) -> list[LoadedFile]:
+    """Those that seem half-written are left out, as failures."""
+    whole, endings = [], Counter(file.ends_line for file in (*run.files.values(), *news) if file.feed == feed)
     for file in sorted(news, key=files.order):
         with run.attempting(file.name):
-            files.refuse_if_cut_off(file, others)
+            files.refuse_if_cut_off(file, endings)
             whole.append(file)
     return whole
 

@@ -38,7 +38,7 @@ class Reports:
         self.run, self.entry, self.key = run, entry, f"report {entry.given['output']}"
         memo = run.memos.get(self.key, {})
         self.state: object = memo.get("state")
-        """That of the warehouse, if all were written from it."""
+        """The table's digest and the warehouse's revision, when all the reports were last found current."""
         self.periods: dict[str, Any] = dict(memo.get("periods", {}))
         """For each, the digest of its data, and the mark of its report; None if they gave none."""
 
@@ -119,7 +119,7 @@ def _is_periodic(entry: Entry[ReportOptions]) -> bool:
 
 
 def _by_period(db: DuckDB, entry: Entry[ReportOptions]) -> dict[str, str]:
-    """For each period that has pairs, all that tells whether they are the same."""
+    """For each period with pairs: their checksums, and those of the observations that persistence reads for them."""
     inventory, output = read_inventory(db), entry.given["output"]
     variables = chosen_variables(entry.asked.variable, list(inventory.variables))
     series = [one.id for one in inventory.series.values() if one.variable in variables]
@@ -136,7 +136,7 @@ def _by_period(db: DuckDB, entry: Entry[ReportOptions]) -> dict[str, str]:
 
 
 def _folder(entry: Entry[ReportOptions]) -> Path:
-    """The deepest that holds all its reports."""
+    """The deepest folder that holds all the table's reports."""
     parts = Path(entry.asked.output).parent.parts
     return Path(*takewhile(lambda part: not any(placeholder in part for placeholder in PERIODS), parts))
 

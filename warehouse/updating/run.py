@@ -25,7 +25,9 @@ class Run:
         self.is_dry, self.folder = report.dry_run, recipe.path.parent
         self.files: dict[tuple[str, str], ledger.LoadedFile] = {}
         self.memos: dict[str, Any] = {}
-        self.revision = self.definitions = self.positions = ""
+        self.revision = self.definitions = ""
+        self.positions = ""
+        """A digest of where the stations lie, if any [[load]] interpolates to them."""
         self.derivations: list[derivations.Derivation] = []
         self.variables: set[str] = set()
         self.awaited: set[str | None] = set()
@@ -41,16 +43,15 @@ class Run:
                 self.look(db)
 
     def look(self, db: DuckDB | None = None) -> None:
-        """After a change to the warehouse."""
+        """Read the warehouse's state again, after a change to it."""
         if db is None:
             with self.file.reading() as own:
                 return self.look(own)
         self.revision, self.derivations = database.fact(db, "revision"), derivations.read(db)
         self.definitions = str(db.value("SELECT sum(hash(kind, name, variable, body, labels)) FROM _store.definition"))
-        located = "_store.station_detail JOIN _store.place USING (place_id) WHERE grid_id IS NULL"
-        self.positions = str(
-            db.value(f"SELECT sum(hash(station, station_detail.lat, station_detail.lon, elevation)) FROM {located}")
-        )
+        if any(entry.asked.to_stations for entry in self.recipe.load):
+            stations = "_store.station_detail AS st JOIN _store.place USING (place_id) WHERE grid_id IS NULL"
+            self.positions = str(db.value(f"SELECT sum(hash(station, st.lat, st.lon, elevation)) FROM {stations}"))
         self.variables = {name for variable in read_variables(db).values() for name in variable.handles}
 
     def remember(self, key: str, value: object, until_undone: bool = False) -> None:
