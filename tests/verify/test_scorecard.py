@@ -52,6 +52,26 @@ def test_copies_of_a_variable_do_not_narrow_the_interval_of_the_index(w):
     assert one["high"] - one["value"] == approx(1.99 * influence.std() / np.sqrt(80), rel=0.25)
 
 
+def test_each_of_many_models_has_the_index_that_it_has_alone(w):
+    rng = np.random.default_rng(2)
+    days, errors, frames = {"base": slice(70), "a": slice(80), "b": slice(30, 80), "c": slice(5, 40)}, {}, []
+    for variable in "xy":
+        observed = rng.normal(size=80)
+        for size, (model, own) in enumerate(days.items(), 2):
+            error = rng.normal(0, size, 80)
+            frames.append(daily(observed + error, observed, model=model, variable=variable)[own])
+            errors[model, variable] = pd.Series(error)[own].abs()
+    w.load("pairs", pd.concat(frames))
+    options = {"baseline": "base", "scores": "mae", "index": True, "weights": "y=3", **QUICK}
+    together = w.compare(**options).filter(score="index")
+    assert together["model"].to_list() == [*"abc"]
+    for row in together.to_dicts():
+        shared = [errors[row["model"], own].align(errors["base", own], join="inner") for own in "xy"]
+        each = [1 - ours.mean() / theirs.mean() for ours, theirs in shared]
+        assert row["value"] == approx(np.average(each, weights=[1, 3]))
+        assert row == approx(w.compare(row["model"], **options).row(-1, named=True))
+
+
 @pytest.mark.parametrize("baseline", ["persistence", "climatology"])
 def test_a_baseline_that_is_no_model(derived, baseline):
     table = derived.compare("mos", baseline=baseline, variable="t2m", scores="mae,corr", group_by="lead", **QUICK)

@@ -63,7 +63,7 @@ def _equals(column: pl.Series, text: str) -> pl.Series:
 
 
 def _counting(table: pl.DataFrame, duels: Sequence[Duels]) -> pl.DataFrame:
-    """A score that can be near 0 for any forecast would swamp the mean with its relative change, and stays out."""
+    """The rows that count. A score that can be near 0 for any forecast would swamp the mean, and stays out."""
     table = table.filter(pl.col("_weight") > 0)
     scores = [duels[number].scores[name] for number, name in table.select("_duel", "score").rows()]
     is_ranked = pl.Series([score.has_steady_gain for score in scores], dtype=pl.Boolean)
@@ -103,12 +103,12 @@ def _row(rows: pl.DataFrame, duels: Sequence[Duels], request: Request) -> pl.Dat
 
 
 def _duels_of(rows: pl.DataFrame) -> list[tuple[int, int]]:
-    """With the model's series in each."""
+    """The number of each of the `duels` that these rows come from, with the id of the model's series in it."""
     return sorted(set(rows.select("_duel", "_model").rows()))
 
 
 def _means(rows: pl.DataFrame, duels: Sequence[Duels], days: Array, blocks: Blocks | None) -> Array:
-    """The index of each resample, over the rows that are defined in it."""
+    """The index of each resample, over the rows that are defined in it. Without `blocks`, with each day left out."""
     weights = {(number, row): weight for number, row, weight in rows.select("_duel", "_row", "_weight").rows()}
     total = counting = np.zeros(1)
     for number, model in _duels_of(rows):
