@@ -205,6 +205,11 @@ def test_one_model_is_compared_with_another(visitor):
     assert [(row["model"], row["verdict"], row["p_value"]) for row in page.rows] == [("coarse", "worse", "< 0.001")]
 
 
+def test_a_comparison_explains_its_scores_and_does_not_take_its_values_for_the_score_value(visitor):
+    page = shown(visitor, "/view/comparison?variable=t2m&model=coarse&scores=mae")
+    assert "value" in page.rows[0] and page.texts("table//*[@title]") == ["mae"]
+
+
 def test_a_lead_a_season_and_a_station_can_be_picked(varied):
     visitor = Visitor(varied.path)
     page = shown(visitor, "/view/scores?variable=offset")

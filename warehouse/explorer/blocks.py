@@ -24,6 +24,7 @@ from warehouse.verify import opening, scoring
 from warehouse.verify.comparison import compare
 
 _MOST_ROWS = 500
+_P_VALUES = ("p_value", "p_adjusted")
 _COMMANDS = {"scores": "score", "comparison": "compare", "contents": "info"}
 
 
@@ -48,7 +49,7 @@ def options_of(view: View, given: Given) -> Given:
 
 
 def block(pairs: Pairs, view: View, given: Given, file_name: str, has_runs: bool) -> Block:
-    """What cannot be given is said in its place, so that the choices can be put right."""
+    """A refusal becomes the block's `error`, so that the page still has its choices, which can be put right."""
     options, own, is_drawn = options_of(view, given), _COMMANDS.get(view.name), views.is_drawn(view)
     start = [own] if own else ["plot" if is_drawn else "table", view.name]
     downloads = {"CSV": address(f"/api/{own}" if own else f"/api/table/{view.name}", options | {"format": "csv"})}
@@ -90,7 +91,8 @@ def _fill(result: Block, view: View, table: pl.DataFrame, link: svg.Link) -> Non
     table = table.head(_MOST_ROWS)
     in_heading = {"contents": (), "comparison": ("baseline",)}.get(view.name, ("variable", "source"))
     hidden = [name for name in in_heading if name in table.columns and table[name].n_unique() == 1]
-    result.headings, entries = as_text(_as_compared(table) if view.name == "comparison" else table, hidden)
+    headings, entries = as_text(_as_compared(table) if view.name == "comparison" else table, hidden)
+    result.headings = [(name, is_number or name in _P_VALUES) for name, is_number in headings]
     result.rows = list(zip(entries, map(link, table.iter_rows(named=True)), strict=True))
 
 
@@ -98,7 +100,7 @@ def _as_compared(table: pl.DataFrame) -> pl.DataFrame:
     """The verdict comes first, and the interval stands with its difference. The CSV has the relative gain."""
     p_values = (
         pl.Series(name, [None if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}" for p in table[name]], pl.String)
-        for name in ("p_value", "p_adjusted")
+        for name in _P_VALUES
         if name in table.columns
     )
     table = table.with_columns(p_values).rename({"low": "difference_low", "high": "difference_high"}).drop(GAIN)

@@ -59,7 +59,11 @@ def _plain(values: Iterable[str], none: str | None = None) -> list[Choice]:
 def fields(view: View, subject: Subject, streams: Sequence[Stream], given: Given, offer: Offer) -> list[Field]:
     """Whatever the address has and no control shows is kept in a text field, so that nothing is lost on Show."""
     given = {name: value for name, value in given.items() if value is not None}
-    every = (*_whose(view, subject, streams, given), *_others(view, subject, streams, given, offer))
+    every = (
+        *_whose(view, subject, streams, given),
+        *_which_cases(view, subject, given, offer),
+        *_how_scored(view, subject, _models(view, subject, streams), given, offer),
+    )
     found = [one for one in every if one.name in view.uses or (one.name in PICKS and "where" in view.uses)]
     declared, shown = Request.declared(), {one.name for one in found}
     for name in (name for name in view.uses if name not in (*shown, *PICKS) and (name in given or name in _FURTHER)):
@@ -127,16 +131,14 @@ def _whose(view: View, subject: Subject, streams: Sequence[Stream], given: Given
         yield field("model", "Models", "boxes", _plain(models), hint=_ALL)
 
 
-def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Given, offer: Offer) -> Iterator[Field]:
-    def wanted(name: str, choices: Sequence[object], least: int = 2) -> bool:
-        return len(choices) >= least or name in given
-
-    field, inventory, models = partial(_chosen, given), subject.pairs.inventory, _models(view, subject, streams)
+def _which_cases(view: View, subject: Subject, given: Given, offer: Offer) -> Iterator[Field]:
+    """The station, lead, season, period and domain, and the strata. A control that offers no choice is left out."""
+    field = partial(_chosen, given)
     if "station" in given or (len(offer.stations) > 1 and view.name not in ("map", "overview")):
         few = len(offer.stations) <= MOST_STATIONS
         none = None if view.name == "station" else "all"
         yield field("station", "Station", "select" if few else "text", _plain(offer.stations, none) if few else ())
-    if wanted("lead", subject.leads):
+    if len(subject.leads) > 1 or "lead" in given:
         leads = [Choice("", "all"), *(Choice(spelled(lead), f"{lead:g} h") for lead in subject.leads)]
         yield field("lead", "Lead", "select", leads, is_half=True)
     if (subject.period[1] - subject.period[0]).days > 90 or "season" in given:
@@ -145,7 +147,7 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
         yield field(
             name, label, "date" if len(given.get(name, "")) <= 10 else "text", hint=f"{end:%Y-%m-%d}", is_half=True
         )
-    if wanted("domain", offer.domains, 1):
+    if offer.domains or "domain" in given:
         none = None if subject.sums and subject.sums[0].widest else "everywhere"
         yield field(
             "domain", "Domain", "boxes" if len(given.get("domain", ())) > 1 else "select", _plain(offer.domains, none)
@@ -156,16 +158,21 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
         yield Field(
             "group_by", "Then by" if index else "Group by", "select", groups[index : index + 1], strata, is_half=True
         )
+
+
+def _how_scored(view: View, subject: Subject, models: Sequence[str], given: Given, offer: Offer) -> Iterator[Field]:
+    """The events, the reference and the baseline, the scores and their intervals, and the rarer choices."""
+    field, inventory = partial(_chosen, given), subject.pairs.inventory
+    rivals = models if len(models) > 1 else ()
     if "threshold" in given or (Gives.EVENT in subject.source.gives and not subject.labelled and not subject.vectors):
         events = Field("threshold", "Threshold", "text", [",".join(given.get("threshold", ()))])
         yield events._replace(choices=_plain(subject.known_thresholds()), hint="Such as >=1, or >=p90")
-    if wanted("categories", offer.schemes, 1):
+    if offer.schemes or "categories" in given:
         yield field("categories", "Or categories", "select", _plain(offer.schemes, "none"))
-    others = offer.references
-    if wanted("reference", others, 1):
-        yield field("reference", "Skill against", "select", _plain([*others, *models * (len(models) > 1)], "the usual"))
-    if len(models) > 1 or others:
-        yield field("baseline", "Baseline", "select", _plain([*models * (len(models) > 1), *others]))
+    if offer.references or "reference" in given:
+        yield field("reference", "Skill against", "select", _plain([*offer.references, *rivals], "the usual"))
+    if rivals or offer.references:
+        yield field("baseline", "Baseline", "select", _plain([*rivals, *offer.references]))
     yield field("given", "Given the", "select", _plain(("forecast", "observed"), "nothing"))
     listed = [Choice(score.name, score.name, score.answers, score.meaning) for score in offer.scores]
     yield field("scores", "Scores", "boxes", listed, hint="None ticked means a few that suit the data.")._replace(
@@ -174,7 +181,7 @@ def _others(view: View, subject: Subject, streams: Sequence[Stream], given: Give
     levels = [Choice("", "none"), *(Choice(str(level), f"{level:.0%}") for level in (0.8, 0.9, 0.95, 0.99))]
     if "baseline" not in view.uses:
         yield field("ci", "Intervals", "select", levels)
-    if wanted("common", models):
+    if rivals or "common" in given:
         yield field("common", "Common cases only", "flag", hint="Only the cases that all the models have")
     if any(grid.kind in ("latlon", "reduced") for grid in inventory.grids_of(subject.source)) and view.is_of_scores:
         yield field("area_weights", "Weight by area", "flag")

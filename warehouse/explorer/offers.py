@@ -33,11 +33,11 @@ class Offer(NamedTuple):
     strata: Sequence[str]
     schemes: Sequence[str]
     references: Sequence[str]
-    """Other than the models."""
+    """Persistence and the climatology, where they can be had."""
 
 
 def offer(view: View, subject: Subject, options: Given) -> Offer:
-    """`options` are those on which the others depend."""
+    """`options` are the choices that decide what else can be chosen, such as the models and the threshold."""
     request = Request.parse(**options)
     selected = selection.select(subject.pairs.inventory, request)
     return Offer(

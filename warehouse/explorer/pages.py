@@ -73,7 +73,7 @@ def page(db: DuckDB, file_name: str, question: Question, memory: Memory) -> Repl
 
 
 def _subject(pairs: Pairs, about: Given, memory: Memory) -> Subject:
-    """Of all its pairs, so that a choice which leaves none does not take the other choices away."""
+    """The variable with all its pairs, so that a choice which leaves none does not take the other choices away."""
 
     def find() -> Subject:
         found = subjects.subjects(pairs, Request.parse(**about))
@@ -122,7 +122,7 @@ def _blocks(
 
 
 def _findings(pairs: Pairs, subject: Subject, given: Given, memory: Memory) -> tuple[list[str], str | None]:
-    """Of a large archive the quick ones, with the address that has them all."""
+    """The findings. A large archive gets only the quick ones, and an address that gives them all."""
     options = blocks.options_of(VIEWS["overview"], given)
     thorough = given.get("findings") == "all" or sum(subject.sizes.values()) <= _MOST_READ_UNASKED
 
