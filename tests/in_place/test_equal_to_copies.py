@@ -247,7 +247,7 @@ def weighted_bias(*errors):
 
 @pytest.mark.parametrize("rows", [(slice(4, 6), slice(None)), (slice(None), slice(4, 6))])
 def test_area_weights_keep_their_unit_when_a_model_s_region_changes(twins, rows):
-    observed, forecast = dataset(values(1, 2)), dataset(values(2, 2) + [[[0]], [[5]]], run=0)
+    observed, forecast = dataset(values(1, 2)), dataset(values(2, 2) + np.reshape([0, 5], (2, 1, 1)), run=0)
     twins.both("define_domain", "wmo")
     twins.load("observations", observed)
     days = [forecast.isel(time=[day], lat=own) for day, own in enumerate(rows)]
@@ -259,7 +259,7 @@ def test_area_weights_keep_their_unit_when_a_model_s_region_changes(twins, rows)
 
 
 def test_area_weights_of_two_regions_agree_once_a_grid_joins_them(twins):
-    observed, forecast = dataset(values(1, 3)), dataset(values(2, 3) + [[[0]], [[5]], [[0]]], run=0)
+    observed, forecast = dataset(values(1, 3)), dataset(values(2, 3) + np.reshape([0, 5, 0], (3, 1, 1)), run=0)
     twins.both("define_domain", "north", box="0,90,-180,180")
     errors = []
     for day, rows in enumerate((slice(2, 4), slice(4, 6), slice(None))):
