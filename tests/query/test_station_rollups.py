@@ -20,7 +20,9 @@ GROUPINGS = {
     "station": "station_rollup",
     "region,season": "station_rollup",
     "station,year": "station_rollup",
-    "station,lead": "station_lead_rollup",
+    "station,lead": "station_year_rollup",
+    "region,lead": "station_year_rollup",
+    "station,year,lead": "station_lead_rollup",
     "region,season,lead": "station_lead_rollup",
     "station,date": "pair",
 }
@@ -77,7 +79,8 @@ def archive(tmp_path, monkeypatch):
 def test_strata_of_stations_months_and_leads_read_the_smallest_rollup(archive):
     for grouping, table in GROUPINGS.items():
         assert f"FROM _store.{table} AS p" in archive.w.explain(group_by=grouping)
-    assert "_store.station_lead_rollup" in archive.w.explain(group_by="station", where="lead = 24")
+    assert "_store.station_year_rollup" in archive.w.explain(group_by="station", where="lead = 24")
+    assert "_store.station_lead_rollup" in archive.w.explain(group_by="station,lead", where="month = 1")
     assert "_store.pair" in archive.w.explain(group_by="station", where="observed > 0")
     archive.assert_right()
 

@@ -21,9 +21,10 @@ PLACE_KEYS = ("series_id", "source_id", "place_id", "patch", "valid_month")
 """A patch is the cells of a field that have one area, and lie in the same domains."""
 STATION_ROLLUPS = {
     "station_lead_rollup": {"series_id", "source_id", "place_id", "valid_month", "lead_seconds"},
+    "station_year_rollup": {"series_id", "source_id", "place_id", "lead_seconds"},
     "station_rollup": {"series_id", "source_id", "place_id", "valid_month"},
 }
-"""With their keys. Each is made from the one before, and is smaller."""
+"""With the keys that a request can read of each. The first is the largest, and the others are made from it."""
 
 
 @dataclass(frozen=True)

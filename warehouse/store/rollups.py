@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
 from warehouse import sql
@@ -40,8 +41,8 @@ class Recipe(NamedTuple):
     depends_on: object
     """Everything that decides its rows, apart from the pairs. When this changes, the rollup is built again."""
     selects: Callable[[Cases], list[str]]
-    by_month: bool = False
-    """Whether its rows are of whole months. Its selects then cut the work into parts themselves."""
+    months: int = 0
+    """If a row is of whole months, of how many. Its selects then cut the work into parts themselves."""
 
 
 def _statistics(cases: Cases) -> tuple[Sequence[Moment], dict[str, str], sql.Each]:
@@ -68,11 +69,12 @@ def _moments(cases: Cases) -> Recipe:
     )
 
 
-def _by_station(db: DuckDB, cases: Cases) -> tuple[Recipe, Recipe]:
+def _by_station(db: DuckDB, cases: Cases) -> tuple[Recipe, ...]:
     kept, columns, each = _statistics(cases)
     return (
-        Recipe((columns, each), lambda own: station_rollups.by_lead(db, own, columns, each), by_month=True),
-        Recipe((columns, each), lambda own: station_rollups.of_all_leads(db, own, kept), by_month=True),
+        Recipe((columns, each), lambda own: station_rollups.by_lead(db, own, columns, each), months=1),
+        Recipe((columns, each), lambda own: station_rollups.of_whole_years(db, own, kept), months=12),
+        Recipe((columns, each), lambda own: station_rollups.of_all_leads(db, own, kept), months=1),
     )
 
 
@@ -143,7 +145,7 @@ def recipes(db: DuckDB, cases: Cases, by_station: bool) -> Iterator[tuple[str, R
     """Each table with its recipe. A later one reads the earlier, so fill each before asking for the next."""
     yield from ((table, recipe_for(cases)) for table, recipe_for in _BY_TIME.items())
     wanted = by_station and station_rollups.are_worth_having(db, cases)
-    yield from zip(STATION_ROLLUPS, _by_station(db, cases) if wanted else (_NOTHING, _NOTHING), strict=True)
+    yield from zip(STATION_ROLLUPS, _by_station(db, cases) if wanted else repeat(_NOTHING), strict=False)
 
 
 def may_be_by_station(db: DuckDB) -> bool:
@@ -184,9 +186,9 @@ def refresh(db: DuckDB, inventory: Inventory, touched: Sequence[Touched]) -> Non
             wanted |= {(model.id, source, table): digest for model in cases.models}
             if stale := [m for m in cases.models if state.get((m.id, source, table)) not in (digest, _CARRIED_OVER)]:
                 own = replace(cases, models=tuple(stale))
-                _fill(db, table, recipe, own, "true", ["true"] if recipe.by_month else all_times())
+                _fill(db, table, recipe, own, "true", ["true"] if recipe.months else all_times())
             if recipe.depends_on and (current := tuple(model for model in changed if model not in stale)):
-                for span in _months(windows) if recipe.by_month else _times(windows):
+                for span in _months(windows, recipe.months) if recipe.months else _times(windows):
                     _fill(db, table, recipe, replace(cases, models=current), span, [span])
     for model_id, source_id, table in state.keys() - wanted.keys():
         db.run(f"DELETE FROM _store.{table} WHERE series_id = {model_id} AND source_id = {source_id}")
@@ -206,9 +208,11 @@ def _times(windows: Sequence[Window]) -> list[str]:
     return [window.holds("p.valid_time") for window in merged(windows)]
 
 
-def _months(windows: Sequence[Window]) -> list[str]:
-    months = {month for window in windows for month in window.months}
-    return [f"p.valid_month IN ({literals(sorted(months))})"] if months else []
+def _months(windows: Sequence[Window], size: int) -> list[str]:
+    """The spans of so many months that these times lie in."""
+    firsts = {month // size * size for window in windows for month in window.months}
+    months = sorted(first + later for first in firsts for later in range(size))
+    return [f"p.valid_month IN ({literals(months)})"] if months else []
 
 
 def _all_times(db: DuckDB) -> list[str]:
