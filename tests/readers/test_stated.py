@@ -82,6 +82,20 @@ def test_met_s_leads_have_their_own_unit(w, write):
     assert leads["with_unit"] == leads["plain"] > 0
 
 
+def test_met_s_times_are_utc_under_any_timezone(w, write):
+    w.load("pairs", write("p.stat", mpr_line("a", 1, 2)), model="plain")
+    w.load("pairs", write("p.stat", mpr_line("a", 1, 2)), model="zoned", timezone="Asia/Tokyo")
+    times = dict(w.sql("SELECT model, valid_time FROM forecasts").rows())
+    assert times["zoned"] == times["plain"]
+
+
+@pytest.mark.parametrize(("second", "expected"), [("td", {"t": 1, "td": 2}), ("t", {"surface": 3})])
+def test_a_comment_does_not_merge_the_variables_of_a_column(w, write, second, expected):
+    text = f"# variable: surface\nparameter,valid_time,value\nt,2024-01-01,1\n{second},2024-01-02,2\n"
+    w.load("observations", write("o.csv", text))
+    assert dict(w.sql("SELECT variable, sum(value) FROM observations GROUP BY variable").rows()) == expected
+
+
 @pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
 def test_a_duration_in_parquet_keeps_its_unit(w, tmp_path, unit):
     leads = pd.to_timedelta([0, 1.5, 24], unit="h").as_unit(unit)

@@ -59,12 +59,8 @@ def _numbered(table: Table, pattern: str, firsts: tuple[int, ...], counts: range
 def _by_month(table: Table, keys: Mapping[str | None, Column]) -> _Stacks | None:
     if "year" not in keys or keys.keys() & {"month", "date", "time"}:
         return None
-    if (
-        len(
-            months := month_columns(table.columns) or _numbered(table, r"(?:m|month)?[ _]?(\d\d?)", (1,), range(12, 13))
-        )
-        < 3
-    ):
+    months = month_columns(table.columns) or _numbered(table, r"(?:m|month)?[ _]?(\d\d?)", (1,), range(12, 13))
+    if len(months) < 3:
         return None
     steps = {later - earlier for earlier, later in pairwise(months.values())}
     if len({*months.values()}) < len(months) or (-11 in steps and steps <= {1, -11}):

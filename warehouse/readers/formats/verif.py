@@ -9,6 +9,7 @@ import polars as pl
 
 from warehouse.errors import WarehouseError, counted
 from warehouse.notes import note
+from warehouse.readers import reshaping
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.value_columns import header_units
 from warehouse.readers.table import Column, Table, Workspace, stem_of
@@ -30,9 +31,11 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     }
     lead = names.get("leadtime") or names.get("offset")
     typical = table.delimiter == " " or stated or {"location", "fcst"} <= names.keys()
-    table.defaults = {name: text.rstrip(",;\t ") for name, text in stated.items() if name not in names}
-    if any(map(_states_units, table.columns)):
-        table.defaults = {name: text for name, text in table.defaults.items() if name != "units"}
+    table.defaults = {
+        name: text.rstrip(",;\t ")
+        for name, text in stated.items()
+        if name not in names and not any(_overrules(column, name, table, workspace) for column in table.columns)
+    }
     if not (typical and lead and names.keys() & {"date", "unixtime"} and names.keys() & {"obs", "fcst", "location"}):
         return table
     issue = (names["unixtime"],) if "unixtime" in names else tuple(names[n] for n in ("date", "hour") if n in names)
@@ -44,9 +47,11 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     return table
 
 
-def _states_units(column: Column) -> bool:
-    """Whether it gives the units of values, which a comment on the whole file must not override."""
+def _overrules(column: Column, comment: str, table: Table, workspace: Workspace) -> bool:
+    """Whether it gives the units of values, or tells variables apart, which a comment on the whole file cannot."""
     field = vocabulary.standard_field_of(column.name)
+    if comment == "variable":
+        return field == "variable" and len(reshaping.distinct(table, column.text, workspace)) > 1
     return field == "units" or (field in (None, "value", "forecast", "observed") and bool(header_units(column)))
 
 

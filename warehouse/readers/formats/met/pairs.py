@@ -79,7 +79,7 @@ def _table(path: Path, rows: str, kind: str, size: int, workspace: Workspace) ->
     )
     table.locate = workspace.locator(stored, "line", list(columns))
     table.described = _MEANING
-    table.defaults, table.overrides = {"keep": ("mask",)}, {"lead_unit": 1}
+    table.defaults, table.overrides = {"keep": ("mask",)}, {"lead_unit": 1, "timezone": None}
     table.directions = {
         row[0] for row in workspace.db.rows(f"SELECT DISTINCT variable FROM {stored} WHERE variable LIKE 'WDIR%'")
     }
