@@ -116,6 +116,11 @@ class Inventory:
         """Those that their pairs lie on. A part of a grid pairs with the whole, on the part."""
         return self.grids_between(self.grids_of(model), self.grids_of(source))
 
+    def mean_area(self, grid: GridInfo, unit: GridInfo) -> float:
+        """Of a grid's cells, in those of `unit`. That is known only of grids that overlap another, and otherwise 1."""
+        linked = {grid_id for pair in self.overlaps for grid_id in pair}
+        return grid.mean_area / unit.mean_area if {grid.id, unit.id} <= linked else 1.0
+
     def grids_between(self, ours: Iterable[GridInfo], theirs: Iterable[GridInfo]) -> list[GridInfo]:
         both = product(set(ours), set(theirs))
         found = {min(two, key=lambda grid: (grid.size, grid.id)) for two in both if self.cells_in_common(*two)}

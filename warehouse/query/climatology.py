@@ -110,7 +110,7 @@ def with_rank(cases: Cases, name: str, value: str, purpose: str) -> Cases:
 def _points(cases: Cases, grain: Grain, value: str) -> str:
     """The climates and values to rank. Observations repeat for every model and lead, so their own table is shorter."""
     if value != "p.observed" or cases.source.storage is not Storage.ROWS:
-        return cases.select({"climate": climate(grain), "x": value})
+        return cases.without(cases.lookups).select({"climate": climate(grain), "x": value})
     narrowing = [text for text in cases.filters if cases.stored_columns([text]) <= {"place_id", "valid_time"}]
     own = [f"p.series_id = {cases.source.id}", *narrowing]
     return cases.select_where({"climate": climate(grain), "x": "p.value"}, own, "_store.observation")

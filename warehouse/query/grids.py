@@ -52,10 +52,7 @@ def area(cases: Cases) -> str:
     if not inventory.overlaps:
         return "pl.area"
     own = inventory.shared_grids(cases.model, cases.source)[0]
-    linked = {grid_id for pair in inventory.overlaps for grid_id in pair}
-    scales = (
-        (g.id, g.mean_area / own.mean_area if {g.id, own.id} <= linked else 1.0) for g in inventory.grids.values()
-    )
+    scales = ((grid.id, inventory.mean_area(grid, own)) for grid in inventory.grids.values())
     return f"(pl.area * {lookup('pl.grid_id', scales)})"
 
 

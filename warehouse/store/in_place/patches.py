@@ -43,15 +43,9 @@ def first_grid(db: DuckDB, inventory: Inventory, model: Series, source: Series) 
     return None
 
 
-def _scale(inventory: Inventory, grid: GridInfo, unit: GridInfo) -> float:
-    """A grid's mean area is known only if it overlaps another. Otherwise its cells weigh 1 on average."""
-    linked = {grid_id for pair in inventory.overlaps for grid_id in pair}
-    return grid.mean_area / unit.mean_area if {grid.id, unit.id} <= linked else 1.0
-
-
 def of_grids(db: DuckDB, inventory: Inventory, grids: tuple[GridInfo, ...], unit: GridInfo) -> Patches:
     """Areas are in multiples of the mean cell of `unit`."""
-    conditions, scales = domains.conditions(inventory), {grid: _scale(inventory, grid, unit) for grid in grids}
+    conditions, scales = domains.conditions(inventory), {grid: inventory.mean_area(grid, unit) for grid in grids}
     flags = "".join(f", coalesce({text}, false) AS in_{number}" for number, text in enumerate(conditions.values()))
     cells = pl.concat(
         db.frame(
