@@ -104,6 +104,17 @@ def test_the_rollups_follow_revisions_undo_and_drop(archive):
     archive.assert_right()
 
 
+def test_stations_that_lack_an_attribute_are_a_group(archive):
+    archive.w.load("stations", pl.DataFrame({"station": ["A"], "height": [5]}))
+    options = {"group_by": "height,lead", "scores": "sd_observed,corr"}
+    assert "_store.station_year_rollup" in archive.w.explain(**options)
+    got = archive.w.score(**options).filter(model="a", lead=24)
+    own = archive.pairs.query("model == 'a' and lead == 24")
+    expected = [np.std(own.observed[own.station == "A"]), np.std(own.observed[own.station != "A"])]
+    assert got["height"].to_list() == [5, None]
+    assert got["sd_observed"].to_list() == pytest.approx(expected, rel=1e-9)
+
+
 def test_a_summary_has_no_rollup_by_station(archive, tmp_path):
     archive.w.publish(tmp_path / "summary.duckdb", summary=True)
     with pytest.raises(WarehouseError, match="--summary"):

@@ -130,9 +130,8 @@ def reduced(cases: Cases, moments: Sequence[Moment]) -> Query:
     kept = in_rollup(kept_for(cases.model))
     if all(one in kept for one in moments) and (table := routes.moment_rollup(cases, [HAS_FORECAST])):
         partials = routes.from_rollup(cases, table, stored_columns(moments), "p.n > 0", [HAS_FORECAST])
-    else:
-        partials = from_pairs(cases, moments)
-    return merged(partials, cases.keys, moments)
+        return merged(partials, cases.keys, moments, by_station=table in routes.STATION_ROLLUPS)
+    return merged(from_pairs(cases, moments), cases.keys, moments)
 
 
 def from_pairs(cases: Cases, moments: Sequence[Moment]) -> Query:
@@ -147,9 +146,12 @@ def stored_columns(moments: Sequence[Moment]) -> dict[str, str]:
     return columns | {one.name: f"p.{one.name}" for one in moments}
 
 
-def merged(partials: Query, keys: Sequence[str], moments: Sequence[Moment]) -> Query:
+def merged(partials: Query, keys: Sequence[str], moments: Sequence[Moment], by_station: bool = False) -> Query:
+    """`by_station` says that the partials are the many rows of a rollup by station."""
     keys, centres = [quote(key) for key in keys], [centre.name for one in moments for centre in one.centres]
-    return (_with_departures(partials, keys, centres) if centres else partials).then(
+    if centres:
+        partials = (_with_joined_departures if by_station else _with_departures)(partials, keys, centres)
+    return partials.then(
         "statistics/merge_moments",
         "centred",
         keys=keys,
@@ -171,11 +173,13 @@ def merged(partials: Query, keys: Sequence[str], moments: Sequence[Moment]) -> Q
 
 
 def _with_departures(partials: Query, keys: Sequence[str], means: Sequence[str]) -> Query:
-    if partials.route != "rollup":
-        each = {f"departure_{name}": {"mean": name} for name in means}
-        return partials.then("statistics/departures", "partials", keys=keys, each_departure=each)
+    each = {f"departure_{name}": {"mean": name} for name in means}
+    return partials.then("statistics/departures", "partials", keys=keys, each_departure=each)
+
+
+def _with_joined_departures(partials: Query, keys: Sequence[str], means: Sequence[str]) -> Query:
     return partials.then(
-        "statistics/departures_in_rollup",
+        "statistics/joined_departures",
         "partials",
         keys=keys,
         each_lowest={name: {"mean": name} for name in means},

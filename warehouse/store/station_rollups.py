@@ -1,7 +1,7 @@
 """The rollups by station: which streams have them, and the statements that fill them.
 
-They are as large as a tenth of the pairs, and each load makes its months and years of them again. So only streams that are slow
-to scan get them, and only if a month holds enough times for them to be much smaller than the pairs.
+They are as large as a tenth of the pairs, and each load makes its months and years of them again. So only streams that
+are slow to scan get them, and only if a month holds enough times for them to be much smaller than the pairs.
 """
 
 from collections import Counter
@@ -61,11 +61,11 @@ def _merged(cases: Cases, kept: Sequence[Moment], first_month: int, *by: str) ->
     """The cases' rows of the rollup by lead, merged for each stream and station, and `by` further keys."""
     keys = ["series_id", "source_id", *by, "place_id"]
     columns = {key: f"p.{key}" for key in keys} | moments.stored_columns(kept)
-    partials = Query(cases.select(columns, "_store.station_lead_rollup"), route="rollup")
+    partials = Query(cases.select(columns, "_store.station_lead_rollup"))
     stored = {"n": "n"} | {one.stored_count: one.total for one in kept if one.counts} | {m.name: m.name for m in kept}
     return sql.statement(
         "rollups/station_rollup",
-        merged=moments.merged(partials, keys, kept).relation,
+        merged=moments.merged(partials, keys, kept, by_station=True).relation,
         keys=keys,
         first_month=first_month,
         each_statistic={name: {"merged_column": column} for name, column in stored.items()},

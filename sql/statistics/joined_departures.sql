@@ -1,5 +1,5 @@
--- The same rows as departures.sql gives. A window would sort a rollup's rows, and reading them twice is quicker.
--- Input `partials`: the rows of a rollup, labelled with their groups.
+-- The same rows as departures.sql gives. Its window sorts them; of many stored rows, a second reading is quicker.
+-- Input `partials`: the rows of a rollup by station, labelled with their groups.
 WITH labelled AS NOT MATERIALIZED (
     SELECT * FROM partials
 ),
