@@ -1,6 +1,5 @@
 """What the scale benchmarks share: an archive with its warehouse, running commands on it, and printing the rows."""
 
-import json
 import math
 import os
 import shutil
@@ -127,19 +126,14 @@ class Bench:
         if (suffix, kinds) == ("parquet", KINDS):
             warehouse(self.scratch, "load", "stations", self.folder / "stations.parquet")
             self.scratch.replace(self.folder / "warehouse.duckdb")
-            (self.folder / "load.json").write_text(json.dumps(vars(both)))
         remove(self.scratch)
         return both
 
     @cached_property
     def loaded(self) -> Path:
-        if not all((self.folder / name).exists() for name in ("warehouse.duckdb", "load.json")):
+        if not (self.folder / "warehouse.duckdb").exists():
             self.load()
         return self.folder / "warehouse.duckdb"
-
-    @property
-    def its_load(self) -> Measurement:
-        return Measurement(**json.loads(self.loaded.with_name("load.json").read_text()))
 
     @cached_property
     def defined(self) -> Path:

@@ -3,7 +3,7 @@
     python -m tests.benchmarks.scale [--stations 850] [--repeats 3] [--folder DIR] [--parts loads,queries] [--tenfold]
 
 A time is the median over whole processes, imports included, and a peak is the largest resident size. The memory part
-and the tenfold load run once. Numbers that disagree end the run; a missed target is only reported.
+runs once. Numbers that disagree end the run; a missed target is only reported.
 """
 
 import argparse
@@ -70,6 +70,9 @@ JOBS = (
     BY_STATION,
     Job("by station and season", "moments", ("station", "season"), 8),
     Job("by station and lead", "moments", ("station", "lead"), 8),
+    Job("by station and year", "moments", ("station", "year"), 8),
+    Job("by region and season", "moments", ("region", "season"), 8),
+    Job("by region and lead", "moments", ("region", "lead"), 8),
     Job("by region and year", "moments", ("region", "year"), 8),
     Job("by region, season and lead", "moments", ("region", "season", "lead"), 8),
     Job("skill against a model, by lead", "skill", ("lead",), 5),
@@ -182,8 +185,9 @@ def memory(bench: Bench) -> None:
 def tenfold(base: Bench) -> None:
     large = replace(base, stations=10 * base.stations)
     heading("One load of ten times the size", "job", "time", "at the base size", "ratio", "target", "result")
-    at_most("loading", large.its_load, base.its_load, 10 * NOISE)
-    peak = large.its_load.peak_bytes
+    loaded, at_base_size = base.in_turn(large.load, base.load)
+    at_most("loading", loaded, at_base_size, 10 * NOISE)
+    peak = loaded.peak_bytes
     line("its memory", f"{peak / 1e6:,.0f} MB", None, None, "at most 1.5 GB", peak <= PEAK_BYTES)
     # The cube that `scores` starts from would not fit in memory.
     race(large, [replace(BY_TIME, speedup=100), replace(BY_STATION, speedup=50)], ["polars", "duckdb"])

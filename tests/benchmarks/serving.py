@@ -2,12 +2,12 @@
 
     python -m tests.benchmarks.serving FOLDER [STATIONS]
 
-No view is asked for twice, so none comes from the server's memory of recent pages. A wrong answer ends the run.
+It shares the scale benchmark's folder. No view is asked for twice, so none comes from the server's
+memory of recent pages. A wrong answer ends the run.
 """
 
 import json
 import statistics
-import subprocess
 import sys
 import threading
 import time
@@ -20,7 +20,7 @@ import polars as pl
 import psutil
 from polars.testing import assert_frame_equal
 
-from tests.benchmarks.archive import KINDS
+from tests.benchmarks.bench import Bench
 from tests.benchmarks.measure import measure
 from tests.explorer.serving import serving
 
@@ -38,17 +38,8 @@ VIEWS = {
 """Each with the options that `score` is given for it. Rollups answer them all."""
 CROWD = [
     *(f"group_by={by}" for by in ("season,lead", "month", "lead", "station", "station,season", "year,hour")),
-    *("threshold=>=1&group_by=lead", "threshold=>=7", "categories=imd-qpf", "group_by=lead&ci=0.95"),
+    *("threshold=>=1&group_by=lead", "threshold=>=7", "categories=imd-intensity", "group_by=lead&ci=0.95"),
 ]
-
-
-def build(folder: Path, stations: int) -> Path:
-    if not (db := folder / "served.duckdb").exists():
-        subprocess.run([sys.executable, "-m", "tests.benchmarks.archive", folder, str(stations), "parquet"], check=True)
-        for kind in KINDS:
-            measure([*WAREHOUSE, "load", kind, folder / f"{kind}.parquet", "--db", db])
-        measure([*WAREHOUSE, "define", "threshold", "rain", ">=1", "--db", db])
-    return db
 
 
 def score(db: Path, query: str):
@@ -105,7 +96,7 @@ def crowd(server, db: Path) -> None:
 
 
 def main(folder: str, stations: str = "850") -> None:
-    db = build(Path(folder), int(stations))
+    db = Bench(Path(folder).resolve(), int(stations), repeats=1).defined
     with serving("--db", db, "--memory-limit", "1GB") as server:
         views(server, db)
         crowd(server, db)
