@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -159,3 +160,44 @@ def test_a_dry_run_advises_no_undo(cli, table):
     path = table("time,value,site_no|2024-01-01,1,a")
     assert "is the station, give --map" in cli.ok("load", "observations", path, "--dry-run").err
     assert "is the station, undo and give --map" in cli.ok("load", "observations", path).err
+
+
+@pytest.mark.parametrize(
+    ("comment", "header"),
+    [
+        ("", "lat (degrees),lon (degrees),elevation (m)"),
+        ("", "lat (degs),lon (Degrees),elevation"),
+        ("", "lat (deg N),lon (degrees_east),elevation"),
+        *((f"# units: {units}\n", "lat,lon,elevation") for units in ("ft", "W", "degrees")),
+    ],
+)
+def test_a_plain_position_stays_as_it_is(w, write, comment, header):
+    text = f"{comment}station,valid_time,value,{header}\nA,2024-01-01,5,59.9,10.7,100\n"
+    w.load("observations", write("o.csv", text))
+    assert w.sql("SELECT lat, lon, elevation FROM stations").rows() == [(59.9, 10.7, 100)]
+
+
+@pytest.mark.parametrize("units", ["mm", "%"])
+def test_verif_s_probabilities_are_fractions_under_any_units(w, write, units):
+    text = f"# variable: x\n# units: {units}\ndate leadtime location obs fcst p1\n20240101 6 1 0 0.5 0.9\n"
+    w.load("pairs", write("m.txt", text))
+    assert w.score(scores="brier", threshold="<=1")["brier"].to_list() == approx([0.1**2])
+
+
+def test_a_variable_in_percent_may_have_probabilities_in_fractions(w, write):
+    text = "Humidity\nUnits: %\n\nstation,valid_time,lead,probability\nA,2024-01-01,6,0.9\nA,2024-01-02,6,0.2\n"
+    w.load("forecasts", write("f.csv", text), event=">=80")
+    assert sorted(w.sql("SELECT value FROM forecast_parts")["value"]) == [0.2, 0.9]
+
+
+def test_another_column_s_units_leave_a_comment_s_alone(w, write):
+    text = "# units: s\nstation,valid_time,lead,obs,fcst,depth_of_buoy (m)\nA,2024-01-01,6,1,2,100\n"
+    w.load("pairs", write("p.csv", text))
+    assert w.sql("SELECT units FROM pairs").item() == "s"
+
+
+def test_parquet_s_own_intervals_are_leads(w, tmp_path):
+    row = "1::BIGINT AS station, TIMESTAMP '2024-01-01' AS valid_time, INTERVAL 6 HOUR AS lead, 1.5e0 AS value"
+    duckdb.connect().sql(f"SELECT {row}").write_parquet(str(tmp_path / "f.parquet"))
+    w.load("forecasts", tmp_path / "f.parquet")
+    assert w.sql("SELECT lead, value FROM forecasts").rows() == [(6, 1.5)]

@@ -37,6 +37,12 @@ class Column(NamedTuple):
     """Whether it is a field of the JSON records that the rows lie in."""
     is_added: bool = False
     """Whether a reader has made it, from the file's metadata or its other columns."""
+    shares_units: bool = False
+    """Whether its `units` were said of the whole table. They are then the variable's, and not those of a position."""
+
+    @property
+    def own_units(self) -> str | None:
+        return None if self.shares_units else self.units
 
     @property
     def is_text(self) -> bool:
@@ -129,6 +135,14 @@ class Table:
     def is_structured(self) -> bool:
         """Whether its columns come from a format that states their roles, as GRIB does, and not from headers."""
         return "timezone" in self.overrides
+
+    def amend_columns(self, amended: Callable[[Column], Column]) -> None:
+        """Replace each column, wherever the table names it."""
+        self.columns = list(map(amended, self.columns))
+        self.fields = {name: tuple(map(amended, columns)) for name, columns in self.fields.items()}
+        self.roles = {amended(column): role for column, role in self.roles.items()}
+        self.events = {amended(column): event for column, event in self.events.items()}
+        self.filtered_by = set(map(amended, self.filtered_by))
 
 
 def without_compression(name: str) -> str:

@@ -22,7 +22,9 @@ def read(path: Path, kind: str, workspace: Workspace, options: LoadRequest) -> I
         table = workspace.table_over(str(path), source, "file_row_number", "Parquet", stem=stem_of(path))
     except (duckdb.InvalidInputException, duckdb.IOException) as error:
         raise WarehouseError(f"{path} is a damaged or incomplete Parquet file. ({first_lines(error)})") from None
-    if any(column.type == "BIGINT" for column in table.columns):
+    types = [column.type for column in table.columns]
+    # Polars cannot open a file with Parquet's own intervals, which neither it nor pandas writes.
+    if "BIGINT" in types and not any("INTERVAL" in type_ for type_ in types):
         _restore_durations(path, table, workspace)
     yield table
 

@@ -34,7 +34,7 @@ def apply(table: Table, kind: str, workspace: Workspace, options: LoadRequest) -
     stated: dict[str, tuple[str, str]] = {}
     for name, value in _pairs(lines, table.delimiter or "\t"):
         stated.setdefault(vocabulary.key(name), (name, value))
-    table.columns = [_with_units(column, lines, stated) for column in table.columns]
+    table.amend_columns(lambda column: _with_units(column, lines, stated))
     table.zone = _zone(lines, table.delimiter or "\t")
     if codes := [stated[key][1] for key in _MISSING_KEYS if key in stated and _CODE.fullmatch(stated[key][1])]:
         table.defaults = {**table.defaults, "missing": tuple(codes)}
@@ -104,12 +104,15 @@ def _zone(lines: Sequence[str], delimiter: str) -> str | None:
 
 
 def _with_units(column: Column, lines: Sequence[str], stated: dict[str, tuple[str, str]]) -> Column:
-    own = (f"{vocabulary.key(column.name)}{word}" for word in ("units", "unit"))
-    found = list(_in_legend(column.name, lines))
-    if not units_in(column.name):
-        found = [*(stated[key][1] for key in own if key in stated), *found]
-        found += [stated[key][1] for key in ("units", "unit", "unitofmeasure") if key in stated]
-    return column._replace(units=column.units or next(filter(units.is_plainly_unit, found), None))
+    def first_unit(keys: Sequence[str], *others: str) -> str | None:
+        texts = [] if units_in(column.name) else [stated[key][1] for key in keys if key in stated]
+        return next(filter(units.is_plainly_unit, [*texts, *others]), None)
+
+    keys = [f"{vocabulary.key(column.name)}{word}" for word in ("units", "unit")]
+    if own := column.units or first_unit(keys, *_in_legend(column.name, lines)):
+        return column._replace(units=own)
+    shared = first_unit(("units", "unit", "unitofmeasure"))
+    return column._replace(units=shared, shares_units=bool(shared))
 
 
 def _in_legend(name: str, lines: Sequence[str]) -> Iterator[str]:

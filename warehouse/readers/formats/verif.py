@@ -34,7 +34,7 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     table.defaults = {
         name: text.rstrip(",;\t ")
         for name, text in stated.items()
-        if name not in names and not any(_overrules(column, name, table, workspace) for column in table.columns)
+        if name not in names and not _is_overruled(name, table, workspace)
     }
     if not (typical and lead and names.keys() & {"date", "unixtime"} and names.keys() & {"obs", "fcst", "location"}):
         return table
@@ -47,12 +47,15 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     return table
 
 
-def _overrules(column: Column, comment: str, table: Table, workspace: Workspace) -> bool:
-    """Whether it gives the units of values, or tells variables apart, which a comment on the whole file cannot."""
-    field = vocabulary.standard_field_of(column.name)
+def _is_overruled(comment: str, table: Table, workspace: Workspace) -> bool:
+    """Whether columns tell variables apart, or give their values' units, as a comment on the whole file cannot."""
+
+    def columns(*fields: str | None) -> list[Column]:
+        return [column for column in table.columns if vocabulary.standard_field_of(column.name) in fields]
+
     if comment == "variable":
-        return field == "variable" and len(reshaping.distinct(table, column.text, workspace)) > 1
-    return field == "units" or (field in (None, "value", "forecast", "observed") and bool(header_units(column)))
+        return any(len(reshaping.distinct(table, column.text, workspace)) > 1 for column in columns("variable"))
+    return bool(columns("units")) or any(map(header_units, columns("value", "forecast", "observed") or columns(None)))
 
 
 def _with_times(table: Table, names: tuple[str, ...], workspace: Workspace) -> str:

@@ -135,7 +135,7 @@ def _part_sql(values: ValueColumns) -> tuple[str, list[str]]:
 
 def _is_in_percent(column: Column) -> bool:
     header = column.name.lower()
-    return column.units in _PERCENT or vocabulary.split_units(header)[1] in _PERCENT or header.endswith(_PERCENT)
+    return column.own_units in _PERCENT or vocabulary.split_units(header)[1] in _PERCENT or header.endswith(_PERCENT)
 
 
 def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Workspace, options: LoadRequest) -> int:
@@ -143,7 +143,8 @@ def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Work
 
     The majority decides, so one stray 1.2 among fractions is only a bad row.
     """
-    if options.units in _PERCENT or any(map(_is_in_percent, values.columns)):
+    is_of_variable = table.events.keys() >= set(values.columns)  # Then --units is not that of the probabilities.
+    if (options.units in _PERCENT and not is_of_variable) or any(map(_is_in_percent, values.columns)):
         return 100
     entries = " UNION ALL ".join(
         (

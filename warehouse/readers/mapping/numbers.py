@@ -18,7 +18,9 @@ MISSING_WORDS = (
 )
 MISSING_CODES = (-999.0, -9999.0)
 
-_SOUTH_OR_WEST = re.compile(r"([°º]|deg|degrees?)?[ _]?(s|south|w|west)", re.I)
+_DEGREES = r"(?:[°º]|degrees?|(?-i:[Dd]egs|DEGS)|deg)?+[ _]?"
+"""It gives nothing back, since the s of `degrees` is not south."""
+_REVERSED = {"lat": re.compile(f"{_DEGREES}s(outh)?", re.I), "lon": re.compile(f"{_DEGREES}w(est)?", re.I)}
 _FEET, _FOOT = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.I), 0.3048
 _SPACE = "[ \u00a0\u202f'\u2019]"
 
@@ -91,9 +93,9 @@ class Numbers:
 
     def coordinate(self, name: str, column: Column) -> str:
         """SQL for a lat or lon in degrees north or east, or for a height in metres, whatever its header has."""
-        value, stated = self.value(column), column.units or vocabulary.split_units(column.name)[1] or ""
-        if name in ("lat", "lon"):
-            return f"(0 - abs({value}))" if _SOUTH_OR_WEST.fullmatch(stated) else value
+        value, stated = self.value(column), column.own_units or vocabulary.split_units(column.name)[1] or ""
+        if name in _REVERSED:
+            return f"(0 - abs({value}))" if _REVERSED[name].fullmatch(stated) else value
         return scaled(value, literal(_FOOT) if _FEET.search(f"{column.name} {stated}") else None)
 
     def as_text(self, column: Column) -> str:
