@@ -51,6 +51,15 @@ def test_text_is_not_read_letter_by_letter_or_as_true(climatic, folder, nowhere)
     assert_same(nowhere.score(archive=folder, **MOS), climatic[0].score(**MOS))
 
 
+def test_other_systems_may_say_yes_and_name_their_members(w):
+    observe(w, "vane", days([10.0], "direction"))
+    forecast(w, "m", days([350.0], "direction"))
+    archive = exported(w)
+    for file in w.path.with_name("archive").glob("*/*/*/_series.json"):
+        edit(file, direction="yes", members=["a", "b"])
+    assert w.score(scores="me", **archive)["me"].item() == -20
+
+
 def test_labels_that_are_numbers_can_be_listed(w):
     observe(w, "eye", days(["2", "1", "1", "2"], "sky"))
     forecast(w, "m", days(["2", "1", "2", "2"], "sky"))

@@ -27,7 +27,7 @@ _SHAPE = shapes.Keys(
         "direction": bool,
         "parts": [str],
         "labels": [str],
-        "members": int,
+        "members": object,  # Their number. Others write their names here, which is harmless.
         "grids": [int],
         "storage": (Storage.FIELDS, Storage.SUMS),
         "order": int,
@@ -127,7 +127,8 @@ def read(
         )
     names = _part_names(partition, about) if listed == "parts" else []
     if listed == "members" and about.get("grids"):  # --upscale averages each member by itself.
-        size = (is_checked and about.get("members")) or db.value(f"SELECT max(len(members)) FROM {files}")
+        is_stated = is_checked and isinstance(about.get("members"), int)
+        size = about["members"] if is_stated else db.value(f"SELECT max(len(members)) FROM {files}")
         names = [(SlotKind.MEMBER, str(number)) for number in range(size or 0)]
     value = _number("value", types["value"]) if "value" in types else "CAST(NULL AS DOUBLE)"
     if "category" in types:
