@@ -130,7 +130,10 @@ CREATE MACRO formula.quarter_of_year(valid_time) AS quarter(valid_time);
 
 -- The CRPS of a whole distribution, from the share of it at or below the observation and that share's partial mean.
 CREATE MACRO formula.distribution_crps(observed, rank, partial_mean, mean, half_gini) AS
-    observed * (2 * rank - 1) + mean - 2 * partial_mean - half_gini;
+    CASE
+        WHEN half_gini = 0 THEN abs(observed - mean)  -- A single value, which must score exactly 0 where it is right.
+        ELSE observed * (2 * rank - 1) + mean - 2 * partial_mean - half_gini
+    END;
 
 -- SEEPS (Rodwell et al. 2010). Its matrix is the sum of one penalty for each edge between forecast and observation.
 CREATE MACRO formula.edge_penalty(forecast, observed, edge, share_below) AS
@@ -170,6 +173,14 @@ CREATE MACRO formula.interpolated(value, upto, position) AS
     min(CASE WHEN upto > floor(position) THEN value END)
     + (min(CASE WHEN upto > ceil(position) THEN value END) - min(CASE WHEN upto > floor(position) THEN value END))
     * any_value(position - floor(position));
+
+-- The same as an edge between categories: a value that lies on it must not fall to one side by rounding.
+CREATE MACRO formula.interpolated_edge(value, upto, position) AS
+    CASE
+        WHEN formula.interpolated(value, upto, position) = min(CASE WHEN upto > floor(position) THEN value END)
+            THEN formula.interpolated(value, upto, position)
+        ELSE formula.without_noise(formula.interpolated(value, upto, position))
+    END;
 
 CREATE MACRO formula.pinball_loss(forecast, observed, level) AS
     (observed - forecast) * (level - CAST(observed < forecast AS INTEGER));

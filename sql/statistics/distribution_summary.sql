@@ -7,7 +7,7 @@ WITH sized AS (
 
 SELECT
     $keys,
-    sum(n * value) / sum(n) AS mean,
+    CASE WHEN count(*) = 1 THEN min(value) ELSE sum(n * value) / sum(n) END AS mean,
     -- Half the mean distance between two draws.
     sum(n * value * (2 * cumulative - n / size - 1) / size) AS half_gini
 FROM sized

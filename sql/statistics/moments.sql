@@ -57,5 +57,5 @@ SELECT
 
     avg(formula.covered(lower_end, upper_end, observed)) AS share_covered,
     avg(upper_end - lower_end) AS mean_width,
-    avg(formula.interval_penalty(lower_end, upper_end, observed, below, above)) AS mean_interval_penalty
+    avg(formula.interval_penalty(lower_end, upper_end, interval_target, below, above)) AS mean_interval_penalty
 FROM cases;

@@ -5,6 +5,6 @@ WITH ranked AS (
     FROM distribution
 )
 
-SELECT climate, formula.interpolated(value, upto, round((size - 1) * $level, 9)) AS each_percentile
+SELECT climate, formula.interpolated_edge(value, upto, round((size - 1) * $level, 9)) AS each_percentile
 FROM ranked
 GROUP BY climate;

@@ -11,7 +11,6 @@ WITH ranked AS (
 SELECT
     climate,
     1 - any_value(wet) / sum(n) AS dry_probability,
-    -- An edge between categories, so a value that lies on it must not fall to one side by rounding.
-    formula.without_noise(formula.interpolated(value, wet_upto, (wet - 1) * 2 / 3)) AS heavy_threshold
+    formula.interpolated_edge(value, wet_upto, (wet - 1) * 2 / 3) AS heavy_threshold
 FROM ranked
 GROUP BY climate;

@@ -10,6 +10,6 @@ SELECT
     -- The sum of the distances between all pairs of members, from their order: m log m steps instead of m squared.
     -- With its schema, sqlglot leaves the order in the call, so that a client's default order cannot change it.
     2 * list_sum(list_transform(main.list_sort(members, 'ASC', 'NULLS LAST'), lambda x, i: i * (x - member_target)))
-        - (list_count(members) + 1) * (list_sum(members) - list_count(members) * member_target) AS member_distance,
+        - (list_count(members) + 1) * list_sum(list_transform(members, lambda x: x - member_target)) AS member_distance,
     list_var_samp(members) AS member_variance
 FROM cases;

@@ -22,6 +22,7 @@ LEFT JOIN _store.climatology AS normal
         CASE WHEN plan.by_station THEN "stored.place_id" ELSE 0 END,
         CASE plan.year_part
             WHEN 'day' THEN formula.day_of_year(p.valid_time)
+            WHEN 'ordinal' THEN formula.ordinal_of_year(p.valid_time)
             WHEN 'month' THEN formula.month_of_year(p.valid_time)
             WHEN 'season' THEN formula.season_of_year(p.valid_time)
             WHEN 'quarter' THEN formula.quarter_of_year(p.valid_time)

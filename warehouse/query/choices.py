@@ -1,8 +1,10 @@
 """What a request leaves unsaid: the events, categories and intervals at which a set of cases is scored."""
 
+from collections.abc import Sequence
+
 from warehouse.errors import listing
 from warehouse.model.kinds import Gives, Kind, Needs, Unsuited
-from warehouse.model.series import Holds, SlotKind, Storage
+from warehouse.model.series import Holds, Series, SlotKind, Storage
 from warehouse.model.sums import MOMENTS, Of
 from warehouse.model.thresholds import Event, Scheme, Threshold, find_scheme
 from warehouse.notes import note_about
@@ -93,7 +95,7 @@ def scheme(cases: Cases, request: Request, purpose: str) -> Scheme:
     if request.categories:
         found: Scheme | None = find_scheme(request.categories, inventory.schemes)
     elif request.threshold:
-        found = Scheme.at(request.threshold)
+        found = cut_at(cases, request.threshold, purpose)
     elif own := inventory.probability_scheme(model):
         found = own
     elif (loaded := inventory.loaded_events(model)) and Gives.CATEGORY not in model.gives:
@@ -116,6 +118,21 @@ def scheme(cases: Cases, request: Request, purpose: str) -> Scheme:
     for series in (model, cases.source):
         check_units(series, found)
     return found
+
+
+def cut_at(cases: Cases, thresholds: Sequence[Threshold], purpose: str) -> Scheme:
+    """The categories between some thresholds. Their edges point upward, and would turn an unnamed event round."""
+    unnamed = [series for series in (cases.model, cases.source) if _is_of_unnamed_event(series)]
+    if len(unnamed) == 1 and (downward := [threshold for threshold in thresholds if not threshold.upward]):
+        raise Unsuited(
+            f"For {purpose} at {listing(downward)}, {unnamed[0]} must name its event. Load it again with --event."
+        )
+    return Scheme.at(thresholds)
+
+
+def _is_of_unnamed_event(series: Series) -> bool:
+    is_answer = series.holds in (Holds.YES_NO, Holds.PROBABILITY)
+    return "" in series.named(SlotKind.EVENT) or (is_answer and not series.event)
 
 
 def splits(cases: Cases, request: Request, purpose: str) -> tuple[Threshold, ...] | tuple[str, ...]:

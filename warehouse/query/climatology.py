@@ -40,7 +40,8 @@ def typical(series: Series, column: str, weight: str) -> str:
         return f"CAST(-list_max([{', '.join(counts)}])[2] AS DOUBLE)"
     if Gives.ANGLE in series.gives:
         return sql.formula("mean_direction", column, weight)
-    return sql.formula("without_noise", f"fsum({weight} * {column}) / sum({weight})")
+    mean = sql.formula("without_noise", f"fsum({weight} * {column}) / sum({weight})")
+    return f"CASE WHEN min({column}) = max({column}) THEN min({column}) ELSE {mean} END"
 
 
 def distribution(source: Series, grain: Grain, span: str = "true") -> str:

@@ -131,9 +131,15 @@ def depends_on_model(cases: Cases, conditions: Sequence[str]) -> bool:
 
 def _shared(name: str, rivals: Sequence[Cases]) -> dict[str, str]:
     """The subquery of the cases that all have, after those that it reads."""
-    each = sql.union(cases.select({key: f"p.{key}" for key in _CASE_KEYS}) for cases in rivals)
+    each = sql.union(map(_each_once, rivals))
     shared = sql.relation("statistics/common_cases", cases=each, count=sum(len(cases.models) for cases in rivals))
     return {own: relation for cases in rivals for own, relation in cases.subqueries.items()} | {name: shared}
+
+
+def _each_once(cases: Cases) -> str:
+    """A row for each model and case. A filter that reads the domains repeats a case for each that it lies in."""
+    rows = cases.select({key: f"p.{key}" for key in ("series_id", *_CASE_KEYS)})
+    return f"(SELECT DISTINCT * FROM {rows} AS repeated)" if "dm" in cases.aliases(cases.filters) else rows
 
 
 def _joined(cases: Cases, name: str, keys: Sequence[str], subqueries: Mapping[str, str]) -> Cases:

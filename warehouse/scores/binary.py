@@ -70,7 +70,9 @@ SCORES = (
           "/ (ln(pofd) + ln(pod) + ln(1 - pofd) + ln(1 - pod)) END",
           "Symmetric extremal dependence index: skill that holds up for rare events.", "-1 to 1", 1,
           _FERRO, guide=0),
-    Score("pc_ss", B, Q.SKILL, "(hits + correct_negatives - reference_correct) / nullif(cases - reference_correct, 0)",
+    Score("pc_ss", B, Q.SKILL,  # With weights, a perfect reference leaves rounding noise where 0 should be.
+          "CASE WHEN reference_correct < cases * (1 - 1e-13) THEN "
+          "(hits + correct_negatives - reference_correct) / (cases - reference_correct) END",
           "Skill in proportion correct over the reference.", "-inf to 1", 1, WILSON, guide=0),
     Score("value", B, Q.VALUE,
           "(climate_expense - (warnings * cost_loss + misses) / cases) / nullif(climate_expense - base_rate * "

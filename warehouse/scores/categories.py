@@ -125,13 +125,14 @@ def agreement(counted: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataF
 def one_against_rest(counted: pl.DataFrame, keys: Sequence[str], size: int) -> pl.DataFrame:
     """Per group and `category`: the four counts of that category against all the others."""
     hit, forecast, observed = pl.col("hit"), pl.col("forecast"), pl.col("observed")
+    neither = pl.col("all") - forecast - observed + hit
     return _margins(counted, keys, size).select(
         *keys,
         "category",
         hits=hit,
         false_alarms=(forecast - hit).clip(0),
         misses=(observed - hit).clip(0),
-        correct_negatives=(pl.col("all") - forecast - observed + hit).clip(0),
+        correct_negatives=neither.abs() * (neither > 1e-13 * pl.col("all")),  # Less is the rounding of weights.
     )
 
 

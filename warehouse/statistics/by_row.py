@@ -32,7 +32,8 @@ def _for_interval(cases: Cases, interval: Interval) -> Cases:
     lower, upper = (events.quantile(cases.model, level) for level in interval)
     outside = {"below": literal(interval[0]), "above": literal(round(1 - interval[1], 10))}
     cases = cases.of_row(_width(interval)).where(*events.has_quantiles(cases.model, interval))
-    return cases.with_terms(lower_end=lower, upper_end=upper, observed="p.observed", **outside)
+    nearest = cases.target(f"least(greatest(p.observed, {lower}), {upper})")
+    return cases.with_terms(lower_end=lower, upper_end=upper, observed="p.observed", interval_target=nearest, **outside)
 
 
 def _width(interval: Interval) -> float:

@@ -75,10 +75,16 @@ def _ranks(cases: Cases, request: Request, purpose: str) -> Cases:
     return cases.with_terms(forecast_rank="forecast_rank.rank", observed_rank="observed_rank.rank")
 
 
+def _needs_every_level(cases: Cases, request: Request) -> bool:
+    """Where models are set side by side, one that lacks its costly outer quantiles must not gain by that."""
+    has_rivals = len(cases.inventory.of_variable(cases.variable, "forecast")) > 1
+    return bool(request.quantiles) or (request.common and has_rivals)
+
+
 def _pinball(cases: Cases, request: Request, purpose: str) -> Cases:
-    """The mean over the levels that a case has; with --quantiles, it must have those."""
+    """The mean over the levels that a case has."""
     levels = choices.quantile_levels(cases, request, purpose)
-    if request.quantiles:
+    if _needs_every_level(cases, request):
         cases = cases.where(*events.has_quantiles(cases.model, levels))
     elif cases.model.quantile_levels:
         quantiles = (events.quantile(cases.model, level) for level in levels)
@@ -89,7 +95,8 @@ def _pinball(cases: Cases, request: Request, purpose: str) -> Cases:
 def _central_loss(cases: Cases, request: Request, purpose: str) -> Cases:
     """The same over the median, which a case must have, and the intervals of which it has both ends."""
     levels = choices.central_levels(cases, request, purpose)
-    cases = cases.where(*events.has_quantiles(cases.model, levels if request.quantiles or request.interval else [0.5]))
+    needed = levels if _needs_every_level(cases, request) or request.interval else [0.5]
+    cases = cases.where(*events.has_quantiles(cases.model, needed))
     opposite = zip(levels, reversed(levels), strict=True)
     losses = (f"({_loss(cases, level)} + {_loss(cases, other)}) / 2" for level, other in opposite)
     return cases.with_terms(central_loss=f"list_avg([{', '.join(losses)}])")

@@ -18,6 +18,7 @@ TERMS = {
     "abs_error": "abs(forecast - observed)",
     "reference_error": "reference - observed",
     "member_target": "observed",
+    "interval_target": "observed",
     "pinball_loss": "formula.pinball_loss(forecast, observed, level)",
     "central_loss": "formula.pinball_loss(forecast, observed, level)",
     "below": "(1 - level) / 2",

@@ -9,12 +9,13 @@ from warehouse.errors import WarehouseError
 from warehouse.inference import index, paired
 from warehouse.inference.paired import Duels
 from warehouse.inference.resampling import Resampler
+from warehouse.notes import note
 from warehouse.query.cases import Cases
 from warehouse.query.common import RIVAL
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.scores.score import Family
-from warehouse.statistics.reduction import Reduction
+from warehouse.statistics.reduction import DAY, Reduction
 from warehouse.verify import scoring
 from warehouse.verify.contests import Contest, Entrants
 from warehouse.verify.results import Answer, for_each
@@ -68,6 +69,7 @@ def _compared(pairs: Pairs, request: Request, kept: list[Duels], contest: Contes
 def _duels(pairs: Pairs, request: Request, contest: Contest, ours: Reduction, theirs: Reduction) -> Duels:
     rivals, base = ours.provide(contest.cases), theirs.provide(contest.baseline.cases)
     keys, against, own = rivals.keys, _statistics(pairs, base, theirs), _statistics(pairs, rivals, ours)
+    _note_if_divided_apart(rivals, own, against)
     if RIVAL not in base.groups:
         against = _Statistics(*(frame.with_columns(pl.lit(rivals.model.id).alias(RIVAL)) for frame in against))
     baseline_values = _under_rivals(_finished(against.whole, [*keys, RIVAL], theirs, RIVAL))
@@ -87,6 +89,24 @@ def _statistics(pairs: Pairs, cases: Cases, reduction: Reduction) -> _Statistics
     if reduction.merges:
         return _Statistics(*reduction.whole_and_daily(pairs, cases))
     return _Statistics(reduction.statistics(pairs, cases), pl.DataFrame())
+
+
+def _note_if_divided_apart(rivals: Cases, own: _Statistics, against: _Statistics) -> None:
+    """A stratum such as the forecast's category puts a common case in one group for a model, and another for its rival.
+
+    A kept column may or may not be the same for both. Their numbers of cases, day by day, show which.
+    """
+
+    def sizes(side: _Statistics) -> set[tuple[object, ...]]:
+        frame, keys = (side.daily, [*rivals.groups, DAY]) if side.daily.height else (side.whole, list(rivals.groups))
+        return set(frame.group_by(keys).agg(pl.col("n").sum()).rows())
+
+    read = rivals.stored_columns(rivals.groups.values())
+    if read & {"forecast", "parts"} or ("kept" in read and sizes(own) != sizes(against)):
+        note(
+            "The strata depend on the model, so within a group the model and the baseline have different cases, and "
+            "a difference need not be one of skill. n is the model's."
+        )
 
 
 def _finished(statistics: pl.DataFrame, keys: list[str], reduction: Reduction, rival: str) -> pl.DataFrame:

@@ -7,7 +7,6 @@ import polars as pl
 
 from warehouse import notes
 from warehouse.errors import WarehouseError
-from warehouse.model.thresholds import Scheme
 from warehouse.query import choices, selection, strata
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
@@ -71,10 +70,11 @@ def with_skill_weights(pairs: Pairs, request: Request) -> Request:
     names = ("pc", "weighted_pc", "hss", "weighted_hss", "kss", "weighted_kss")
     if any(threshold.is_percentile for threshold in request.threshold):
         raise WarehouseError("weighted-skill takes thresholds that are amounts, and no percentiles.")
-    if request.threshold:
-        return replace(request, scores=names, threshold=(), categories=Scheme.at(request.threshold).name)
-    # Unless categories are named, the plain scores of amounts would be those of an event, and not of the same table.
     selected = selection.select(pairs.inventory, request)
+    if request.threshold:
+        (cut,) = {choices.cut_at(cases, request.threshold, "weighted skill") for cases in selected}
+        return replace(request, scores=names, threshold=(), categories=cut.name)
+    # Unless categories are named, the plain scores of amounts would be those of an event, and not of the same table.
     schemes = {cases.variable: pairs.inventory.scheme_of(cases.variable) for cases in selected}
     if any(schemes[cases.variable] and not choices.is_categorical(cases, request) for cases in selected):
         scheme, *others = set(schemes.values())
