@@ -9,13 +9,12 @@ from warehouse.model.thresholds import Threshold
 
 # Spellings that pint would refuse or misread: to it, C is a coulomb and kt a kilotonne.
 _SPELLINGS = {
-    "degC": "c °c ºc ℃ oc ^oc degc deg_c degreec degreesc degree_c degrees_c celsius degree_celsius degrees_celsius "
-    "degreescelsius degreecelsius gradc gradencelsius",
-    "degF": "f °f ºf degf deg_f degreesf degree_f fahrenheit degreesfahrenheit",
-    "K": "k kelvin degk",
+    "degC": "c ℃ oc ^oc celsius centigrade gradc gradencelsius",
+    "degF": "f fahrenheit",
+    "K": "k kelvin",
     "knot": "kt kts kn knot knots",
     "m/s": "m/s ms-1 ms^-1 ms**-1 mps m/sec",
-    "km/h": "km/h kmh kph km/hr kmh-1",
+    "km/h": "km/h kmh kph kmph km/hr kmh-1",
     "mm": "mm millimetre millimetres millimeter millimeters",
     "cm": "cm",
     "m": "m gpm",
@@ -32,6 +31,7 @@ _SPELLINGS = {
     "W/m**2": "w/m2 w/m^2 w/m²",
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_DEGREES_OF = re.compile(r"^(°|º|deg\.?|degrees?)_?(?=(c|celsius|centigrade|f|fahrenheit|k|kelvin)$)")
 _FACTOR = re.compile(
     r"(?:(?P<word>ten|hundred)ths?(?: of)?(?: an?(?= ))?|1/(?P<divisor>10+)|(?P<number>\d*[.,]?\d+(?:e-?\d+)?))"
     r"[ *]*(?P<base>[^\d\s/.,*-].*)",
@@ -68,7 +68,7 @@ def canonical(text: str) -> str:
     ('degC', 'kg m**-2')
     """
     key = re.sub(r"[\s${}]|\\circ", lambda match: "o" if match[0] == "\\circ" else "", text.lower())
-    return _CANONICAL.get(key) or re.sub(r"(?<=[A-Za-z])\^?(-?\d)\b", r"**\1", text.strip())
+    return _CANONICAL.get(_DEGREES_OF.sub("", key)) or re.sub(r"(?<=[A-Za-z])\^?(-?\d)\b", r"**\1", text.strip())
 
 
 @cache
@@ -140,22 +140,24 @@ def conversion(old: str | None, new: str | None) -> Conversion | None:
     if canonical(new) in _GEOPOTENTIAL and (height := _length(old, "m")):
         return Conversion(height * GRAVITY)
     source, target = _parsed(old), _parsed(new)
-    if (
-        source is None
-        or target is None
-        or ("degree" in (canonical(old), canonical(new))) != ("radian" in f"{source}{target}")
-    ):
+    # To pint an angle is a plain number, and nm is a nanometre where a nautical mile may be meant.
+    if source is None or target is None or _has_angle(source) != _has_angle(target) or "nm" in (old, new):
         return None
     quantity, water = _registry().Quantity, _registry().Quantity(1000, "kg/m**3")
     if source.is_compatible_with(target):
         offset = quantity(0.0, source).to(target).magnitude
         scale = (quantity(1e6, source).to(target).magnitude - offset) / 1e6
         return Conversion(float(f"{scale:.14g}"), round(offset, 11))
-    # A kilogram of water on a square metre is a millimetre deep.
-    for density in (water, 1 / water):
+    # A kilogram of water on a square metre is a millimetre deep. A share such as ppm may be one of air instead.
+    is_of_water = "[length]" in target.dimensionality or "liter" in str(source) or "m**3" in canonical(new)
+    for density in (water, 1 / water) if is_of_water else ():
         if "[length]" in source.dimensionality and (quantity(1.0, source) * density).is_compatible_with(target):
             return Conversion(float(f"{(quantity(1.0, source) * density).to(target).magnitude:.14g}"))
     return None
+
+
+def _has_angle(parsed: Any) -> bool:
+    return bool(re.search(r"\b(degree|radian)\b", str(parsed)))
 
 
 def is_depth(units: str | None) -> bool:
