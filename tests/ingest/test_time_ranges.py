@@ -384,3 +384,12 @@ def test_loading_again_as_run_totals_corrects_what_was_loaded_as_totals(w):
     for period in ("12h", "run"):
         w.load("forecasts", plain(6, 12, 18), period=period)
     assert by_lead(w) == {12: 6, 24: 6, 36: 6}
+
+
+def test_a_drop_at_one_station_lets_another_s_total_be_withdrawn(w):
+    ranges = [(station, 0, end, end) for station in "ab" for end in (6, 12, 18, 24)]
+    w.load("forecasts", ranged(*ranges, issue_time=START), period="6h")
+    w.drop(station="a", start=hour(12), end=hour(12))
+    w.load("forecasts", ranged(("b", 0, 6, 6), ("b", 0, 12, None), issue_time=START))
+    assert by_lead(w, "station = 'b'") == {6: 6, 24: 6}
+    assert by_lead(w, "station = 'a'") == {6: 6, 18: 6, 24: 6}

@@ -2,6 +2,8 @@
 
 import subprocess
 
+import pytest
+
 from tests.release.conftest import python_of
 from tests.store.state import problems
 from warehouse import Warehouse
@@ -28,3 +30,21 @@ def test_a_stale_total_is_found_and_later_ones_follow(tmp_path, write):
     w.load("observations", write("revised.csv", HEADER + "a,2024-01-01 12:00,7\n"), **RAIN)
     assert w.derivations() == ["accumulation rain --period 12h --at 12"]
     assert (w.sql(totals)["value"].to_list(), problems(w)) == ([8], 0)
+
+
+@pytest.mark.parametrize("owner", [{}, {"source": "observed"}], ids=str)
+def test_totals_that_were_dropped_stay_away(tmp_path, write, owner):
+    write(
+        "first.csv", HEADER + "".join(f"a,2024-01-0{day} {hour}:00,1\n" for day in (1, 2, 3) for hour in ("06", "12"))
+    )
+    write("withdrawn.csv", HEADER + "a,2024-01-01 06:00,2\n")
+    dropping = f"w.drop(variable='rain_12h', start='2024-01-02', end='2024-01-02', **{owner})"
+    python, environment = python_of(tmp_path / "released")
+    subprocess.run([*python, "-c", RELEASED + dropping], cwd=tmp_path, env=environment, check=True, capture_output=True)
+    w = Warehouse(tmp_path / "old.duckdb")
+    totals = "SELECT day(valid_time), value FROM observations WHERE variable = 'rain_12h' ORDER BY ALL"
+    w.load("observations", write("revised.csv", HEADER + "a,2024-01-03 12:00,7\n"), **RAIN)
+    assert (w.sql(totals).rows(), problems(w)) == ([(1, 3), (3, 8)], 0)
+    w.undo()
+    w.undo()
+    assert [day for day, _ in w.sql(totals).rows()] == [1, 2, 3]

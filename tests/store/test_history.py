@@ -209,3 +209,16 @@ def test_an_area_that_is_dropped_stays_away(archive):
     first, *others = archive.sql(areas)["station"]
     archive.drop(station=first)
     assert archive.sql(areas)["station"].to_list() == others and not problems(archive)
+
+
+def test_dropped_labels_come_back_only_under_their_own_edges(w, write):
+    w.define_categories("wetness", ">=1", "dry,wet")
+    w.load("observations", write("o.csv", HEADER + "a,2024-01-30,0\na,2024-01-31,2\n"))
+    w.load("forecasts", write("f.csv", HEADER + "a,2024-01-30,dry\na,2024-01-31,wet\n"), categories="wetness")
+    w.drop(variable="value")
+    w.define_categories("wetness", ">=3", "dry,wet")
+    with pytest.raises(WarehouseError, match="wetness with the edges >=1 and the labels dry,wet"):
+        w.undo()
+    w.define_categories("wetness", ">=1", "dry,wet")
+    w.undo()
+    assert w.score(scores="pc")["pc"].item() == 1

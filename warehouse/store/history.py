@@ -5,10 +5,11 @@ from datetime import timedelta
 
 import polars as pl
 
+from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.errors import WarehouseError, counted, unknown
 from warehouse.model.series import Series, named
-from warehouse.quoting import literals
+from warehouse.quoting import literal, literals
 from warehouse.request.changing import DropOptions
 from warehouse.store import database, definitions, derivations, pairing, schema
 from warehouse.store.change import Change, Followers, changing
@@ -18,6 +19,8 @@ from warehouse.store.keys import KEYS
 from warehouse.store.outcome import Counts, LoadReport
 from warehouse.store.values import LOADED, as_ranges
 from warehouse.store.windows import ROWS, between, touched_by
+
+_SCHEMES_AT = "schemes at load {}"
 
 
 def loads(db: DuckDB) -> pl.DataFrame:
@@ -40,6 +43,7 @@ def undo(db: DuckDB) -> pl.DataFrame:
     load_id = latest["load_id"][0]
     if load_id <= compacted(db):
         raise WarehouseError(f"Load {load_id} cannot be undone: `warehouse compact` gave up the history up to it.")
+    _refuse_if_redefined(db, load_id)
     fields = scope.of_load(db, load_id)._replace(load_id=None)
     touched = [pairing.unpair(db, side, f"(FROM _store.{side} WHERE load_id = {load_id})") for side in KEYS]
     changed = {
@@ -106,8 +110,8 @@ def _conditions(db: DuckDB, chosen: Sequence[Series], what: DropOptions) -> dict
 
 def count(db: DuckDB, what: DropOptions) -> dict[str, int]:
     counts = {
-        f"{table.replace('_', ' ').removesuffix('s')}s": db.value(f"SELECT count(*) FROM _store.{table} WHERE {sql}")
-        for table, sql in _conditions(db, _chosen(db, what), what).items()
+        f"{table.replace('_', ' ').removesuffix('s')}s": db.value(f"SELECT count(*) FROM _store.{table} WHERE {own}")
+        for table, own in _conditions(db, _chosen(db, what), what).items()
     }
     if not any(counts.values()):
         raise WarehouseError("Nothing matches, so nothing was dropped. `warehouse info` shows what is there.")
@@ -132,7 +136,26 @@ def drop(db: DuckDB, what: DropOptions, followers: Followers) -> LoadReport:
             _keep_surviving_totals(change, what, conditions["time_range"])
         derivations.keep_away(db, what, chosen, change.load_id)
         change.prune(read_inventory(db).series)
+        if schemes := _schemes_of_dropped(db, change.load_id):
+            database.set_fact(db, _SCHEMES_AT.format(change.load_id), schemes)
     return report
+
+
+def _schemes_of_dropped(db: DuckDB, load_id: int) -> str:
+    """The schemes that the series which a drop removed were loaded with, as they are defined now."""
+    rows = db.rows(sql.statement("upkeep/schemes_of_dropped", load_id=load_id))
+    return "; ".join(f"{name} with the edges {edges or 'none'} and the labels {labels}" for name, edges, labels in rows)
+
+
+def _refuse_if_redefined(db: DuckDB, load_id: int) -> None:
+    """Labels that came back would stand for other amounts than they were loaded for."""
+    then = database.fact(db, key := _SCHEMES_AT.format(load_id))
+    if then and then != _schemes_of_dropped(db, load_id):
+        raise WarehouseError(
+            f"Load {load_id} cannot be undone: it dropped values whose categories have been changed since. "
+            f"First define them as they were: {then}."
+        )
+    db.run(f"DELETE FROM _store.meta WHERE key = {literal(key)}")
 
 
 def _keep_surviving_totals(change: Change, what: DropOptions, dropped: str) -> None:
@@ -145,9 +168,11 @@ def _keep_surviving_totals(change: Change, what: DropOptions, dropped: str) -> N
         if period := everything[series_id].variable.meaning.period:
             margin = max(longest, timedelta(seconds=1.1 * period))
             near = between(what.start and what.start - margin, what.end and what.end + margin)
-            totals = as_ranges(everything[series_id], period, LOADED, only_added=True)
-            db.run(
-                f"INSERT INTO _store.time_range SELECT *, {change.load_id} FROM {totals} AS totals "
-                f"ANTI JOIN _store.time_range USING (series_id, place_id, valid_time, lead_seconds, start_time, slot) "
-                f"WHERE {near}"
+            keeping = sql.statement(
+                "load/surviving_totals",
+                totals=as_ranges(everything[series_id], period, LOADED, only_added=True),
+                near=near,
+                has_runs=everything[series_id].side == "forecast",
+                load_id=change.load_id,
             )
+            db.run(keeping)

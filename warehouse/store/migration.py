@@ -6,11 +6,13 @@ transaction: if it fails or is killed, the file is still the old one.
 """
 
 import json
+from datetime import datetime
+from typing import Any
 
 from warehouse import progress, sql
 from warehouse.engine import DuckDB
 from warehouse.quoting import literals
-from warehouse.request.changing import DERIVATIONS, DeriveOptions
+from warehouse.request.changing import DERIVATIONS, DeriveOptions, DropOptions
 from warehouse.store import derivations, rollups, schema, upkeep
 from warehouse.store.derivations import Derivation
 from warehouse.store.inventory import read_inventory
@@ -80,9 +82,22 @@ def _adopt_derivations(db: DuckDB) -> None:
         db.run(sql.statement("migrations/2/adopting/mark", **rows, is_retired=table != side))
     db.run("DROP TABLE origins")
     kept = {own for own in ids.values() if derivations.has_values(db, asked[own])}
-    db.insert(
-        "_store.derivation", *(derivations.row_of(one, load_id) for load_id, one in asked.items() if one.id in kept)
-    )
+    drops = dict(db.rows("SELECT load_id, options FROM _store.load WHERE kind = 'drop'"))
+    for load_id in sorted({*asked, *drops}):
+        if load_id in drops:
+            _adopt_drop(db, load_id, json.loads(drops[load_id]))
+        elif asked[load_id].id in kept:
+            db.insert("_store.derivation", derivations.row_of(asked[load_id], load_id))
+
+
+def _adopt_drop(db: DuckDB, load_id: int, options: dict[str, Any]) -> None:
+    """Derived values that were dropped must stay away, now that their derivation runs again."""
+    taken = (f"SELECT series_id FROM _store.{side}_replaced WHERE replaced_by = {load_id}" for side in KEYS)
+    ids = {series_id for (series_id,) in db.rows(" UNION ".join(taken))}
+    dropped = [series for series in read_inventory(db).series.values() if series.id in ids]
+    span = {end: datetime.fromisoformat(options[end]) for end in ("start", "end") if end in options}
+    owners = {name: tuple(options.get(name, ())) for name in ("model", "source")}
+    derivations.keep_away(db, DropOptions(**span, **owners), dropped, load_id)
 
 
 def _stored(table: str) -> str:
