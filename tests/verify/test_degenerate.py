@@ -127,3 +127,10 @@ def test_a_case_in_two_domains_is_common_once(w):
         inside = shared & np.array([[True], [domain == "all"]])
         assert (n, mae) == (inside.sum(), approx(np.abs(values[model] - observed)[inside].mean()))
     assert got.height == 4
+
+
+def test_a_model_that_is_not_selected_takes_no_quantile_s_case_away(w):
+    observe(w, "gauge", days([5.0] * 2))
+    forecast(w, "lacking", days(q10=[0.0, None], q50=[5.0] * 2, q90=[10.0, None]))
+    forecast(w, "other", days([1.0] * 2))
+    assert w.score(model="lacking", common=True, scores="pinball")["n"].item() == 2

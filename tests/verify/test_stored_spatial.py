@@ -78,3 +78,14 @@ def test_check_finds_a_wrong_row_and_repair_mends_it(fields):
     assert dict(w.check().rows())["spatial results"] == 1
     assert w.check(repair=True)["problems"].sum() == 0
     assert stored(w) == computed(w)
+
+
+def test_they_follow_a_threshold_that_another_variable_has_already(fields):
+    w = fields
+    w.load("observations", grid(rain(3, (1, 8, 9))), variable="snow")
+    w.load("forecasts", issued(grid(rain(4, (1, 8, 9)))), model="m", variable="snow")
+    w.define_threshold("rain", ">=1", ">=5")
+    w.define_threshold("snow", ">=1")
+    w.spatial("fss", window=1, store=True)
+    w.define_threshold("snow", ">=5")
+    assert sorted(w.sql("SELECT threshold FROM fss_sums WHERE variable = 'snow'")["threshold"]) == [">=1", ">=5"]

@@ -83,6 +83,8 @@ class Cases:
     weight: str | None = None
     scan: bool = False
     """Whether the rollups are out of bounds."""
+    has_rivals: bool = False
+    """Whether they will be narrowed to those that other models have too."""
     is_climatology: bool = False
     """Whether the model is the climatology, which has a distribution beside its mean."""
 

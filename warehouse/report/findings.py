@@ -13,6 +13,7 @@ from warehouse.model import units
 from warehouse.model.kinds import Kind, NeedsPairs
 from warehouse.model.series import Storage
 from warehouse.model.sums import MOMENTS, Of
+from warehouse.query.selection import NothingMatches
 from warehouse.report.subjects import Subject
 from warehouse.scores import catalogue
 from warehouse.verify import samples
@@ -73,9 +74,17 @@ def _contests(subject: Subject) -> Iterator[tuple[list[str], str, str, dict[str,
     if len(subject.ensembles) > 1:
         yield subject.ensembles, "crps", "", {}
     if models := [name for name in subject.only_probabilities if name not in subject.yardsticks]:
-        yield models, "brier", "bss", {"threshold": subject.thresholds()[0][:1]}
+        yield models, "brier", "bss", {"threshold": _events_of(subject, models)[:1]}
     if models := subject.those(lambda model: model.quantile_levels and not model.has_value):
         yield models, "pinball", "", {}
+
+
+def _events_of(subject: Subject, models: list[str]) -> list[str]:
+    """The report's events, as far as these models have probabilities for them; otherwise their own."""
+    own = (model for model in subject.models if model.name in models)
+    loaded = [str(event) for model in own for event in subject.pairs.inventory.loaded_events(model)]
+    known = subject.thresholds()[0]
+    return known if subject.asked.threshold else [event for event in known if event in loaded] or loaded or known
 
 
 def _best(subject: Subject) -> Iterator[str]:
@@ -85,8 +94,11 @@ def _best(subject: Subject) -> Iterator[str]:
             table = subject.table("score", models, scores=score, common=True, **options).drop_nulls(score)
         except NeedsPairs:
             continue
-        except WarehouseError:
-            yield f"{listing(models)} have no cases in common, so they cannot be ranked."
+        except WarehouseError as error:
+            if len(models) > 1 and isinstance(error, NothingMatches):
+                yield f"{listing(models)} have no cases in common, so they cannot be ranked."
+            elif len(models) > 1:
+                yield f"{listing(models)} cannot be ranked. {error}"
             continue
         ranked = table.sort(score, descending=catalogue.find(score).best == 1).to_dicts()
         values = [_amount(row[score], subject, score) for row in ranked]
@@ -241,4 +253,5 @@ def _unpaired(subject: Subject) -> Iterator[str]:
     totals = samples.stored_forecasts(subject.pairs, models) if models else {}
     shares = {model.name: 1 - subject.sizes[model.name] / totals[model.id] for model in models}
     if lacking := [f"{share:.0%} of {name}" for name, share in shares.items() if share > _NOTABLE_UNPAIRED]:
-        yield f"Some forecasts have no observation, and are not verified: {listing(lacking)}."
+        of, by_it = (f" from {subject.source.name}", " against it") if "source" in subject.options else ("", "")
+        yield f"Some forecasts have no observation{of}, and are not verified{by_it}: {listing(lacking)}."

@@ -77,8 +77,7 @@ def _ranks(cases: Cases, request: Request, purpose: str) -> Cases:
 
 def _needs_every_level(cases: Cases, request: Request) -> bool:
     """Where models are set side by side, one that lacks its costly outer quantiles must not gain by that."""
-    has_rivals = len(cases.inventory.of_variable(cases.variable, "forecast")) > 1
-    return bool(request.quantiles) or (request.common and has_rivals)
+    return bool(request.quantiles) or cases.has_rivals
 
 
 def _pinball(cases: Cases, request: Request, purpose: str) -> Cases:

@@ -55,7 +55,7 @@ class Entrants:
         if is_stored and (request.model or baseline not in names):
             request = replace(request, model=(*(request.model or names), baseline))
         self.pairs, self.request, self._baseline_name, self._is_stored = pairs, request, baseline, is_stored
-        self._selected = selection.select(pairs.inventory, request)
+        self._selected = [replace(cases, has_rivals=True) for cases in selection.select(pairs.inventory, request)]
 
     def contests(self) -> list[Contest]:
         """Rivals of one kind share a contest, and so its queries, where each gets from it what it would get alone."""

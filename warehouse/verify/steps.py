@@ -3,7 +3,7 @@
 `plans` takes the first four steps for every command and diagram. `results.for_each` runs the fifth.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -35,6 +35,8 @@ Planner = Callable[[Cases], Plan]
 
 def plans(pairs: Pairs, request: Request, planner: Planner, selected: Sequence[Cases] | None = None) -> list[Plan]:
     selected = selection.select(pairs.inventory, request) if selected is None else selected
+    models = Counter(cases.source for cases in selected for _ in cases.models)
+    selected = [replace(cases, has_rivals=request.common and models[cases.source] > 1) for cases in selected]
     return narrowed(pairs, request, where_suited(lambda cases: suited(pairs, request, planner, cases), selected))
 
 

@@ -103,7 +103,8 @@ def _planned(pairs: Pairs, stored: Stored) -> Current:
 def _current(pairs: Pairs, kind: str, request: Request, selected: Sequence[Cases]) -> Current:
     selected = [cases for cases in selected if cases.storage is not Storage.SUMS]
     selection = spatial.selection_of(request, selected)
-    facts = sorted({str(event) for cases in selected for event in choices.thresholds(cases, request, kind)})
+    events = ((cases.variable.id, event) for cases in selected for event in choices.thresholds(cases, request, kind))
+    facts = sorted({str(event) if request.threshold else f"{variable} {event}" for variable, event in events})
     for cases in selected if selection else ():
         facts.append(select := cases.select({"place_id": "p.place_id"}))
         for table in sorted(sql.tables_in(select) & _LOOKED_UP):
