@@ -95,9 +95,9 @@ def _adopt_drop(db: DuckDB, load_id: int, options: dict[str, Any]) -> None:
     taken = (f"SELECT series_id FROM _store.{side}_replaced WHERE replaced_by = {load_id}" for side in KEYS)
     ids = {series_id for (series_id,) in db.rows(" UNION ".join(taken))}
     dropped = [series for series in read_inventory(db).series.values() if series.id in ids]
-    span = {end: datetime.fromisoformat(options[end]) for end in ("start", "end") if end in options}
-    owners = {name: tuple(options.get(name, ())) for name in ("model", "source")}
-    derivations.keep_away(db, DropOptions(**span, **owners), dropped, load_id)
+    start, end = (datetime.fromisoformat(options[name]) if name in options else None for name in ("start", "end"))
+    what = DropOptions(model=options.get("model", ()), source=options.get("source", ()), start=start, end=end)
+    derivations.keep_away(db, what, dropped, load_id)
 
 
 def _stored(table: str) -> str:
