@@ -398,6 +398,6 @@ def test_ghcn_from_the_data_service_is_in_tenths_if_padded(cli, table, stored, e
 
 def test_the_filter_for_flags_works_without_a_header(cli, table, stored):
     path = table("XXM00000001,20240101,TMAX,10,,X,S,|XXM00000001,20240102,TMAX,20,,,S,")
-    advice = cli.ok("load", "observations", path, "--dry-run").err.partition("undo and give ")[2].splitlines()[0]
+    advice = cli.ok("load", "observations", path, "--dry-run").err.partition(" give ")[2].splitlines()[0]
     cli.ok("load", "observations", path, *shlex.split(advice.removesuffix(".")))
     assert stored("value") == [2]

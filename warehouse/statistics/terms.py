@@ -77,7 +77,8 @@ def _ranks(cases: Cases, request: Request, purpose: str) -> Cases:
 
 def _needs_every_level(cases: Cases, request: Request) -> bool:
     """Where models are set side by side, one that lacks its costly outer quantiles must not gain by that."""
-    return bool(request.quantiles) or cases.has_rivals
+    is_about_an_interval = request.interval and not request.scores  # Its two ends then decide which cases count.
+    return bool(request.quantiles) or (cases.has_rivals and not is_about_an_interval)
 
 
 def _pinball(cases: Cases, request: Request, purpose: str) -> Cases:
