@@ -216,10 +216,10 @@ PEERS = {"scores": with_scores, "polars": with_polars, "duckdb": with_duckdb}
 
 
 def can_do(peer: str, job: str, strata: Sequence[str]) -> bool:
-    """`scores` has no weighted skill for K categories, and its cube no regions. Skill is written in SQL alone."""
+    """`scores` has no weighted skill for K categories, and its cube no regions or years. Skill is in SQL alone."""
     if job == "skill":
         return peer == "duckdb"
-    return peer != "scores" or (job != "categories" and "region" not in strata)
+    return peer != "scores" or (job != "categories" and {"region", "year"}.isdisjoint(strata))
 
 
 def main(peer: str, folder: str, job: str = "moments", *strata: str) -> None:
