@@ -117,7 +117,8 @@ def with_polars(folder: Path, job: str, strata: Sequence[str]) -> Iterator[Row]:
         terms = {"f": f, "o": o, "ff": f * f, "oo": o * o, "fo": f * o, "mae": (f - o).abs()}
         means = pairs.group_by(keys).agg(n=pl.len(), **{name: term.mean() for name, term in terms.items()})
         ff, oo, fo = pl.col("ff"), pl.col("oo"), pl.col("fo")
-        corr = (fo - f * o) / ((ff - f * f) * (oo - o * o)).sqrt()
+        varies = oo - o * o > 1e-12 * oo  # The last year has one observation a station.
+        corr = pl.when(varies).then((fo - f * o) / ((ff - f * f) * (oo - o * o)).sqrt())
         scores = means.select(*keys, "n", "mae", me=f - o, rmse=(ff - 2 * fo + oo).sqrt(), corr=corr)
         return scores.collect(engine="streaming").iter_rows(named=True)
     cells = pairs.group_by(*keys, "f", "o").len().collect(engine="streaming").rows()
