@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import repeat
 from typing import NamedTuple
 
 from warehouse import sql
@@ -145,7 +144,8 @@ def recipes(db: DuckDB, cases: Cases, by_station: bool) -> Iterator[tuple[str, R
     """Each table with its recipe. A later one reads the earlier, so fill each before asking for the next."""
     yield from ((table, recipe_for(cases)) for table, recipe_for in _BY_TIME.items())
     wanted = by_station and station_rollups.are_worth_having(db, cases)
-    yield from zip(STATION_ROLLUPS, _by_station(db, cases) if wanted else repeat(_NOTHING), strict=False)
+    each = _by_station(db, cases) if wanted else (_NOTHING,) * len(STATION_ROLLUPS)
+    yield from zip(STATION_ROLLUPS, each, strict=True)
 
 
 def may_be_by_station(db: DuckDB) -> bool:
