@@ -11,9 +11,12 @@ from typing import Any
 
 from warehouse import progress, sql
 from warehouse.engine import DuckDB
+from warehouse.errors import listing
+from warehouse.model.series import Series, Variable
+from warehouse.notes import note
 from warehouse.quoting import literals
 from warehouse.request.changing import DERIVATIONS, DeriveOptions, DropOptions
-from warehouse.store import derivations, rollups, schema, upkeep
+from warehouse.store import derivations, rollups, schema, upkeep, views
 from warehouse.store.derivations import Derivation
 from warehouse.store.inventory import read_inventory
 from warehouse.store.keys import KEYS
@@ -35,6 +38,7 @@ def present(db: DuckDB, version: int, with_views: bool = False) -> None:
         for table in filter(migrated.get, rollups.TABLES) if rollups.are_outdated(db, read_inventory(db)) else ():
             db.run(f"DROP VIEW _store.{table}")
             _store(db, table, migrated[table])
+        _spare_users_objects(db)
         upkeep.refresh(db)
     show_presented(db)
 
@@ -59,8 +63,14 @@ def migrate(db: DuckDB, version: int) -> None:
         _store(db, table, rows and f"migrated_{table}")
         db.run(f"DROP TABLE IF EXISTS temp.migrated_{table}")
     _adopt_derivations(db)
+    if spared := _spare_users_objects(db):
+        note(f"Your own objects keep their names. The file lacks our {listing(spared)} until you rename them.")
     upkeep.refresh(db)
     progress.report("Upgrading the file", 0.45)
+
+
+def _spare_users_objects(db: DuckDB) -> list[str]:
+    return views.spare(db, [name for (name,) in db.rows(sql.statement("migrations/2/users_objects"))])
 
 
 def _adopt_derivations(db: DuckDB) -> None:
@@ -70,15 +80,15 @@ def _adopt_derivations(db: DuckDB) -> None:
     for load_id, kind, text in db.rows(
         f"SELECT load_id, kind, options FROM _store.load WHERE kind IN ({kinds}) ORDER BY 1"
     ):
-        options = DeriveOptions.restored(kind, json.loads(text))
+        options = DeriveOptions.restored(kind, _in_todays_types(json.loads(text)))
         asked[load_id] = Derivation(ids.setdefault(options.identity, load_id), options)
     if not asked:
         return
-    loads = ((load_id, one.id, one.asked.variable, one.asked.over_areas) for load_id, one in asked.items())
-    derived = sql.values(("load_id", "made_by", "variable", "over_areas"), loads)
+    loads = ((load_id, d.id, d.asked.period or 0, d.asked.variable, d.asked.over_areas) for load_id, d in asked.items())
+    derived = sql.values(("load_id", "made_by", "period_seconds", "variable", "over_areas"), loads)
     db.run(f"CREATE TEMP TABLE origins AS {sql.statement('migrations/2/adopting/origins', derived=derived)}")
     for side, table in ((side, side + suffix) for side in KEYS for suffix in ("", "_replaced")):
-        rows = {"marked": f"_store.{table}", "stored": f"_store.{side}"}
+        rows = {"marked": f"_store.{table}", "stored": f"_store.{side}", "retired": f"_store.{side}_replaced"}
         db.run(sql.statement("migrations/2/adopting/mark", **rows, is_retired=table != side))
     db.run("DROP TABLE origins")
     kept = {own for own in ids.values() if derivations.has_values(db, asked[own])}
@@ -90,11 +100,19 @@ def _adopt_derivations(db: DuckDB) -> None:
             db.insert("_store.derivation", derivations.row_of(asked[load_id], load_id))
 
 
+def _in_todays_types(options: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 recorded NumPy's numbers as text, and took any number of stations."""
+    if options.get("min_share") is not None:
+        options["min_share"] = float(options["min_share"])
+    if options.get("min_stations") is not None:
+        options["min_stations"] = min(max(0, int(float(options["min_stations"]))), 10**6)
+    return options
+
+
 def _adopt_drop(db: DuckDB, load_id: int, options: dict[str, Any]) -> None:
     """Derived values that were dropped must stay away, now that their derivation runs again."""
-    taken = (f"SELECT series_id FROM _store.{side}_replaced WHERE replaced_by = {load_id}" for side in KEYS)
-    ids = {series_id for (series_id,) in db.rows(" UNION ".join(taken))}
-    dropped = [series for series in read_inventory(db).series.values() if series.id in ids]
+    found = db.rows(sql.statement("migrations/2/adopting/dropped", load_id=load_id))
+    dropped = [Series(own, Variable(variable_id, variable), *rest) for own, variable_id, variable, *rest in found]
     start, end = (datetime.fromisoformat(options[name]) if name in options else None for name in ("start", "end"))
     what = DropOptions(model=options.get("model", ()), source=options.get("source", ()), start=start, end=end)
     derivations.keep_away(db, what, dropped, load_id)

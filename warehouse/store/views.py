@@ -1,7 +1,7 @@
 """The public views in sql/views, over the base views that carry the strata; and the macros."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from functools import cache
 
@@ -31,12 +31,14 @@ _BY_DOMAIN = (
     "WHERE domain <> '' AND n > 0 AND series_id <> source_id)"
 )
 _NO_TEXT = "CAST(NULL AS VARCHAR)"
+_SPARED = "users' objects"
 
 
 def refresh(db: DuckDB, inventory: Inventory) -> None:
     """Create them again if they would differ: after new strata or events, or with a new release."""
     of_pairs, of_sums, of_events = _pair_fillings(inventory), _sum_fillings(inventory), _event_fillings(inventory)
     kept, levels = _listed(strata.kept_strata(inventory)), _listed(strata.variable_strata(inventory))
+    spared = _still_spared(db)
 
     def create_views() -> None:
         base = {"climate_strata": sql.statement("views/base/climate_strata")}
@@ -47,15 +49,35 @@ def refresh(db: DuckDB, inventory: Inventory) -> None:
             base[f"{name}_strata"] = sql.statement("views/base/sum_strata", sums=f"_store.{table}", **of_sums)
         base["pair_strata"] = sql.statement("views/base/pair_strata", **of_pairs)
         base["event_strata"] = sql.statement("views/base/event_strata", **of_events)
-        _create(db, inventory, base, _public(kept, levels))
+        public = {name: select for name, select in _public(kept, levels).items() if f"view {name}" not in spared}
+        _create(db, inventory, base, public)
 
     _unless_current(
         db,
         "views",
-        (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only),
+        (of_pairs, of_sums, of_events, kept, inventory.strata, inventory.summary_only, spared),
         create_views,
     )
-    _unless_current(db, "macros", (), lambda: _create_macros(db))
+    _unless_current(db, "macros", spared, lambda: _create_macros(db, spared))
+
+
+def spare(db: DuckDB, objects: Collection[str]) -> list[str]:
+    """Leave their names to these of a user's objects, such as 'view time_ranges'. Gives those that are ours too."""
+    ours = [*(f"view {name}" for name in sql.names("views")), *(f"macro {macro.name}" for macro in _macros())]
+    if clashing := [name for name in ours if name in objects]:
+        database.set_fact(db, _SPARED, ",".join(clashing))
+    return clashing
+
+
+def _still_spared(db: DuckDB) -> list[str]:
+    """A name that the user has given up is ours from then on."""
+    if not (listed := database.fact(db, _SPARED)):
+        return []
+    existing = {name for (name,) in db.rows(sql.statement("upkeep/objects"))}
+    left = [name for name in listed.split(",") if name in existing]
+    if ",".join(left) != listed:
+        database.set_fact(db, _SPARED, ",".join(left))
+    return left
 
 
 def _with_sums(table: str) -> str:
@@ -104,8 +126,12 @@ def _create(db: DuckDB, inventory: Inventory, base: dict[str, str], public: dict
                 db.run(";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in described.items()))
 
 
-def _create_macros(db: DuckDB) -> None:
-    for macro in (*macros.macros(), *(measure.macro for measure in measures.measures())):
+def _macros() -> list[macros.Macro]:
+    return [*macros.macros(), *(measure.macro for measure in measures.measures())]
+
+
+def _create_macros(db: DuckDB, spared: Collection[str]) -> None:
+    for macro in (macro for macro in _macros() if f"macro {macro.name}" not in spared):
         name = f"main.{quote(macro.name)}"
         db.run(f"CREATE OR REPLACE MACRO {name}({', '.join(macro.parameters)}) AS {macro.body}")
         db.run(f"COMMENT ON MACRO {name} IS {literal(macro.comment)}")
