@@ -124,7 +124,7 @@ class Warehouse:
         from warehouse.store import history
 
         what = DropOptions.parse(model=model, source=source, variable=variable, station=station, start=start, end=end)
-        self._confirm(confirm, lambda db: history.describe(history.count(db, what)), "Nothing was dropped.")
+        self._confirm(confirm, lambda db: history.describe(db, what), "Nothing was dropped.")
         with self._file.writing() as db:
             return history.drop(db, what, self._file.followers)
 

@@ -222,3 +222,19 @@ def test_dropped_labels_come_back_only_under_their_own_edges(w, write):
     w.define_categories("wetness", ">=1", "dry,wet")
     w.undo()
     assert w.score(scores="pc")["pc"].item() == 1
+
+
+def test_a_drop_says_what_goes_with_it_and_is_undone_with_its_schemes(w):
+    w.define_categories("short", ">=1", "dry,wet")
+    w.define_categories("long", ">=5", "little,much")
+    noon = {"valid_time": ["2024-01-01 12:00"]}
+    readings = pl.DataFrame({"valid_time": ["2024-01-01 06:00", "2024-01-01 12:00"], "value": [1, 2]})
+    w.load("observations", readings, variable="rain", period="6h")
+    w.derive("accumulation", "rain", period="12h", at="12")
+    for variable, label, scheme in (("rain", "wet", "short"), ("rain_12h", "much", "long")):
+        w.load("forecasts", pl.DataFrame(noon | {"value": [label]}), variable=variable, lead=24, categories=scheme)
+    before, asked = w.info(), []
+    w.drop(variable="rain", confirm=lambda description: asked.append(description) or True)
+    assert asked == ["1 forecast and 2 observations, with what they gave of rain_12h"]
+    w.undo()
+    assert w.info().equals(before)

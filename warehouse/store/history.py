@@ -7,7 +7,7 @@ import polars as pl
 
 from warehouse import sql
 from warehouse.engine import DuckDB
-from warehouse.errors import WarehouseError, counted, unknown
+from warehouse.errors import WarehouseError, counted, listing, unknown
 from warehouse.model.series import Series, named
 from warehouse.quoting import literal, literals
 from warehouse.request.changing import DropOptions
@@ -118,8 +118,11 @@ def count(db: DuckDB, what: DropOptions) -> dict[str, int]:
     return counts
 
 
-def describe(counts: dict[str, int]) -> str:
-    return " and ".join(counted(n, name.removesuffix("s")) for name, n in counts.items() if n)
+def describe(db: DuckDB, what: DropOptions) -> str:
+    own = " and ".join(counted(n, name.removesuffix("s")) for name, n in count(db, what).items() if n)
+    names = {series.variable.name for series in _chosen(db, what)}
+    derived = sorted(derivations.downstream(names, derivations.read(db)) - names)
+    return own + f", with what they gave of {listing(derived)}" * bool(derived)
 
 
 def drop(db: DuckDB, what: DropOptions, followers: Followers) -> LoadReport:
@@ -136,6 +139,7 @@ def drop(db: DuckDB, what: DropOptions, followers: Followers) -> LoadReport:
             _keep_surviving_totals(change, what, conditions["time_range"])
         derivations.keep_away(db, what, chosen, change.load_id)
         change.prune(read_inventory(db).series)
+        change.settle()  # Derived series go with their inputs, and may have schemes too.
         if schemes := _schemes_of_dropped(db, change.load_id):
             database.set_fact(db, _SCHEMES_AT.format(change.load_id), schemes)
     return report
