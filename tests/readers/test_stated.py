@@ -127,6 +127,14 @@ def test_a_position_is_read_as_its_headers_say(cli, table, stored, kind, headers
     assert stored("lat lon elevation", "stations") == [place]
 
 
+@pytest.mark.parametrize("kind", ["stations", "observations"])
+@pytest.mark.parametrize(("west", "east"), [((3.5, -1.25), [-3.5, 1.25]), ((-3.5, -1.25), [-3.5, -1.25])])
+def test_a_longitude_west_below_zero_lies_east_unless_all_are_signed(cli, table, stored, kind, west, east):
+    rows = "|".join(f"s{n},52,{lon},2024-01-01,1" for n, lon in enumerate((*west, -999)))
+    cli.ok("load", kind, table(f"station,lat,lon (deg W),valid_time,value|{rows}"))
+    assert sorted(lon for lon in stored("lon", "stations") if lon is not None) == east
+
+
 def test_a_header_s_units_come_before_a_comment_s(cli, table, stored):
     cli.ok("load", "observations", table("time,obs (mm)|2024-01-01,1"))
     cli.ok("load", "observations", table("# units: mm|time,obs (cm)|2024-01-02,2"))
@@ -184,10 +192,17 @@ def test_verif_s_probabilities_are_fractions_under_any_units(w, write, units):
     assert w.score(scores="brier", threshold="<=1")["brier"].to_list() == approx([0.1**2])
 
 
-def test_a_variable_in_percent_may_have_probabilities_in_fractions(w, write):
-    text = "Humidity\nUnits: %\n\nstation,valid_time,lead,probability\nA,2024-01-01,6,0.9\nA,2024-01-02,6,0.2\n"
+@pytest.mark.parametrize("above", ["Humidity\nUnits: %\n\n", "# variable: rh\n# units: %\n"])
+def test_a_variable_in_percent_may_have_probabilities_in_fractions(w, write, above):
+    text = f"{above}station,valid_time,lead,probability\nA,2024-01-01,6,0.9\nA,2024-01-02,6,0.2\n"
     w.load("forecasts", write("f.csv", text), event=">=80")
     assert sorted(w.sql("SELECT value FROM forecast_parts")["value"]) == [0.2, 0.9]
+
+
+@pytest.mark.parametrize(("headers", "values"), [("gfs (cm)", "2"), ("mbr001 (cm),mbr002 (cm)", "1,3")])
+def test_a_model_s_header_comes_before_a_comment_s_units(w, write, headers, values):
+    w.load("pairs", write("p.csv", f"# units: mm\nstation,valid_time,lead,obs,{headers}\nA,2024-01-01,6,20,{values}\n"))
+    assert w.sql("SELECT error FROM pairs").item() == 0
 
 
 def test_another_column_s_units_leave_a_comment_s_alone(w, write):

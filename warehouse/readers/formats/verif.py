@@ -55,7 +55,10 @@ def _is_overruled(comment: str, table: Table, workspace: Workspace) -> bool:
 
     if comment == "variable":
         return any(len(reshaping.distinct(table, column.text, workspace)) > 1 for column in columns("variable"))
-    return bool(columns("units")) or any(map(header_units, columns("value", "forecast", "observed") or columns(None)))
+    # Beside one side alone, a column of any name may be the other.
+    has_all = columns("value") or (columns("forecast") and columns("observed"))
+    values = columns("value", "forecast", "observed", *([] if has_all else [None]))
+    return bool(columns("units")) or any(map(header_units, values))
 
 
 def _with_times(table: Table, names: tuple[str, ...], workspace: Workspace) -> str:

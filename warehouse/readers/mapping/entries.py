@@ -143,7 +143,8 @@ def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Work
 
     The majority decides, so one stray 1.2 among fractions is only a bad row.
     """
-    is_of_variable = table.events.keys() >= set(values.columns)  # Then --units is not that of the probabilities.
+    # Units that a file states for all of it, and --units beside verif's columns, need not be the probabilities'.
+    is_of_variable = "units" in table.defaults or table.events.keys() >= set(values.columns)
     if (options.units in _PERCENT and not is_of_variable) or any(map(_is_in_percent, values.columns)):
         return 100
     entries = " UNION ALL ".join(

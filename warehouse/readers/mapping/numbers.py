@@ -45,7 +45,7 @@ class Numbers:
         self._codes = missing_codes(options)
         texts = [column for column in columns if column.is_text]
         marks = dict.fromkeys(texts, options.decimal) if options.decimal else _decimal_marks(table, texts, workspace)
-        self._marks = marks
+        self._marks, self._relation, self._db = marks, table.relation, workspace.db
 
     @property
     def decimal_comma(self) -> bool:
@@ -95,7 +95,9 @@ class Numbers:
         """SQL for a lat or lon in degrees north or east, or for a height in metres, whatever its header has."""
         value, stated = self.value(column), column.own_units or vocabulary.split_units(column.name)[1] or ""
         if name in _REVERSED:
-            return f"(0 - abs({value}))" if _REVERSED[name].fullmatch(stated) else value
+            # Under "west", a column without a positive entry has its sign already.
+            positive = f"SELECT true FROM {self._relation} WHERE {value} > 0 AND NOT isnan({value}) LIMIT 1"
+            return f"(0 - {value})" if _REVERSED[name].fullmatch(stated) and self._db.value(positive) else value
         return scaled(value, literal(_FOOT) if _FEET.search(f"{column.name} {stated}") else None)
 
     def as_text(self, column: Column) -> str:
