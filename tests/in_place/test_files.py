@@ -118,6 +118,16 @@ def test_stored_spatial_results_follow_a_field_that_changes(loaded, tmp_path):
     assert stored == (4, pytest.approx(loaded.spatial("fss", threshold=">=1", window=1)["fss"].item()))
 
 
+def test_stored_results_of_files_that_are_gone_outlive_another_variable_s_arrival(loaded, tmp_path):
+    loaded.define_threshold(variable := loaded.info()["variable"][0], ">=1")
+    loaded.define_threshold("snow", ">=2")
+    loaded.spatial("fss", window=1, store=True)
+    loaded.load("forecasts", tmp_path / "run1.nc", in_place=True, model="m", variable="snow")
+    (tmp_path / "run0.nc").unlink()
+    loaded.load("observations", tmp_path / "analyses.nc", in_place=True, variable="snow")
+    assert dict(loaded.sql("SELECT variable, count(*) FROM fss_sums GROUP BY ALL").rows()) == {variable: 4, "snow": 2}
+
+
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
 def test_zarr(twins, version):

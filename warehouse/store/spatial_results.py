@@ -10,24 +10,29 @@ import polars as pl
 from warehouse import sql
 from warehouse.engine import DuckDB
 from warehouse.model.inventory import Inventory
-from warehouse.quoting import literal
+from warehouse.quoting import literal, literals
 from warehouse.request.reading import Request
 
 TABLES = {"fss": "fss_sum", "cra": "cra_system"}
 FIELD = ("series_id", "source_id", "valid_time", "lead_seconds")
 _SAME_FIELD = " AND ".join(f"own.{key} = old.{key}" for key in (*FIELD, "selection"))
+Basis = dict[int, str]
+"""By variable's id, a digest of all that its results depend on beside the fields."""
 
 
 class Stored(NamedTuple):
     id: int
     kind: str
     request: Request
-    basis: str
+    basis: Basis
 
 
 def requests(db: DuckDB) -> list[Stored]:
     rows = db.rows("SELECT request_id, kind, options, basis FROM _store.spatial_request ORDER BY request_id")
-    return [Stored(own, kind, Request.parse(**json.loads(options)), basis) for own, kind, options, basis in rows]
+    return [
+        Stored(own, kind, Request.parse(**json.loads(options)), dict(json.loads(basis)))
+        for own, kind, options, basis in rows
+    ]
 
 
 def options_of(request: Request) -> str:
@@ -42,29 +47,34 @@ def find(db: DuckDB, kind: str, request: Request) -> Stored | None:
     )
 
 
-def register(db: DuckDB, kind: str, request: Request, basis: str) -> Stored:
+def register(db: DuckDB, kind: str, request: Request, basis: Basis) -> Stored:
     """Keep a request, as the latest and with no fields yet."""
     if earlier := find(db, kind, request):
         remove(db, earlier, with_results=earlier.basis != basis)
     own = db.value("SELECT coalesce(max(request_id), 0) + 1 FROM _store.spatial_request")
-    db.insert("_store.spatial_request", (own, kind, options_of(request), basis))
+    db.insert("_store.spatial_request", (own, kind, options_of(request), json.dumps([*basis.items()])))
     return Stored(own, kind, request, basis)
 
 
 def remove(db: DuckDB, stored: Stored, with_results: bool = True) -> None:
     if with_results:
-        clear(db, stored, "")
+        clear(db, stored, {})
     for table in ("spatial_field", "spatial_request"):
         db.run(f"DELETE FROM _store.{table} WHERE request_id = {stored.id}")
 
 
-def clear(db: DuckDB, stored: Stored, basis: str) -> None:
-    """Delete a request's results, and give it a new basis. Other requests on those fields must store theirs again."""
-    own = f"EXISTS (FROM _store.spatial_field AS own WHERE own.request_id = {stored.id} AND {_SAME_FIELD})"
+def clear(db: DuckDB, stored: Stored, basis: Basis) -> None:
+    """Give a request a new basis, and delete the results that this changes. Other requests must store theirs again."""
+    same = literals([0, *(variable for variable, _ in basis.items() & stored.basis.items())])
+    own = (
+        f"EXISTS (FROM _store.spatial_field AS own WHERE own.request_id = {stored.id} AND {_SAME_FIELD}) "
+        f"AND old.series_id NOT IN (SELECT series_id FROM _store.series WHERE variable_id IN ({same}))"
+    )
     of_kind = f"SELECT request_id FROM _store.spatial_request WHERE kind = {literal(stored.kind)}"
     db.run(f"DELETE FROM _store.{TABLES[stored.kind]} AS old WHERE {own}")
     db.run(f"DELETE FROM _store.spatial_field AS old WHERE request_id IN ({of_kind}) AND {own}")
-    db.run(f"UPDATE _store.spatial_request SET basis = {literal(basis)} WHERE request_id = {stored.id}")
+    listed = literal(json.dumps([*basis.items()]))
+    db.run(f"UPDATE _store.spatial_request SET basis = {listed} WHERE request_id = {stored.id}")
 
 
 def fields_of(db: DuckDB, stored: Stored) -> pl.DataFrame:

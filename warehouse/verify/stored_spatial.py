@@ -3,6 +3,7 @@
 A change deletes the results of the fields that it touches. `follow` then computes whatever a stored request lacks.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.request.reading import Request
 from warehouse.store import spatial_results
-from warehouse.store.spatial_results import FIELD, Stored
+from warehouse.store.spatial_results import FIELD, Basis, Stored
 from warehouse.verify import opening, spatial, whole_fields
 
 _LOOKED_UP = {"station_detail", "date_detail", "climatology", "climatology_value", "domain_place"}
@@ -31,7 +32,7 @@ class Current(NamedTuple):
 
     cases: Sequence[Cases]
     selection: str
-    basis: str
+    basis: Basis
 
 
 def store(db: DuckDB, kind: str, request: Request) -> pl.DataFrame:
@@ -97,19 +98,22 @@ def _planned(pairs: Pairs, stored: Stored) -> Current:
             cases = [plan.cases for plan in spatial.plans(pairs, stored.kind, stored.request)]
             return _current(pairs, stored.kind, stored.request, cases)
     except WarehouseError:
-        return Current((), "", "")
+        return Current((), "", {})
 
 
 def _current(pairs: Pairs, kind: str, request: Request, selected: Sequence[Cases]) -> Current:
     selected = [cases for cases in selected if cases.storage is not Storage.SUMS]
     selection = spatial.selection_of(request, selected)
-    events = ((cases.variable.id, event) for cases in selected for event in choices.thresholds(cases, request, kind))
-    facts = sorted({str(event) if request.threshold else f"{variable} {event}" for variable, event in events})
-    for cases in selected if selection else ():
-        facts.append(select := cases.select({"place_id": "p.place_id"}))
-        for table in sorted(sql.tables_in(select) & _LOOKED_UP):
-            facts.append(str(pairs.ask(f"SELECT sum(hash(own)) FROM _store.{table} AS own")))
-    return Current(selected, selection, digest_of(selection, *facts))
+    facts = defaultdict[int, set[str]](set)
+    for cases in selected:
+        own = facts[cases.variable.id]
+        own.update(map(str, choices.thresholds(cases, request, kind)))
+        if selection:
+            own.add(select := cases.select({"place_id": "p.place_id"}))
+            for table in sql.tables_in(select) & _LOOKED_UP:
+                own.add(f"{table} {pairs.ask(f'SELECT sum(hash(own)) FROM _store.{table} AS own')}")
+    basis = {variable: digest_of(selection, *sorted(own)) for variable, own in facts.items()}
+    return Current(selected, selection, basis)
 
 
 def _fields(pairs: Pairs, stored: Stored, current: Current, done: pl.DataFrame | None) -> Iterator[spatial.PerField]:
