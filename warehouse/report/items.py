@@ -21,6 +21,7 @@ from warehouse.store.database import DEFAULT_NAME
 from warehouse.verify import scoring
 
 _DPI = 130
+_COUNTS = ("n", "rows", "pairs", "stations", "fields")
 Heading = tuple[str, bool]
 """A column's name, and whether it holds numbers."""
 Entry = tuple[str, str]
@@ -105,8 +106,7 @@ def as_text(table: pl.DataFrame, hidden: Sequence[str] = ()) -> tuple[list[Headi
                 ]
             )
         else:
-            entries.append(
-                [(f"{int(text):,}" if name == "n" and text else text, "") for text in output.rounded(table[name])]
-            )
+            texts, is_count = output.rounded(table[name]), name in _COUNTS and table[name].dtype.is_integer()
+            entries.append([(f"{int(text):,}" if is_count and text else text, "") for text in texts])
     headings = [(name, table[name].dtype.is_numeric()) for name in names]
     return headings, [list(row) for row in zip(*entries, strict=True)]

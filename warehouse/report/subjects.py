@@ -141,12 +141,12 @@ class Subject:
         return self.table("score", self.amounts[:1], scores="n", group_by="lat, lon").drop_nulls(["lat", "lon"]).height
 
     def known_thresholds(self) -> list[str]:
-        """Those that were asked for; else the defined ones; else the loaded ones."""
+        """Those that were asked for; else the first six of the defined ones, or of the loaded ones."""
         inventory = self.pairs.inventory
         loaded = [event for model in self.models for event in inventory.loaded_events(model)]
         loaded = loaded or [threshold for held in self.sums for threshold in held.thresholds(*TABLES)]
-        known = self.asked.threshold or inventory.thresholds_of(self.variable) or loaded
-        return [str(threshold) for threshold in dict.fromkeys(known)][:6]
+        known = list(dict.fromkeys(inventory.thresholds_of(self.variable) or loaded))
+        return list(map(str, self.asked.threshold or known[:6]))
 
     def thresholds(self) -> tuple[list[str], bool]:
         """The events to verify amounts at, and whether the report had to choose them."""
