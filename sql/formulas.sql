@@ -168,18 +168,27 @@ CREATE MACRO formula.log_losses(probability, n, events) AS
 
 -- Quantiles and intervals
 
--- An aggregate: the value at a position, from 0, in a sorted sample. `upto` counts the cases at or below each value.
+-- Aggregates: the values at, and around, a position from 0 in a sorted sample. `upto` counts the cases at or below each.
+CREATE MACRO formula.value_below(value, upto, position) AS
+    min(CASE WHEN upto > floor(position) THEN value END);
+
+CREATE MACRO formula.step_above(value, upto, position) AS
+    min(CASE WHEN upto > ceil(position) THEN value END) - formula.value_below(value, upto, position);
+
 CREATE MACRO formula.interpolated(value, upto, position) AS
-    min(CASE WHEN upto > floor(position) THEN value END)
-    + (min(CASE WHEN upto > ceil(position) THEN value END) - min(CASE WHEN upto > floor(position) THEN value END))
-    * any_value(position - floor(position));
+    formula.value_below(value, upto, position)
+    + formula.step_above(value, upto, position) * any_value(position - floor(position));
 
 -- The same as an edge between categories: a value that lies on it must not fall to one side by rounding.
 CREATE MACRO formula.interpolated_edge(value, upto, position) AS
     CASE
-        WHEN formula.interpolated(value, upto, position) = min(CASE WHEN upto > floor(position) THEN value END)
-            THEN formula.interpolated(value, upto, position)
-        ELSE formula.without_noise(formula.interpolated(value, upto, position))
+        WHEN formula.interpolated(value, upto, position) = formula.value_below(value, upto, position)
+            THEN formula.value_below(value, upto, position)
+        ELSE formula.without_noise_of(
+            formula.interpolated(value, upto, position),
+            abs(formula.value_below(value, upto, position))
+            + formula.step_above(value, upto, position) * (1 + any_value(position))
+        )
     END;
 
 CREATE MACRO formula.pinball_loss(forecast, observed, level) AS

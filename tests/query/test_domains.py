@@ -297,6 +297,7 @@ def test_bad_geojson(stations, cli, write, text, message):
         (["d", "--where", "elevation"], "true or false"),
         (["d", "--where", "lat > avg(lat)"], "domain 'd'"),
         (["d", "--where", "random() > 0.5"], "RANDOM"),
+        *((["d", "--where", f"year({day}) > lat"], "today's date") for day in ("now()", "today()", "current_date")),
         (["a+b", "--box", "0,1,0,1"], "cannot name a domain"),
         (["d"], "Give one of"),
         (["d", "--remove"], "Unknown defined domain"),

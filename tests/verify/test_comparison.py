@@ -269,6 +269,15 @@ def test_scores_of_different_things_are_not_compared(unlike, model, baseline, sc
         unlike.compare(model, baseline=baseline, scores=score)
 
 
+@pytest.mark.parametrize("common", [False, True])
+@pytest.mark.parametrize(("models", "score"), [(["wide", "narrow"], "pinball"), (["light", "heavy"], "rps")])
+def test_scores_of_different_things_in_one_column_get_a_note(unlike, caplog, models, score, common):
+    unlike.score(model=["light", "heavy", "plain"], scores="rmse", common=common)
+    assert "different quantiles or edges" not in caplog.text
+    assert unlike.score(model=models, scores=score, common=common)[score].count() == 2
+    assert f"have {score} at different quantiles or edges" in caplog.text
+
+
 def test_amounts_and_labels_compare_either_way_round(unlike):
     assert unlike.compare("words", baseline="plain", scores="pc")["value", "baseline_value"].rows() == [(1, 0.75)]
     assert unlike.compare("plain", baseline="words", scores="pc")["value", "baseline_value"].rows() == [(0.75, 1)]

@@ -96,6 +96,42 @@ def test_an_unnamed_event_is_not_turned_round_into_categories(w):
             w.table(kind, model="answer", threshold="<0")
     forecast(w, "named", days(probability=[0.9, 0.1, 0.9, 0.1]), event="<0")
     assert w.score(model="named", threshold="<0", scores="rps")["rps"].item() == approx(0.01)
+    with pytest.raises(WarehouseError, match="must name its event"):
+        w.score(model="named", reference="chance", threshold="<0", scores="rpss")
+    with pytest.raises(WarehouseError, match="must name its event"):
+        w.score(model="chance", categories="<0", scores="rps")
+    forecast(w, "plain", days([-1.0, 2, -1, 3]))
+    assert w.table("weighted-skill", model=["answer", "plain"], threshold="<0")["model", "hss"].rows() == [("plain", 1)]
+
+
+def test_an_unnamed_yes_does_not_change_its_meaning_with_what_is_defined(w):
+    observe(w, "gauge", days([12.0, 5, 3, 0, 4]))
+    forecast(w, "answer", days(["yes", "yes", "yes", "no", "no"]))
+    w.define_threshold("rain", ">=1", "<1")
+    assert w.score(threshold=">=1", scores="hits,false_alarms,misses").row(0)[-3:] == (3, 0, 1)
+    with pytest.raises(WarehouseError, match="one event"):
+        w.score(threshold=["<1", ">=1"])
+
+
+def test_common_cases_pass_a_filter_that_each_model_reads_in_its_own_way(w):
+    observe(w, "gauge", days([0.0, 0, 0, 5, 20, 30]))
+    forecast(w, "amounts", days([0.0, 0, 0, 20, 20, 5]))
+    forecast(w, "labels", days(["Dry", "Dry", "Dry", "Moderate", "Moderate", "Light"]))
+    options = {"threshold": ">=15.6", "scores": "pc", "where": "observed_category IS DISTINCT FROM 'Dry'"}
+    assert w.score(common=True, **options)["n", "pc"].rows() == [approx((3, 1 / 3))] * 2
+    assert w.compare(baseline="labels", **options)["n", "difference"].rows() == [(3, 0)]
+
+
+@pytest.mark.parametrize(
+    ("observed", "level", "value"),
+    [([2.0] * 328 + [2.5] * 37, "p90", 2.3), ([-0.3, 0.1], "p75", 0.0)],
+    ids=["many", "0"],
+)
+def test_a_forecast_that_equals_an_interpolated_percentile_lies_on_it(w, observed, level, value):
+    observe(w, "gauge", days(observed))
+    forecast(w, "m", days([value] * len(observed)))
+    counts = w.score(threshold=[f">={level}", f">{level}"], scores="hits,false_alarms")
+    assert (counts["hits"] + counts["false_alarms"]).to_list() == [len(observed), 0]
 
 
 def test_a_comparison_says_when_its_strata_divide_the_models_differently(w, caplog):

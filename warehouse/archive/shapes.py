@@ -15,9 +15,8 @@ from typing import Any
 
 from warehouse.errors import WarehouseError, listing, unknown
 from warehouse.notes import note
-from warehouse.request.forms import many
+from warehouse.request.forms import ANSWERS, many
 
-_ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _IN_WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
 
 
@@ -91,7 +90,7 @@ def _known(value: dict[str, Any], shape: Keys, path: Path, within: str) -> dict[
 
 def _single(value: Any, type_: type) -> object:
     if type_ is bool:
-        return _ANSWERS.get(str(value).strip().lower())
+        return ANSWERS.get(str(value).strip().lower())
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         return None
     if type_ is str:

@@ -47,7 +47,8 @@ def edges_passed(series: Series, column: str, thresholds: Sequence[Threshold], i
 def share_above(series: Series, column: str, thresholds: Sequence[Threshold]) -> str:
     """For a yes/no or a probability: the chance that the value lies above the one edge that it refers to."""
     event = series.event or thresholds[0]
-    if edges_of(thresholds) != (event.edge,):
+    has_two_meanings = not series.event and len(set(thresholds)) > 1  # Yes cannot be both <1 and >=1.
+    if has_two_meanings or edges_of(thresholds) != (event.edge,):
         what = f"the event {series.event}" if series.event else "one event"
         raise Unsuited(f"{series} refers to {what}, and cannot be split at {listing(thresholds)}.")
     return column if event.upward else f"(1 - {column})"

@@ -8,9 +8,11 @@ from warehouse.model.series import Holds, Series, SlotKind, Storage
 from warehouse.model.sums import MOMENTS, Of
 from warehouse.model.thresholds import Event, Scheme, Threshold, find_scheme
 from warehouse.notes import note_about
+from warehouse.query import references
 from warehouse.query.cases import Cases
 from warehouse.query.categories import check_units
 from warehouse.query.pairs import Pairs
+from warehouse.request.forms import many
 from warehouse.request.reading import Request
 
 Interval = tuple[float, float]
@@ -43,7 +45,7 @@ def thresholds(cases: Cases, request: Request, purpose: str) -> tuple[Threshold,
     if event := cases.model.event or cases.source.event:
         return (event,)
     answered = cases.source.holds in (Holds.YES_NO, Holds.PROBABILITY)
-    if answered and (Gives.ANSWER in cases.model.gives or _has_unnamed_event(cases)):
+    if answered and (Gives.ANSWER in cases.model.gives or _has_unnamed_event(cases.model)):
         return (_YES,)
     if held := _summed(cases, Of.PROBABILITIES) or _summed(cases, Of.EVENTS) or _summed(cases, Of.CATEGORIES):
         return tuple(held)
@@ -60,7 +62,11 @@ def events(pairs: Pairs, cases: Cases, request: Request, purpose: str) -> list[E
     """Thresholds; or the edges of the categories; or the categories themselves, when asked or without edges."""
     Needs.PROBABILITIES.check(cases.model, cases.source, purpose)
     by_category = request.categories or request.per_category
-    if _has_unnamed_event(cases) and not (request.threshold or by_category) and Gives.AMOUNT in cases.source.gives:
+    if (
+        _has_unnamed_event(cases.model)
+        and not (request.threshold or by_category)
+        and Gives.AMOUNT in cases.source.gives
+    ):
         if not are_fractions(pairs, cases):
             raise Unsuited(
                 f"The probabilities of {cases.model} were loaded without --event. "
@@ -85,8 +91,8 @@ def are_fractions(pairs: Pairs, cases: Cases) -> bool:
     )
 
 
-def _has_unnamed_event(cases: Cases) -> bool:
-    return "" in cases.model.named(SlotKind.EVENT)
+def _has_unnamed_event(series: Series) -> bool:
+    return "" in series.named(SlotKind.EVENT)
 
 
 def scheme(cases: Cases, request: Request, purpose: str) -> Scheme:
@@ -94,8 +100,10 @@ def scheme(cases: Cases, request: Request, purpose: str) -> Scheme:
     inventory, model = cases.inventory, cases.model
     if request.categories:
         found: Scheme | None = find_scheme(request.categories, inventory.schemes)
+        typed = () if request.categories in inventory.schemes else many(request.categories, commas=True)
+        _check_not_turned(cases, request, [Threshold.parse(text) for text in typed], purpose)
     elif request.threshold:
-        found = cut_at(cases, request.threshold, purpose)
+        found = cut_at(cases, request, purpose)
     elif own := inventory.probability_scheme(model):
         found = own
     elif (loaded := inventory.loaded_events(model)) and Gives.CATEGORY not in model.gives:
@@ -120,19 +128,26 @@ def scheme(cases: Cases, request: Request, purpose: str) -> Scheme:
     return found
 
 
-def cut_at(cases: Cases, thresholds: Sequence[Threshold], purpose: str) -> Scheme:
-    """The categories between some thresholds. Their edges point upward, and would turn an unnamed event round."""
-    unnamed = [series for series in (cases.model, cases.source) if _is_of_unnamed_event(series)]
-    if len(unnamed) == 1 and (downward := [threshold for threshold in thresholds if not threshold.upward]):
-        raise Unsuited(
-            f"For {purpose} at {listing(downward)}, {unnamed[0]} must name its event. Load it again with --event."
-        )
-    return Scheme.at(thresholds)
+def cut_at(cases: Cases, request: Request, purpose: str) -> Scheme:
+    """The categories between the thresholds."""
+    _check_not_turned(cases, request, found := thresholds(cases, request, purpose), purpose)
+    return Scheme.at(found)
+
+
+def _check_not_turned(cases: Cases, request: Request, given: Sequence[Threshold], purpose: str) -> None:
+    """The edges of categories point upward, and would turn an unnamed event round, unless all sides turn with it."""
+    if downward := [threshold for threshold in given if not threshold.upward]:
+        rivals, names = cases.inventory.of_variable(cases.variable, "forecast"), references.named(cases, request)
+        sides = [cases.model, cases.source, *(rival for rival in rivals if rival.name in names)]
+        if 0 < len(unnamed := list(filter(_is_of_unnamed_event, sides))) < len(sides):
+            raise Unsuited(
+                f"For {purpose} at {listing(downward)}, {unnamed[0]} must name its event. Load it again with --event."
+            )
 
 
 def _is_of_unnamed_event(series: Series) -> bool:
     is_answer = series.holds in (Holds.YES_NO, Holds.PROBABILITY)
-    return "" in series.named(SlotKind.EVENT) or (is_answer and not series.event)
+    return _has_unnamed_event(series) or (is_answer and not series.event)
 
 
 def splits(cases: Cases, request: Request, purpose: str) -> tuple[Threshold, ...] | tuple[str, ...]:

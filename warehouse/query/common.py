@@ -70,7 +70,8 @@ def _with_each(rivals: Cases, baseline: Cases, by_place: bool) -> tuple[Cases, C
 
 def _may_go_by_times(rivals: Sequence[Cases]) -> bool:
     """Whether their filters leave them the same cases, at the times at which they have the same places."""
-    return not any(
+    # One condition can be other SQL for each kind of model, as that on `observed_category` is.
+    return len({frozenset(cases.filters) for cases in rivals}) == 1 and not any(
         cases.scan or cases.lookups & set(cases.filters) or depends_on_model(cases, cases.filters) for cases in rivals
     )
 

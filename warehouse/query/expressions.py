@@ -25,6 +25,7 @@ _NOT_REPEATABLE = {
     "write_log",
     "json_serialize_plan",
 }
+_CLOCK = re.compile(r"now|today|(get_)?current_?(local)?(date|time|timestamp)|localtime(stamp)?|transaction_timestamp")
 _COMPARISONS = (exp.EQ, exp.NEQ, exp.NullSafeEQ, exp.NullSafeNEQ, exp.In)
 _ZONED_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d(:\d\d){0,2}(Z|[+-]\d\d(:?\d\d)?)")
 _BARE_NAME = re.compile(r"(?!(true|false|null)$)[a-z][a-z0-9_]{0,99}")
@@ -145,9 +146,16 @@ def _name(node: exp.Expr) -> str:
     return node.name.lower() if isinstance(node, exp.Column) else node.sql("duckdb", comments=False)
 
 
+def _function(node: exp.Expr) -> str:
+    return (node.name if isinstance(node, exp.Anonymous) else node.key).lower() if isinstance(node, exp.Func) else ""
+
+
+def reads_clock(tree: exp.Expr) -> bool:
+    return any(_CLOCK.fullmatch(_function(node)) for node in tree.walk())
+
+
 def _check_per_case(node: exp.Expr, option: str) -> None:
-    function = (node.name if isinstance(node, exp.Anonymous) else node.key).lower()
-    if isinstance(node, _NOT_PER_CASE) or (isinstance(node, exp.Func) and function in _NOT_REPEATABLE):
+    if isinstance(node, _NOT_PER_CASE) or _function(node) in _NOT_REPEATABLE:
         raise WarehouseError(
             f"{option} cannot use {node.sql('duckdb')[:80]}: an expression must depend on one pair alone."
         )

@@ -10,7 +10,7 @@ from warehouse.errors import WarehouseError, unknown
 from warehouse.model import durations
 from warehouse.model.thresholds import Threshold
 
-_YES, _NO = ("true", "yes", "y", "on", "1"), ("false", "no", "n", "off", "0", "")
+ANSWERS = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(("false", "no", "n", "off", "0"), False)
 
 
 class Form(NamedTuple):
@@ -38,9 +38,9 @@ def _wrong(flag: str, wanted: str, value: Any) -> WarehouseError:
 def _flag(value: Any, flag: str) -> bool:
     if not isinstance(value, str):
         return bool(value)
-    if (word := value.strip().lower()) not in (*_YES, *_NO):
+    if (word := value.strip().lower() or "no") not in ANSWERS:
         raise _wrong(flag, "True or False", value)
-    return word in _YES
+    return ANSWERS[word]
 
 
 def _text(value: Any, flag: str) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import duckdb
 
+from warehouse import sql
 from warehouse.engine import DuckDB, first_lines
 from warehouse.errors import WarehouseError, unknown
 from warehouse.model.domains import Domain, Shape
@@ -203,6 +204,10 @@ def _domains_reading(inventory: Inventory, stratum: str) -> list[Domain]:
 def check_condition(db: DuckDB, inventory: Inventory, domain: Domain) -> None:
     """A request relies on this: a condition that it cannot read would pass for a domain without places."""
     condition = domains.expression(inventory, domain)
+    if expressions.reads_clock(sql.parsed(condition)):
+        raise WarehouseError(
+            f"The domain '{domain.name}' cannot depend on today's date: its sums are kept. Name a date."
+        )
     _count_places(db, inventory, domain)
     described = db.rows(f"DESCRIBE SELECT {condition} FROM _store.place AS pl, _store.station_detail AS st")
     if described[0][1] != "BOOLEAN":

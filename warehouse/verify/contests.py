@@ -165,10 +165,8 @@ def _is_separable(pairs: Pairs, plan: Plan) -> bool:
 
 def _if_alike(cases: Cases, base: Cases, request: Request, score: Score) -> Score:
     if planning.settings(cases, request, score) != planning.settings(base, request, score):
-        raise Unsuited(
-            f"{cases.model} and {base.model} have {score.name} at different quantiles or edges. "
-            "Choose the same for both, with --quantiles, --threshold or --categories."
-        )
+        both = f"{cases.model} and {base.model}"
+        raise Unsuited(f"{both} have {score.name} at different quantiles or edges. {planning.CHOOSE_ALIKE}")
     return score
 
 

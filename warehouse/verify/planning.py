@@ -33,6 +33,7 @@ from warehouse.verify import defaults
 from warehouse.verify.steps import Plan, Planner
 
 FamilyPlanner = Callable[[Pairs, Cases, Request, Sequence[Score]], list[Reduction]]
+CHOOSE_ALIKE = "Choose the same for each, with --quantiles, --threshold or --categories."
 
 _FAMILIES: dict[Family, FamilyPlanner] = {
     Family.MOMENTS: means.plan,

@@ -1,20 +1,23 @@
 """`warehouse score`: one row per group, one column per score."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import polars as pl
 
 from warehouse import sql
-from warehouse.model.kinds import Gives
-from warehouse.notes import note
+from warehouse.errors import listing
+from warehouse.model.kinds import Gives, Unsuited
+from warehouse.notes import note, note_about
 from warehouse.query.cases import Cases
 from warehouse.query.pairs import Pairs
 from warehouse.quoting import quote
 from warehouse.request.reading import Request
 from warehouse.scores import catalogue
 from warehouse.scores.binary import COUNTS
-from warehouse.scores.score import Score
+from warehouse.scores.score import Family, Score
 from warehouse.statistics.better_reference import CHOSEN
 from warehouse.statistics.reduction import Reduction, named
 from warehouse.verify import defaults, planning, samples, steps
@@ -42,9 +45,23 @@ def score(pairs: Pairs, request: Request) -> Answer:
 
     planned = steps.plans(pairs, request, planning.planner(pairs, request))
     table, selected = for_each(pairs, request, compute, planned)
-    for rivals in () if request.common else steps.by_source(planned):
-        samples.note_if_different(pairs, [plan.cases for plan in rivals], table)
+    for rivals in steps.by_source(planned):
+        _note_if_unlike(rivals, request)
+        if not request.common:
+            samples.note_if_different(pairs, [plan.cases for plan in rivals], table)
     return Answer(before("n", table, ROW_COLUMNS), selected)
+
+
+def _note_if_unlike(rivals: Sequence[Plan], request: Request) -> None:
+    """A mean over other quantiles or edges is another score, though it stands in the same column."""
+    settings = defaultdict(set)
+    for plan in rivals if len(rivals) > 1 else ():
+        for score in (score for one in plan.reductions for score in one.scores if score.family is Family.MOMENTS):
+            with suppress(Unsuited):
+                settings[score.name].add(planning.settings(plan.cases, request, score))
+    if unlike := [name for name, own in settings.items() if len(own) > 1]:
+        why = f" have {listing(unlike)} at different quantiles or edges, so they cannot be ranked by that. "
+        note_about(rivals[0].cases.variable.name, "The models of ", why + planning.CHOOSE_ALIKE)
 
 
 def _run(pairs: Pairs, plan: Plan, reduction: Reduction, request: Request) -> pl.DataFrame:

@@ -90,7 +90,7 @@ def hit_miss(pairs: Pairs, cases: Cases, request: Request) -> pl.DataFrame:
     if choices.is_categorical(cases, request):
         scheme = choices.scheme(cases, request, _PURPOSE)
     else:
-        scheme = choices.cut_at(cases, choices.thresholds(cases, request, _PURPOSE), _PURPOSE)
+        scheme = choices.cut_at(cases, request, _PURPOSE)
     counted, gap = pairs.fetch(tables.table(cases, scheme)), FORECAST.cast(pl.Int32) - OBSERVED.cast(pl.Int32)
     gaps = {"far_below": gap < -1, "below": gap == -1, "correct": gap == 0, "above": gap == 1, "far_above": gap > 1}
     shares = {name: TOTAL.filter(condition).sum() / TOTAL.sum() for name, condition in gaps.items()}

@@ -70,10 +70,12 @@ def with_skill_weights(pairs: Pairs, request: Request) -> Request:
     names = ("pc", "weighted_pc", "hss", "weighted_hss", "kss", "weighted_kss")
     if any(threshold.is_percentile for threshold in request.threshold):
         raise WarehouseError("weighted-skill takes thresholds that are amounts, and no percentiles.")
-    selected = selection.select(pairs.inventory, request)
     if request.threshold:
-        (cut,) = {choices.cut_at(cases, request.threshold, "weighted skill") for cases in selected}
-        return replace(request, scores=names, threshold=(), categories=cut.name)
+        rising = {threshold.position: str(threshold) for threshold in request.threshold}
+        return replace(
+            request, scores=names, threshold=(), categories=",".join(map(rising.__getitem__, sorted(rising)))
+        )
+    selected = selection.select(pairs.inventory, request)
     # Unless categories are named, the plain scores of amounts would be those of an event, and not of the same table.
     schemes = {cases.variable: pairs.inventory.scheme_of(cases.variable) for cases in selected}
     if any(schemes[cases.variable] and not choices.is_categorical(cases, request) for cases in selected):
