@@ -119,6 +119,7 @@ def test_a_lead_s_header_may_name_its_unit_anywhere(cli, table, stored, header, 
     ("headers", "place"),
     [
         ("lat (°S),lon (deg W),elevation (ft)", (-33, -70, 304.8)),
+        ("lat\uff08°S\uff09,lon \uff3bdeg W\uff3d,elevation\uff08ft\uff09", (-33, -70, 304.8)),
         ("lat (°N),lon (negative west),elevation (m)", (33, 70, 1000)),
     ],
 )

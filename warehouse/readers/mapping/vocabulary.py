@@ -119,6 +119,8 @@ _STANDARD_FIELD_OF = {alias: field for field, aliases in ALIASES.items() for ali
 _LEAD_WITH_UNIT = re.compile(
     r"(?:lead|leadtime|step|horizon)(?:in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours?|d|days?|weeks?|months?)"
 )
+_OPENING, _CLOSING = r"(\[\uff08\uff3b", r")\]\uff09\uff3d"  # East Asian keyboards type the last two.
+_IN_BRACKETS = re.compile(rf"(.+?)\s*[{_OPENING}]\s*([^{_OPENING}{_CLOSING}]+?)\s*[{_CLOSING}]")
 _LENGTH_WORD = re.compile("seconds|mins|minutes|h|hrs?|hours?|days?|weeks?|months?")
 
 _ZONES = (
@@ -166,7 +168,7 @@ def split_units(header: str) -> tuple[str, str | None]:
     >>> split_units("obs(mm)"), split_units("wind [m/s]")
     (('obs', 'mm'), ('wind', 'm/s'))
     """
-    match = re.fullmatch(r"(.+?)\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]", header.strip())
+    match = _IN_BRACKETS.fullmatch(header.strip())
     match = match or re.fullmatch(r"(.+) in (mm|cm|m|in|k|c|cms|cfs|m/s|%)", header.strip(), re.I)
     return (match[1], match[2]) if match else (header.strip(), None)
 
