@@ -194,10 +194,22 @@ def test_verif_s_probabilities_are_fractions_under_any_units(w, write, units):
 
 
 @pytest.mark.parametrize("above", ["Humidity\nUnits: %\n\n", "# variable: rh\n# units: %\n"])
-def test_a_variable_in_percent_may_have_probabilities_in_fractions(w, write, above):
+def test_a_variable_in_percent_may_have_probabilities_in_fractions(w, write, caplog, above):
     text = f"{above}station,valid_time,lead,probability\nA,2024-01-01,6,0.9\nA,2024-01-02,6,0.2\n"
     w.load("forecasts", write("f.csv", text), event=">=80")
     assert sorted(w.sql("SELECT value FROM forecast_parts")["value"]) == [0.2, 0.9]
+    assert "took % to be the variable's unit" in caplog.text
+
+
+def test_percent_without_a_variable_is_that_of_the_probabilities(w, write):
+    w.load("forecasts", write("f.csv", "# units: %\nvalid_time,lead,probability\n2024-01-01,6,0.4\n"), event=">=50")
+    assert w.sql("SELECT value FROM forecast_parts").item() == 0.004
+
+
+@pytest.mark.parametrize(("units", "row"), [("0.1 m", (5, "m")), ("s", (50, "s"))])
+def test_a_comment_s_units_serve_the_values_that_have_none(w, write, units, row):
+    w.load("observations", write("o.csv", f"# units: {units}\nvalid_time,obs,sensor_height (m)\n2024-01-01,50,2\n"))
+    assert w.sql("SELECT value, units FROM observations").rows() == [row]
 
 
 @pytest.mark.parametrize(("headers", "values"), [("gfs (cm)", "2"), ("mbr001 (cm),mbr002 (cm)", "1,3")])

@@ -112,7 +112,6 @@ def _with_defaults(options: LoadRequest, table: Table) -> LoadRequest:
     defaults["map"] = {**table.defaults.get("map", {}), **options.map}
     for name in ("keep", "missing"):
         defaults[name] = tuple(dict.fromkeys((*table.defaults.get(name, ()), *getattr(options, name))))
-    table.defaults = defaults
     return replace(options, **{**defaults, **table.overrides})
 
 

@@ -11,11 +11,13 @@ from warehouse.errors import WarehouseError, counted
 from warehouse.notes import note
 from warehouse.readers import reshaping
 from warehouse.readers.mapping import vocabulary
-from warehouse.readers.mapping.value_columns import header_units
+from warehouse.readers.mapping.value_columns import PERCENT, header_units
 from warehouse.readers.table import Column, Table, Workspace, stem_of
 
 _FILL_ABOVE = 1e30
 _ROWS_AT_ONCE = 200_000
+_VALUES = ("value", "forecast", "observed", None)
+"""The fields of columns that may hold values. One of no field may be named after its model."""
 
 
 def apply_conventions(table: Table, workspace: Workspace) -> Table:
@@ -31,11 +33,7 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     }
     lead = names.get("leadtime") or names.get("offset")
     typical = table.delimiter == " " or stated or {"location", "fcst"} <= names.keys()
-    table.defaults = {
-        name: text.rstrip(",;\t ")
-        for name, text in stated.items()
-        if name not in names and not _is_overruled(name, table, workspace)
-    }
+    _heed({name: text.rstrip(",;\t ") for name, text in stated.items() if name not in names}, table, workspace)
     if not (typical and lead and names.keys() & {"date", "unixtime"} and names.keys() & {"obs", "fcst", "location"}):
         return table
     issue = (names["unixtime"],) if "unixtime" in names else tuple(names[n] for n in ("date", "hour") if n in names)
@@ -47,18 +45,20 @@ def apply_conventions(table: Table, workspace: Workspace) -> Table:
     return table
 
 
-def _is_overruled(comment: str, table: Table, workspace: Workspace) -> bool:
-    """Whether columns tell variables apart, or give their values' units, as a comment on the whole file cannot."""
+def _heed(comments: dict[str, str], table: Table, workspace: Workspace) -> None:
+    """Comments stand for options, except where columns tell variables apart or have units of their own."""
 
     def columns(*fields: str | None) -> list[Column]:
         return [column for column in table.columns if vocabulary.standard_field_of(column.name) in fields]
 
-    if comment == "variable":
-        return any(len(reshaping.distinct(table, column.text, workspace)) > 1 for column in columns("variable"))
-    # Beside one side alone, a column of any name may be the other.
-    has_all = columns("value") or (columns("forecast") and columns("observed"))
-    values = columns("value", "forecast", "observed", *([] if has_all else [None]))
-    return bool(columns("units")) or any(map(header_units, values))
+    variable, units = comments.get("variable"), None if columns("units") else comments.get("units")
+    # The unit of a named variable is not that of its probabilities, as --units % would be.
+    if units and ((variable and units in PERCENT) or any(map(header_units, columns(*_VALUES)))):
+        table.amend_columns(lambda c: c if c.units or header_units(c) else c._replace(units=units, shares_units=True))
+        units = None
+    if variable and any(len(reshaping.distinct(table, column.text, workspace)) > 1 for column in columns("variable")):
+        variable = None
+    table.defaults = {name: text for name, text in (("variable", variable), ("units", units)) if text}
 
 
 def _with_times(table: Table, names: tuple[str, ...], workspace: Workspace) -> str:

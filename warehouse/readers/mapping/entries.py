@@ -8,11 +8,9 @@ from warehouse.notes import note
 from warehouse.quoting import literal
 from warehouse.readers.mapping import vocabulary
 from warehouse.readers.mapping.numbers import MISSING, Numbers, scaled
-from warehouse.readers.mapping.value_columns import BOUNDS, SEPARATOR, ValueColumns
+from warehouse.readers.mapping.value_columns import BOUNDS, PERCENT, SEPARATOR, ValueColumns
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
-
-_PERCENT = ("%", "percent", "pct")
 
 
 class EntrySql(NamedTuple):
@@ -135,7 +133,7 @@ def _part_sql(values: ValueColumns) -> tuple[str, list[str]]:
 
 def _is_in_percent(column: Column) -> bool:
     header = column.name.lower()
-    return column.own_units in _PERCENT or vocabulary.split_units(header)[1] in _PERCENT or header.endswith(_PERCENT)
+    return column.own_units in PERCENT or vocabulary.split_units(header)[1] in PERCENT or header.endswith(PERCENT)
 
 
 def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Workspace, options: LoadRequest) -> int:
@@ -143,9 +141,8 @@ def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Work
 
     The majority decides, so one stray 1.2 among fractions is only a bad row.
     """
-    # Units that a file states for all of it, and --units beside verif's columns, need not be the probabilities'.
-    is_of_variable = "units" in table.defaults or table.events.keys() >= set(values.columns)
-    if (options.units in _PERCENT and not is_of_variable) or any(map(_is_in_percent, values.columns)):
+    is_of_variable = table.events.keys() >= set(values.columns)  # Then --units is not that of the probabilities.
+    if (options.units in PERCENT and not is_of_variable) or any(map(_is_in_percent, values.columns)):
         return 100
     entries = " UNION ALL ".join(
         (
@@ -160,6 +157,10 @@ def _scale(values: ValueColumns, numbers: Numbers, table: Table, workspace: Work
     )[0]
     if above > within and not marked:
         note(f"{table.name}: took the probabilities to be in percent.")
-    if ones and not (marked or above or within) and len(values.columns) == 1:
+    if not (marked or above > within or is_of_variable) and any(c.units in PERCENT for c in values.columns):
+        note(
+            f"{table.name}: took % to be the variable's unit, and the probabilities fractions. If not, give --units %."
+        )
+    elif ones and not (marked or above or within) and len(values.columns) == 1:
         note(f"{table.name} has no probabilities but 0 and 1; took 1 to mean certain. For 1%, give --units %.")
     return 100 if marked or above > within else 1

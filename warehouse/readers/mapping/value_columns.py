@@ -11,6 +11,7 @@ SEPARATOR = "\x1f"
 """Separates the names in a record's `part`."""
 BOUNDS = "bounds"
 """The `part` of an observation whose `parts` are the ends of an interval."""
+PERCENT = ("%", "percent", "pct")
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class ValueColumns:
 
 def header_units(column: Column, known: Collection[str] = ()) -> dict[str, object]:
     """Return the units of a header such as `obs (mm)` as a constant, unless "units" is among the `known` already."""
-    stated = column.units if column.units and units.is_plainly_unit(column.units) else None
+    stated = column.units if column.units and (column.shares_units or units.is_plainly_unit(column.units)) else None
     return {"units": text} if "units" not in known and (text := stated or units_in(column.name)) else {}
 
 
