@@ -62,6 +62,29 @@ def test_a_later_definition_fills_in_what_it_can_and_names_the_rest(loaded, tmp_
     assert loaded.score(threshold=">=1")["n"][0] == 192
 
 
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"scores": "pod", "threshold": ">=1"},
+        {"scores": "pod,rmse", "threshold": ">=1"},
+        {"scores": "rmse", "domain": "nhem"},
+    ],
+    ids=str,
+)
+def test_times_that_one_model_has_no_sums_of_are_not_common(loaded, tmp_path, asked):
+    for run in (0, 1):
+        dataset(values(run + 5, 2), run + 1, run).to_netcdf(tmp_path / f"other{run}.nc")
+    loaded.load("forecasts", tmp_path / "other?.nc", in_place=True, model="k")
+    (tmp_path / "run0.nc").unlink()
+    loaded.define_threshold("rain", ">=1")
+    loaded.define_domain("wmo")
+    expected = loaded.score(where="issue_time = '2024-06-02'", **asked)
+    same(loaded.score(common=True, **asked), expected)
+    score = asked["scores"].split(",")[0]
+    compared = loaded.compare("m", baseline="k", **asked).filter(score=score)
+    assert compared["baseline_value", "value"].row(0) == pytest.approx(tuple(expected[score]))
+
+
 def test_undo_brings_back_sums_whose_file_was_overwritten(loaded, tmp_path):
     before = loaded.score(group_by="lead")
     dataset(values(5, 3)).to_netcdf(tmp_path / "analyses.nc")

@@ -23,9 +23,10 @@ def in_common(pairs: Pairs, rivals: Sequence[Cases]) -> list[Cases]:
 
     Where the rollup shows that all have the same places at every time they share, no pair needs to be looked at.
     """
-    models, own = [model for cases in rivals for model in cases.models], distinguishing(rivals)
+    models = [model for cases in rivals for model in cases.models]
     if Storage.SUMS in {model.storage for model in models}:
         return [among_sums(pairs, cases, models) for cases in rivals]
+    own = distinguishing(rivals := sums.without_any_gaps(rivals))
     name = "common" if rivals[0].table == Cases.table else "common_boxes"
     if len({model.storage for model in models}) == 1 and _may_go_by_times(own):
         times = shared_times(rivals[0], models)

@@ -16,6 +16,7 @@ from warehouse.quoting import literal
 HAS_AREA = "pl.area IS NOT NULL"
 KEYED = "sums_"
 """Starts the alias of a join on `keys`, which every row of sums has."""
+_HAVING = "having_all_"
 _ALWAYS_IMPLIED = (HAS_FORECAST, HAS_AREA)
 
 
@@ -75,13 +76,32 @@ def table_at(cases: Cases, thresholds: Iterable[Threshold]) -> Item | None:
 
 
 def having_all(cases: Cases, items: Sequence[Item]) -> Cases:
-    """Only the times that have every item, since the scores of one row are of the same cases."""
-    if len(set(items)) < 2 or not any(_gap(cases, item) for item in items):
+    """Only the times that have every item, since the scores of one row, and those of rivals, are of the same cases."""
+    is_of_fields = cases.storage is Storage.FIELDS
+    if len(set(items)) < (1 if is_of_fields and cases.has_rivals else 2) or not any(_gap(cases, i) for i in items):
         return cases
     named = sorted({literal(f"{item.family} {item.edges}") for item in items})
-    stream = {"model": cases.model.id, "source": cases.source.id}
-    having = sql.relation("statistics/having_sums", keys=keys(cases), items=named, count=len(named), **stream)
-    return only_at(cases, "having_all", having)
+    domains = [*cases.domains] if is_of_fields and cases.domains else [WHOLE]
+    having = sql.relation(
+        "statistics/having_sums",
+        keys=keys(cases),
+        model=cases.model.id,
+        source=cases.source.id,
+        items=named,
+        in_any_domain=not is_of_fields,
+        domains=[*map(literal, domains)],
+        count=len(named) * len(domains),
+    )
+    return only_at(cases, f"{_HAVING}{cases.model.id}", having)
+
+
+def without_any_gaps(rivals: Sequence[Cases]) -> list[Cases]:
+    """The rivals, each without the times that `having_all` took from any of them."""
+    joins = {
+        alias: join for cases in rivals for alias, join in cases.joins.items() if alias.startswith(KEYED + _HAVING)
+    }
+    conditions = [f"{alias}.valid_time IS NOT NULL" for alias in joins]
+    return [replace(cases, joins={**cases.joins, **joins}).where(*conditions) for cases in rivals]
 
 
 def only_at(cases: Cases, name: str, relation: str) -> Cases:

@@ -71,7 +71,7 @@ def _plan(pairs: Pairs, request: Request, cases: Cases, scores: Sequence[Score])
     report_unsuited(unsuited, anything_left=bool(reductions))
     for reduction in reductions:
         cases = reduction.provide(cases)
-    if cases.storage is not Storage.ROWS and len(reductions) > 1:
+    if cases.storage is not Storage.ROWS and (len(reductions) > 1 or cases.has_rivals):
         cases = sums.having_all(cases, [item for reduction in reductions for item in reduction.query(cases).items])
     dividing = [reduction.row_cases for reduction in reductions if reduction.row_cases]
     if len(dividing) == 1:
