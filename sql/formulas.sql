@@ -168,7 +168,7 @@ CREATE MACRO formula.log_losses(probability, n, events) AS
 
 -- Quantiles and intervals
 
--- Aggregates: the values at, and around, a position from 0 in a sorted sample. `upto` counts the cases at or below each.
+-- Aggregates: the values at and around a position from 0 in a sorted sample. `upto` counts the cases at or below each.
 CREATE MACRO formula.value_below(value, upto, position) AS
     min(CASE WHEN upto > floor(position) THEN value END);
 

@@ -1,6 +1,6 @@
 -- For each load that derived something, and each series that it may have written: the series that that came from.
--- Input `derived`: load_id, made_by, period_seconds, and the variable that was derived from. Sources over areas are named
--- SOURCE/AREAS.
+-- Input `derived`: load_id, made_by, period_seconds, and the variable that was derived from. Sources over areas are
+-- named SOURCE/AREAS.
 WITH every_series AS (
     SELECT series_id, variable_id, side, name, true AS is_current FROM _store.series
     UNION ALL
