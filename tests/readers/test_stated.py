@@ -114,18 +114,43 @@ def test_a_lead_s_header_may_name_its_unit_anywhere(cli, table, stored, header, 
     assert stored("lead", "forecasts") == approx([hours])
 
 
-@pytest.mark.parametrize("kind", ["stations", "observations"])
+@pytest.mark.parametrize("route", ["stations", "observations", "metadata"])
 @pytest.mark.parametrize(
     ("headers", "place"),
     [
         ("lat (°S),lon (deg W),elevation (ft)", (-33, -70, 304.8)),
         ("lat\uff08°S\uff09,lon \uff3bdeg W\uff3d,elevation\uff08ft\uff09", (-33, -70, 304.8)),
+        ("lat (degrees_south),lon (degrees_west),elevation (cm)", (-33, -70, 10)),
+        ("lat (decimal degrees S),lon (deg w),elevation (feet MSL)", (-33, -70, 304.8)),
+        ("lat (negative north),lon (degrees west of Greenwich),elevation (dm)", (-33, -70, 100)),
+        ("lat (degS),lon (positive west),elevation (m a.s.l.)", (-33, -70, 1000)),
+        ("lat (deg.S),lon (+W -E),elevation", (-33, -70, 1000)),
         ("lat (°N),lon (negative west),elevation (m)", (33, 70, 1000)),
+        ("lat (N/S),lon (+E/-W),elevation (1 km DEM)", (33, 70, 1000)),
+        ("lat (+N -S),lon (WGS84),elevation", (33, 70, 1000)),
     ],
 )
-def test_a_position_is_read_as_its_headers_say(cli, table, stored, kind, headers, place):
-    cli.ok("load", kind, table(f"station,{headers},valid_time,value|a,33,70,1000,2024-01-01,1"))
+def test_a_position_is_read_as_its_headers_say(cli, table, stored, route, headers, place):
+    if route == "metadata":
+        above = "|".join(f"# {name}: {entry}" for name, entry in zip(headers.split(","), (33, 70, 1000), strict=True))
+        cli.ok("load", "observations", table(f"{above}|station,valid_time,value|a,2024-01-01,1"))
+    else:
+        cli.ok("load", route, table(f"station,{headers},valid_time,value|a,33,70,1000,2024-01-01,1"))
     assert stored("lat lon elevation", "stations") == [place]
+
+
+@pytest.mark.parametrize(
+    ("above", "place"),
+    [
+        ("lat (°N): 33 S|lon (°W): 70 E|elevation (ft): 100 m", (-33, 70, 100)),
+        ("lat (°S): -33|lon (positive west): -70|elevation: 1000 ft", (-33, 70, 304.8)),
+        ("lat (rad): 0.5|lon (radians): -1|elevation (km): 1.2", (28.647890, -57.295780, 1200)),
+        ("lat: 33|lon: 70|elevation (ft): -9999", (33, 70, None)),
+    ],
+)
+def test_a_position_above_the_table_has_its_own_sign_and_units(cli, table, stored, above, place):
+    cli.ok("load", "observations", table(f"{above}|station,valid_time,value|a,2024-01-01,1"))
+    assert stored("lat lon elevation", "stations") == [approx(place)]
 
 
 @pytest.mark.parametrize("kind", ["stations", "observations"])

@@ -9,13 +9,20 @@ from itertools import pairwise, takewhile
 from warehouse.model import units
 from warehouse.quoting import literal
 from warehouse.readers import reshaping
-from warehouse.readers.mapping import vocabulary, zones
+from warehouse.readers.mapping import positions, vocabulary, zones
 from warehouse.readers.mapping.contents import Looks, looks_of
+from warehouse.readers.mapping.numbers import MISSING_CODES
 from warehouse.readers.mapping.value_columns import units_in
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
-_PLACES = {"lat": ("NS", 90), "lon": ("EW", 360), "elevation": ("", 9000)}
+_DEGREES = "(?:°|deg(?:rees)?)? ?"
+_PLACES = {
+    "lat": (f"{_DEGREES}([NS])?", 90),
+    "lon": (f"{_DEGREES}([EW])?", 360),
+    "elevation": ("(m|metres|meters|ft|feet)?", 9000),
+}
+"""What may follow the number, and the largest that it can be."""
 _ZONE_KEYS = ("utcoffsetseconds", "utcoffset", "timezone", "timereference", "timestandard", "zeitzone", "tz")
 _MISSING_KEYS = ("missing", "missingvalue", "missingvalues", "novalue", "nodata", "nodatavalue", "fillvalue")
 _PAIR = re.compile(r"([^\W\d][^:=,;\t(]*(?:\([^()]*\))?)\s*[:=][\s,;]*(\S.*?)(?=[,;\s]+[^\W\d]+\s*[:=]\s|$)")
@@ -79,14 +86,13 @@ def _pairs(lines: Sequence[str], delimiter: str) -> Iterator[tuple[str, str]]:
 
 
 def _coordinate(field: str, name: str, value: str) -> float | None:
-    """Decimal degrees or metres. Degrees and minutes, and heights in other units, are passed over."""
-    hemispheres, largest = _PLACES[field]
-    match = re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?(?:°|deg(?:rees)?|m|metres|meters)? ?([NSEW])?", value)
-    if not match or (match[2] or "") not in hemispheres or re.search(r"(?i)\b(ft|feet|km|west|south)\b", name):
+    """Degrees north or east, or metres. Degrees and minutes are passed over."""
+    suffix, largest = _PLACES[field]
+    match = re.fullmatch(rf"([-+]?\d+(?:[.,]\d+)?) ?{suffix}", value)
+    if not match or (number := float(match[1].replace(",", "."))) in MISSING_CODES:
         return None
-    number = float(match[1].replace(",", "."))
-    is_negative = match[2] in ("S", "W") or re.search(r"[(\[]\W?(deg\w* ?)?[SW][)\]]", name)
-    return None if abs(number) > largest or number == -999 else -abs(number) if is_negative else number
+    place = number * positions.factor(field, "" if match[2] else name, match[2], lambda: number > 0)
+    return float(f"{place:.15g}") if abs(place) <= largest else None
 
 
 def _zone(lines: Sequence[str], delimiter: str) -> str | None:

@@ -5,5 +5,6 @@
 `distributions` find the `ValueColumns`, which hold the forecasts and observations.
 2. `records` writes one SELECT for each `ValueColumns`. It reads times and leads through `times`, which joins their
 pieces with `spelling` and parses with `dates`; and values through `entries`, which uses `numbers` and `scaling`.
+`positions` reads the direction and units of a station's coordinates.
 3. `advice` looks at the columns that are left over.
 """

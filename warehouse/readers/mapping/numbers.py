@@ -1,12 +1,11 @@
 """This module writes the SQL that reads an entry as a number, allowing for decimal commas and missing codes."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 from warehouse.errors import WarehouseError
 from warehouse.quoting import literal, literals
-from warehouse.readers.mapping import vocabulary
+from warehouse.readers.mapping import positions
 from warehouse.readers.table import Column, Table, Workspace
 from warehouse.request.loading import LoadRequest
 
@@ -18,10 +17,6 @@ MISSING_WORDS = (
 )
 MISSING_CODES = (-999.0, -9999.0)
 
-_DEGREES = r"(?:[°º]|degrees?|(?-i:[Dd]egs|DEGS)|deg)?+[ _]?"
-"""It gives nothing back, since the s of `degrees` is not south."""
-_REVERSED = {"lat": re.compile(f"{_DEGREES}s(outh)?", re.I), "lon": re.compile(f"{_DEGREES}w(est)?", re.I)}
-_FEET, _FOOT = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.I), 0.3048
 _SPACE = "[ \u00a0\u202f'\u2019]"
 
 
@@ -93,12 +88,11 @@ class Numbers:
 
     def coordinate(self, name: str, column: Column) -> str:
         """SQL for a lat or lon in degrees north or east, or for a height in metres, whatever its header has."""
-        value, stated = self.value(column), column.own_units or vocabulary.split_units(column.name)[1] or ""
-        if name in _REVERSED:
-            # Under "west", a column without a positive entry has its sign already.
-            positive = f"SELECT true FROM {self._relation} WHERE {value} > 0 AND NOT isnan({value}) LIMIT 1"
-            return f"(0 - {value})" if _REVERSED[name].fullmatch(stated) and self._db.value(positive) else value
-        return scaled(value, literal(_FOOT) if _FEET.search(f"{column.name} {stated}") else None)
+        value = self.value(column)
+        positive = f"SELECT true FROM {self._relation} WHERE {value} > 0 AND NOT isnan({value}) LIMIT 1"
+        factor = positions.factor(name, column.name, column.own_units, lambda: bool(self._db.value(positive)))
+        size = scaled(value, None if abs(factor) == 1 else literal(abs(factor)))
+        return size if factor > 0 else f"(0 - {size})"
 
     def as_text(self, column: Column) -> str:
         """SQL for a stratum's entry: NULL when missing, and a number with a decimal point whatever its mark was."""
