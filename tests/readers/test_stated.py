@@ -161,6 +161,20 @@ def test_a_longitude_west_below_zero_lies_east_unless_all_are_signed(cli, table,
     assert sorted(lon for lon in stored("lon", "stations") if lon is not None) == east
 
 
+@pytest.mark.parametrize("below", ["-,-,-", "deg,deg,km"])
+def test_a_row_of_units_does_not_hide_what_a_position_s_header_says(cli, table, stored, below):
+    header = "station,time,value,lat (S),lon (W),elevation (km)"
+    cli.ok("load", "observations", table(f"{header}|,UTC,mm,{below}|a,2024-01-01,1,33,70,1.2"))
+    assert stored("lat lon elevation", "stations") == [(-33, -70, 1200)]
+
+
+@pytest.mark.parametrize(("lat", "is_noted"), [("59°30'", True), ("5930", True), ("", False), ("-999", False)])
+def test_a_wrong_position_beside_values_is_pointed_out(cli, table, stored, lat, is_noted):
+    result = cli.ok("load", "observations", table(f"station,lat,time,value|a,60,2024-01-01,1|b,{lat},2024-01-01,2"))
+    assert stored("value") == [1, 2]
+    assert (f"row 3, column 'lat': '{lat}' is not a number from -90 to 90" in result.err) == is_noted
+
+
 def test_a_header_s_units_come_before_a_comment_s(cli, table, stored):
     cli.ok("load", "observations", table("time,obs (mm)|2024-01-01,1"))
     cli.ok("load", "observations", table("# units: mm|time,obs (cm)|2024-01-02,2"))

@@ -6,7 +6,7 @@ from typing import Any
 from warehouse.errors import WarehouseError, listing
 from warehouse.quoting import literal
 from warehouse.readers.arrival import Arrival, Origin, summary_of, tables_with_rows
-from warehouse.readers.mapping import times, vocabulary
+from warehouse.readers.mapping import positions, times, vocabulary
 from warehouse.readers.mapping.columns import Columns
 from warehouse.readers.mapping.entries import complaint
 from warehouse.readers.mapping.numbers import Numbers
@@ -15,7 +15,6 @@ from warehouse.readers.mapping.time_columns import unnamed_time
 from warehouse.readers.table import Column, Workspace
 from warehouse.request.loading import LoadRequest
 
-_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
 _WEAK_STATION_KEYS = (
     *("id", "stationname", "sitename", "basinid", "name"),
     *("subbasin", "subbasinname", "basin", "catchment", "featurename", "area", "basinname"),
@@ -60,13 +59,13 @@ def read_attributes(kind: str, sources: Sequence[Any], workspace: Workspace, opt
 
 def _value_and_problem(name: str, column: Column, numbers: Numbers) -> tuple[str, str]:
     """Return SQL for an attribute's text, and for the complaint if it is a coordinate out of range."""
-    if name not in _RANGES:
+    if name not in PLACE_FIELDS:
         return numbers.as_text(column), "NULL"
-    value, (low, high) = numbers.coordinate(name, column), _RANGES[name]
-    is_wrong = f"NOT coalesce(isnan({value}) OR {value} BETWEEN {low} AND {high}, false)"
+    value = numbers.coordinate(name, column)
+    is_wrong, why = positions.is_wrong(name, value)
     return (
         f"CASE WHEN NOT isnan({value}) THEN CAST({value} AS VARCHAR) END",
-        f"CASE {complaint(is_wrong, column, f'is not a number from {low} to {high}')} END",
+        f"CASE {complaint(is_wrong, column, why)} END",
     )
 
 

@@ -6,6 +6,9 @@ from collections.abc import Callable
 
 from warehouse.readers.mapping import vocabulary
 
+RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
+"""The fields of a position, each with its lowest and highest value."""
+
 _DEGREES = re.compile(r"[°º_]|degrees?|(?-i:[Dd]egs|DEGS)|deg\.?", re.I)
 """The s of `degrees` is not south."""
 _HEMISPHERES = {"lat": (r"n|north\w*", r"s|south\w*"), "lon": (r"e|east\w*", r"w|west\w*")}
@@ -16,14 +19,21 @@ _METRES = {"km": 1000, "dm": 0.1, "cm": 0.01}
 
 
 def factor(field: str, header: str, units: str | None, has_positive_entry: Callable[[], bool]) -> float:
-    """What makes degrees north, degrees east or metres of an entry. `units` come before those in the header."""
-    stated = units or vocabulary.split_units(header)[1] or ""
+    """What makes degrees north, degrees east or metres of an entry, by its header and any `units` stated apart."""
+    stated = ";".join(filter(None, [units, vocabulary.split_units(header)[1]]))
     if field not in _HEMISPHERES:
         # Elsewhere in a header, km is more likely the resolution of a terrain model.
-        metric = re.match(r"([kdc]m)\b", stated.lower()) or re.search(r"[a-z][_ ]([kdc]m)$", header.lower())
+        metric = re.search(r"(?:^|;)([kdc]m)\b", stated.lower()) or re.search(r"[a-z][_ ]([kdc]m)$", header.lower())
         return 0.3048 if _FEET.search(f"{header} {stated}") else _METRES[metric[1]] if metric else 1
-    degrees = math.degrees(1) if re.match(r"rad(ians?)?\b", stated, re.I) else 1
+    degrees = math.degrees(1) if re.search(r"\brad(ians?)?\b", stated, re.I) else 1
     return degrees * _direction(field, stated, has_positive_entry)
+
+
+def is_wrong(field: str, value: str) -> tuple[str, str]:
+    """SQL for whether a coordinate is neither missing nor within its range, and the words that say so."""
+    low, high = RANGES[field]
+    test = f"NOT coalesce(isnan({value}) OR {value} BETWEEN {low} AND {high}, false)"
+    return test, f"is not a number from {low} to {high}"
 
 
 def _direction(field: str, units: str, has_positive_entry: Callable[[], bool]) -> int:

@@ -6,8 +6,9 @@ from typing import Any
 
 from warehouse.model import durations
 from warehouse.model.meaning import INSTANT
+from warehouse.notes import note
 from warehouse.quoting import literal, literals
-from warehouse.readers.mapping import meanings, scaling, times, vocabulary
+from warehouse.readers.mapping import meanings, positions, scaling, times, vocabulary
 from warehouse.readers.mapping.entries import read_entries
 from warehouse.readers.mapping.layout import Layout
 from warehouse.readers.mapping.numbers import MISSING, MISSING_WORDS, Numbers
@@ -41,7 +42,7 @@ RECORD = {
     "kept": "VARCHAR",
     "problem": "VARCHAR",
 }
-PLACE_FIELDS = ("lat", "lon", "elevation")
+PLACE_FIELDS = tuple(positions.RANGES)
 
 
 class Records:
@@ -225,15 +226,27 @@ class Records:
         station = self._key("station", self.layout.constants)
         for name in PLACE_FIELDS:
             if column := self.layout.keys.get(name):
-                distinct = (
+                distinct = self.workspace.store(
                     f"SELECT {station} AS station, {column.sql}, min(_row) AS _row FROM {self.table.relation} "
                     "GROUP BY ALL"
                 )
                 value = self.numbers.coordinate(name, column)
+                self._note_wrong_position(name, column, value, distinct)
                 yield (
                     f"SELECT station, {literal(name)} AS name, CAST(arg_min({value}, _row) AS VARCHAR) AS value "
-                    f"FROM ({distinct}) WHERE station IS NOT NULL AND NOT isnan({value}) GROUP BY station"
+                    f"FROM {distinct} WHERE station IS NOT NULL AND NOT isnan({value}) GROUP BY station"
                 )
+
+    def _note_wrong_position(self, name: str, column: Column, value: str, distinct: str) -> None:
+        """The values load all the same, since most scores need no position."""
+        is_wrong, why = positions.is_wrong(name, value)
+        first = f"SELECT _row, {column.text} FROM {distinct} WHERE {is_wrong} ORDER BY _row LIMIT 1"
+        for row, entry in self.workspace.db.rows(first):
+            note(
+                f"{self.table.name}, row {next(self.table.locate([row])).number}, column '{column.name}': "
+                f"'{entry[:80]}' {why}. Domains, maps and grids need the station's {name}: give it with "
+                "`warehouse load stations`."
+            )
 
 
 def _between(earlier: str, later: str) -> str:
