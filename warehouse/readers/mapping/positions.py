@@ -9,9 +9,9 @@ from warehouse.readers.mapping import vocabulary
 RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
 """The fields of a position, each with its lowest and highest value."""
 
-_DEGREES = re.compile(r"[°º_]|degrees?|(?-i:[Dd]egs|DEGS)|deg\.?", re.I)
-"""The s of `degrees` is not south."""
-_HEMISPHERES = {"lat": (r"n|north\w*", r"s|south\w*"), "lon": (r"e|east\w*", r"w|west\w*")}
+_FILLER = re.compile(r"_|[-+]/[-+]|(?:[°º]|degrees?|(?-i:[Dd]egs|DEGS)|deg\.?)-?", re.I)
+"""What says nothing of a direction. The s of `degrees` is not south."""
+_HEMISPHERES = {"lat": ("north", "south"), "lon": ("east", "west")}
 _POSITIVE = re.compile(r"\bpos|\bplus|[+>]", re.I)
 _NEGATIVE = re.compile(r"\bneg|\bminus|<|(?<!\w)[-\u2212]|-$", re.I)
 _FEET = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.I)
@@ -37,13 +37,18 @@ def is_wrong(field: str, value: str) -> tuple[str, str]:
 
 
 def _direction(field: str, units: str, has_positive_entry: Callable[[], bool]) -> int:
-    """-1 where the entries count towards south or west."""
-    named = set()
-    for clause in re.split(r"[,;/]| and | (?=[-+][NSEW]\b)", _DEGREES.sub(" ", units)):
-        onward, back = (bool(re.search(rf"(?i)(?<![\w.])({own})\b", clause)) for own in _HEMISPHERES[field])
-        sign = bool(_POSITIVE.search(clause)) - bool(_NEGATIVE.search(clause.strip()))
-        if sign and onward != back:
-            return sign * (onward - back)
-        named.add(onward - back)
+    """-1 where the entries count towards south or west. That takes a clause which names that side and not the other."""
+    onward, back = _HEMISPHERES[field]
+    clauses = [own.strip() for own in re.split(r"[,;/]| and | (?=[-+][NSEW]\b)", _FILLER.sub(" ", units))]
+    on_back = [clause for clause in clauses if _names(clause, back) and not _names(clause, onward)]
+    if not on_back or any(map(_NEGATIVE.search, on_back)):
+        return 1
+    if any(map(_POSITIVE.search, on_back)):
+        return -1
     # Under a bare "west", entries of which none is positive have their sign already.
-    return -1 if named - {0} == {-1} and has_positive_entry() else 1
+    return -1 if not any(_names(clause, onward) for clause in clauses) and has_positive_entry() else 1
+
+
+def _names(clause: str, side: str) -> bool:
+    """By its word or its initial. The last letter of `deg min s` or `D M S` is seconds."""
+    return bool(re.search(rf"(?i:\b{side}|^{side[0]}$)|(?<![\w.])(?<!M ){side[0].upper()}\b", clause))
